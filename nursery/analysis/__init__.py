@@ -1,0 +1,1 @@
+"""The designer's questions, each answered by one function."""

@@ -1,0 +1,1 @@
+"""The year loop, the ledger, and blocks of scenarios on threads."""

@@ -1,0 +1,1 @@
+"""Economic models. They know nothing of plans."""

@@ -1,0 +1,1 @@
+"""The risk-sharing mechanisms, each with its parameters, mathematics and yearly step."""

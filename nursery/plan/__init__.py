@@ -1,0 +1,1 @@
+"""The plan file: its schema, and the model assembled from it."""

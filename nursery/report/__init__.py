@@ -1,0 +1,1 @@
+"""Charts, HTML pages, workbooks and CSV tables."""
