@@ -1,0 +1,64 @@
+"""The `nursery` command: gathers the commands and turns bad input into exit status 2."""
+
+import importlib
+import pkgutil
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from nursery.cli import commands
+from nursery.errors import InputError
+
+_ORDER = (
+    "init run glidepath collar pooling_age fairness size compare stress sweep optimise "
+    "table curve scenarios history public serve"
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"nursery {version('nursery-plan')}")
+        raise typer.Exit
+
+
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Design hybrid pension plans: collective DC before retirement, DB after it."""
+
+
+def build_app() -> typer.Typer:
+    """The command line, with every module of `commands` registered."""
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["--help", "-h"]},
+    )
+    app.callback()(_top)
+    found = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in sorted(found, key=_ORDER.find):
+        importlib.import_module(f"{commands.__name__}.{name}").register(app)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run one command and exit."""
+    for stream in (sys.stdout, sys.stderr):
+        # A console in a legacy code page must not lose a finished run to one character.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        build_app()(args=arguments, prog_name="nursery")
+    except InputError as error:
+        from nursery.cli.show import printable
+
+        print(f"Error: {printable(error)}", file=sys.stderr)
+        sys.exit(2)

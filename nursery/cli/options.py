@@ -1,0 +1,57 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from nursery.errors import InputError
+
+if TYPE_CHECKING:
+    from nursery.plan.schema import Plan
+
+PlanFile = Annotated[
+    Path | None,
+    typer.Argument(
+        metavar="[PLAN]", help="A plan file. Default: the default plan.", show_default=False
+    ),
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Override a plan key, as in --set levelling.floor=0.005. May be repeated.",
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
+Out = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="Write a report and its tables to this folder."),
+]
+Threads = Annotated[
+    int | None,
+    typer.Option(
+        min=1, max=256, metavar="N", help="Threads to use. Default: one for each core, up to 8."
+    ),
+]
+
+
+def plan_from(file: Path | None, overrides: list[str] | None) -> "Plan":
+    """The plan that the PLAN argument and the --set options describe."""
+    from nursery.plan.loading import load_plan, parse_overrides
+
+    return load_plan(file, parse_overrides(overrides or []))
+
+
+def rate_from(text: str, option: str, low: float = -0.2, high: float = 0.5) -> float:
+    """The value of an option that takes a rate, written 0.015 or 1.5%."""
+    from pydantic import TypeAdapter, ValidationError
+
+    from nursery.parameters import rate
+
+    try:
+        return TypeAdapter[float](Annotated[float, rate(low, high)]).validate_python(text)
+    except ValidationError as error:
+        context = error.errors()[0]["ctx"]
+        raise InputError(context["cause"], context["fix"], place=option) from None

@@ -1,0 +1,107 @@
+"""Printing. Results go to standard output; progress and notices to standard error."""
+
+import re
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from nursery import kernels, progress
+from nursery.report.jsontext import json_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from rich.console import Console
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def printable(text: object) -> str:
+    """Users' text without the control characters that a terminal would obey."""
+    return _CONTROL.sub("\ufffd", str(text))
+
+
+def _console(stderr: bool = False, width: int | None = None) -> "Console":
+    from rich.console import Console
+
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, width=width)
+
+
+def say(*paragraphs: str) -> None:
+    """Print lines of text, wrapped where a terminal shows them."""
+    console = _console()
+    for paragraph in paragraphs:
+        console.print(printable(paragraph), soft_wrap=not console.is_terminal)
+
+
+def print_json(data: Mapping[str, Any]) -> None:
+    """Print one JSON object. Frames become lists of rows; NaN and infinity become null."""
+    print(json_text(data))
+
+
+def print_notices(notices: Iterable[str]) -> None:
+    for notice in notices:
+        print(f"Note: {printable(notice)}", file=sys.stderr)
+
+
+def print_written(report: Path) -> None:
+    print(f"Report: {printable(report)}", file=sys.stderr)
+
+
+def print_table(frame: "pd.DataFrame", formats: Mapping[str, str], title: str = "") -> None:
+    """Print the columns named in `formats`, each with its format, such as ".2%"."""
+    from rich import box
+    from rich.table import Table
+
+    from nursery.report.text import cell, heading
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
+    rows = [
+        [printable(cell(value, style)) for value, style in zip(row, formats.values(), strict=True)]
+        for row in frame[list(formats)].itertuples(index=False)
+    ]
+    for index, (column, style) in enumerate(formats.items()):
+        label = printable(heading(column))
+        widest = max(len(text) for text in [*label.split(), *(row[index] for row in rows), ""])
+        # Headings wrap, and figures are never cut short, however narrow the terminal.
+        table.add_column(label, justify="right" if style else "left", max_width=max(widest, 8))
+    for row in rows:
+        table.add_row(*row)
+    if title:
+        say(title)
+    _console(width=1000).print(table)
+
+
+@contextmanager
+def working() -> Iterator[None]:
+    """Show the progress of the work inside: bars on a terminal, a line a task elsewhere."""
+    from rich.progress import Progress, TaskID
+
+    console = _console(stderr=True)
+    tasks: dict[str, TaskID] = {}
+
+    def tell_compiling() -> None:
+        kernels.on_compile.clear()
+        console.print("Compiling the engine; later runs reuse it.")
+
+    with Progress(
+        console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
+    ) as bars:
+
+        def listen(task: str, done: int, total: int) -> None:
+            if task not in tasks:
+                tasks[task] = bars.add_task(task)
+            bars.update(tasks[task], completed=done, total=total, visible=done < total)
+            if not console.is_terminal:
+                if done == 0:
+                    console.print(f"{task}...")
+                elif total >= 50 and 10 * done // total > 10 * (done - 1) // total:
+                    console.print(f"{task}: {done / total:.0%}")
+
+        kernels.on_compile.append(tell_compiling)
+        try:
+            with progress.listening(listen):
+                yield
+        finally:
+            kernels.on_compile.clear()

@@ -1,0 +1,61 @@
+"""Compiled loops. Numba is imported, and a kernel compiled, only when it is first called.
+
+A kernel calls no other kernel, because Numba's cache misses edits to callees in other files.
+"""
+
+import functools
+import threading
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+_lock = threading.Lock()
+
+# Fused multiply-add and reordered sums let loops vectorise. Infinities and NaN keep their meaning.
+_OPTIONS = {"nogil": True, "fastmath": {"contract", "reassoc", "nsz"}, "error_model": "numpy"}
+
+on_compile: list[Callable[[], None]] = []
+"""Each is called when a kernel is not in the cache and must be compiled."""
+
+
+def _dispatcher(function: Callable[..., Any]) -> Callable[..., Any]:
+    import numba
+
+    _watch_compiler()
+    try:
+        compiled: Callable[..., Any] = numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # Neither the package folder nor the user's cache folder is writable.
+        compiled = numba.njit(**_OPTIONS)(function)
+    return compiled
+
+
+@functools.cache
+def _watch_compiler() -> None:
+    from numba.core import event
+
+    class Watcher(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            for tell in on_compile:
+                tell()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:compile", Watcher())
+
+
+def kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """Compile `function` on first use, cached on disk, to run without the interpreter lock."""
+    compiled: list[Callable[P, R]] = []
+
+    @functools.wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        if not compiled:
+            with _lock:
+                if not compiled:
+                    compiled.append(_dispatcher(function))
+        return compiled[0](*args, **kwargs)
+
+    return call

@@ -1,0 +1,160 @@
+"""Building blocks of the plan schema.
+
+Each part of the product declares its own keys as a `Section`:
+
+    class Lending(Section):
+        elder_share: Annotated[float, rate(0, 1)] = Field(0.5, description="...")
+        census: Annotated[str | None, FileName()] = Field(None, description="...")
+
+The description is the key's help in `nursery init`, the docs and the workbench. A validator
+reports bad input by raising `InputError`, with the key as its place.
+"""
+
+import math
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler
+from pydantic_core import PydanticCustomError, core_schema
+
+from nursery.arrays import FloatArray, IntArray
+
+
+class Section(BaseModel):
+    """One table of a plan file. Every key has a default, and an unknown key is an error."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def unused(self) -> dict[str, str]:
+        """Keys that the other choices leave without effect, each with the reason.
+
+        Setting such a key is an error, and a saved plan leaves it out.
+        """
+        return {}
+
+
+@dataclass(frozen=True)
+class FileName:
+    """Marks a key that holds a path relative to the plan, or a table of such paths.
+
+    A value in `builtin`, or one that starts with one of `prefixes`, is a name and not a path.
+    """
+
+    builtin: tuple[str, ...] = ()
+    prefixes: tuple[str, ...] = ()
+
+    def is_path(self, value: str) -> bool:
+        return value not in self.builtin and not value.startswith(self.prefixes)
+
+
+def invalid(cause: str, fix: str) -> PydanticCustomError:
+    """An error for a field validator to raise; the plan loader adds the file and the key."""
+    return PydanticCustomError("nursery", "{cause}. {fix}", {"cause": cause, "fix": fix})
+
+
+@dataclass(frozen=True)
+class Bounded:
+    """Annotation for a number within limits, or one of a few `words`.
+
+    With `by` set ("age", say), a table of such numbers by whole-number key is accepted too.
+    With `names` set, the value is a table by name, whose entries may be tables `by` age.
+    """
+
+    low: float
+    high: float
+    unit: str
+    whole: bool = False
+    words: tuple[str, ...] = ()
+    by: str | None = None
+    names: bool = False
+
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self._validate)
+
+    def _validate(self, value: Any) -> Any:
+        if value is None:
+            return None
+        if not self.names:
+            return self._entry(value)
+        if not isinstance(value, Mapping):
+            raise invalid(f"{value!r} is not a table", "Write { name = number, ... }.")
+        return {str(name): self._entry(entry) for name, entry in value.items()}
+
+    def _entry(self, value: Any) -> Any:
+        if isinstance(value, str) and value in self.words:
+            return value
+        if not (self.by and isinstance(value, Mapping)):
+            return self._number(value)
+        if not value or not all(str(key).isdecimal() and len(str(key)) < 5 for key in value):
+            raise invalid(
+                f"the table needs a whole {self.by} before each =",
+                f"Write {{ {self.by} = number, ... }}.",
+            )
+        return dict(sorted((int(key), self._number(entry)) for key, entry in value.items()))
+
+    def _number(self, value: Any) -> float:
+        figure = self._parse(value)
+        if self.low <= figure <= self.high:
+            if self.whole and figure != int(figure):
+                raise invalid(f"{value!r} is not a whole number", f"Write {self._expected()}.")
+            return int(figure) if self.whole else figure
+        fix = f"Write {self._expected()}."
+        if self.unit == "rate" and self.low <= figure / 100 <= self.high:
+            fix = f'Rates are decimals: for {figure:g}% write {figure / 100:g} or "{figure:g}%".'
+        raise invalid(f"{value!r} is outside the limits, {self._limits()}", fix)
+
+    def _parse(self, value: Any) -> float:
+        try:
+            if isinstance(value, str):
+                text = unicodedata.normalize("NFKC", value).strip().replace("−", "-")
+                if self.unit == "rate" and text.endswith("%"):
+                    return float(Decimal(text[:-1]) / 100)
+                return float(text)
+            if not isinstance(value, bool):
+                return float(value)
+        except OverflowError:
+            return math.inf
+        except (TypeError, ValueError, InvalidOperation):
+            pass
+        raise invalid(f"{value!r} is not a number", f"Write {self._expected()}.")
+
+    def _limits(self) -> str:
+        return f"{self.low:,.12g} to {self.high:,.12g}"
+
+    def _expected(self) -> str:
+        choices = [f"a {'whole ' * self.whole}number from {self._limits()}"]
+        choices += [f'"{word}"' for word in self.words]
+        if self.by:
+            choices.append(f"a table by {self.by}")
+        return ", or ".join(choices)
+
+
+def rate(low: float, high: float, **options: Any) -> Bounded:
+    """A decimal rate or share, which may be written "1.5%"."""
+    return Bounded(low, high, "rate", **options)
+
+
+def number(low: float, high: float, unit: str = "", **options: Any) -> Bounded:
+    """A plain number in `unit`."""
+    return Bounded(low, high, unit, **options)
+
+
+def whole(low: int, high: int, unit: str = "", **options: Any) -> Bounded:
+    """A whole number in `unit`."""
+    return Bounded(low, high, unit, whole=True, **options)
+
+
+Schedule = float | dict[int, float]
+"""One number, or numbers at some ages or years."""
+
+
+def interpolate(schedule: Schedule, at: IntArray) -> FloatArray:
+    """The schedule's values: straight lines between its points, level beyond its ends."""
+    points = schedule if isinstance(schedule, dict) else {0: schedule}
+    return np.asarray(np.interp(at, list(points), list(points.values())))

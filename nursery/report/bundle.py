@@ -1,0 +1,35 @@
+"""An output folder: the report, the same tables as a workbook and CSV, and the summary."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from nursery.outputs import Content, write_files
+from nursery.report.jsontext import json_text
+from nursery.report.page import Page, render
+from nursery.report.sheets import csv_bytes, workbook_bytes
+
+
+def write_bundle(
+    folder: Path,
+    page: Page,
+    tables: Mapping[str, pd.DataFrame],
+    summary: Mapping[str, Any],
+    extra: Mapping[str, Content] | None = None,
+    retire: tuple[str, ...] = (),
+) -> Path:
+    """Write `report.html`, `results.xlsx`, a CSV a table, `summary.json` and any `extra` files.
+
+    `retire` names optional files to remove if an earlier run left them. Returns the report's path.
+    """
+    files: dict[str, Content] = {
+        "report.html": render(page),
+        "results.xlsx": workbook_bytes(tables),
+        "summary.json": json_text(summary) + "\n",
+        **{f"{name}.csv": csv_bytes(table) for name, table in tables.items()},
+        **(extra or {}),
+    }
+    write_files(folder, files, retire)
+    return folder / "report.html"

@@ -1,0 +1,73 @@
+"""One offline HTML page: findings in words, then sections of text, charts and tables."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import metadata, resources
+from typing import TYPE_CHECKING
+
+from nursery.report.jsontext import json_text
+from nursery.report.style import Chart
+from nursery.report.text import cell, heading
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading, a paragraph, charts, and the columns of `table` that `formats` names."""
+
+    title: str
+    text: str = ""
+    charts: Sequence[Chart] = ()
+    table: "pd.DataFrame | None" = None
+    formats: Mapping[str, str] = field(default_factory=dict)
+
+    def headings(self) -> list[tuple[str, bool]]:
+        """Each column's heading, and whether it holds numbers."""
+        return [(heading(column), bool(style)) for column, style in self.formats.items()]
+
+    def rows(self) -> list[list[tuple[str, bool]]]:
+        if self.table is None:
+            return []
+        styles = self.formats.values()
+        return [
+            [(cell(value, style), bool(style)) for value, style in zip(row, styles, strict=True)]
+            for row in self.table[list(self.formats)].itertuples(index=False)
+        ]
+
+
+@dataclass(frozen=True)
+class Page:
+    """A report. `figures` are headline pairs of a number and its label. All text is escaped."""
+
+    title: str
+    subtitle: str = ""
+    figures: Sequence[tuple[str, str]] = ()
+    findings: Sequence[str] = ()
+    notices: Sequence[str] = ()
+    sections: Sequence[Section] = ()
+
+
+def plotly_script() -> str:
+    """Plotly's JavaScript, from the installed package."""
+    script = metadata.distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
+    return script.read_text(encoding="utf-8")
+
+
+def _embedded(chart: Chart) -> str:
+    return json_text(chart, indent=None).replace("<", "\\u003c")
+
+
+def render(page: Page) -> str:
+    """The page as HTML that loads nothing from the network."""
+    import jinja2
+
+    source = resources.files("nursery.report").joinpath("templates/page.html")
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    return environment.from_string(source.read_text(encoding="utf-8")).render(
+        page=page,
+        embedded=_embedded,
+        plotly=plotly_script(),
+        version=metadata.version("nursery-plan"),
+    )

@@ -1,0 +1,127 @@
+"""The look of every chart.
+
+A chart is a plain Plotly figure dictionary, `{"data": [...], "layout": {...}}`. Building
+dictionaries directly spares each run the import and validation of Plotly's Python classes.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+Trace = dict[str, Any]
+Chart = dict[str, Any]
+
+# The Okabe-Ito colours, which readers with colour-blindness can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#F0E442",
+)
+GREY = "#6B7280"
+COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, YELLOW)
+FONT = 'system-ui, -apple-system, "Segoe UI", "Hiragino Sans", "Noto Sans CJK JP", sans-serif'
+
+
+def literal(text: str) -> str:
+    """Users' text for a title, legend or tick, where Plotly would otherwise read tags."""
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def _values(values: Iterable[Any]) -> list[Any]:
+    return list(np.asarray(values).tolist())
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = (int(colour[start : start + 2], 16) for start in (1, 3, 5))
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def line(
+    x: Iterable[Any], y: Iterable[Any], name: str, colour: str, dash: str = "solid", **more: Any
+) -> Trace:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": _values(x),
+        "y": _values(y),
+        "name": literal(name),
+        "line": {"color": colour, "width": 2.2, "dash": dash},
+        **more,
+    }
+
+
+def bars(x: Iterable[Any], y: Iterable[Any], name: str, colour: str, **more: Any) -> Trace:
+    return {
+        "type": "bar",
+        "x": _values(x),
+        "y": _values(y),
+        "name": literal(name),
+        "marker": {"color": colour},
+        **more,
+    }
+
+
+def band(
+    x: Iterable[Any], low: Iterable[Any], high: Iterable[Any], name: str, fill: str
+) -> list[Trace]:
+    """A shaded range between two lines."""
+    edge = {"line": {"width": 0, "color": fill}, "legendgroup": name}
+    return [
+        line(x, low, f"{name}, low", fill, showlegend=False, **edge),
+        line(x, high, name, fill, fill="tonexty", fillcolor=fill, **edge),
+    ]
+
+
+def fan(x: Iterable[Any], points: Any, colour: str = BLUE, prefix: str = "") -> list[Trace]:
+    """A fan from the columns `prefix` + p5, p25, p50, p75 and p95 of `points`."""
+    p5, p25, p50, p75, p95 = (points[f"{prefix}p{level}"] for level in (5, 25, 50, 75, 95))
+    return [
+        *band(x, p5, p95, "9 in 10 scenarios", translucent(colour, 0.15)),
+        *band(x, p25, p75, "Half of scenarios", translucent(colour, 0.3)),
+        line(x, p50, "Median", colour),
+    ]
+
+
+def axis(title: str, tickformat: str = "", **more: Any) -> dict[str, Any]:
+    """An axis whose title states the unit. `tickformat` is d3's, such as ".0%"."""
+    hover = ".2%" if tickformat.endswith("%") else tickformat or ",.4~r"
+    return {
+        "title": {"text": literal(title), "standoff": 10},
+        "tickformat": tickformat,
+        "hoverformat": hover,
+        "gridcolor": "#ECEEF1",
+        "zerolinecolor": "#B8BEC7",
+        "automargin": True,
+        **more,
+    }
+
+
+def chart(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Chart:
+    """A figure in the house style; `layout` adds to it or overrides it."""
+    return {
+        "data": traces,
+        "layout": {
+            "xaxis": x,
+            "yaxis": y,
+            "height": 380,
+            "font": {"family": FONT, "size": 13, "color": "#1F2933"},
+            "margin": {"l": 60, "r": 20, "t": 30, "b": 50},
+            "legend": {
+                "orientation": "h",
+                "x": 0,
+                "y": 1.02,
+                "yanchor": "bottom",
+                "traceorder": "normal",
+            },
+            "hovermode": "x unified",
+            "colorway": list(COLOURS),
+            "paper_bgcolor": "white",
+            "plot_bgcolor": "white",
+            **layout,
+        },
+    }
