@@ -1,0 +1,128 @@
+"""The `[mortality]` section of a plan: which tables, and how to read them."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PlainValidator
+
+from nursery.mortality.builtin import NAMES
+from nursery.mortality.lee_carter import FEWEST_YEARS, WINDOW
+from nursery.mortality.table import MAX_AGE, SEXES, Sex
+from nursery.parameters import FileName, Section, invalid, whole
+
+SOA = "soa:"
+Quantity = Literal["q", "m", "l", "p"]
+Unit = Literal["decimal", "percent", "per-thousand", "per-100000"]
+BySex = str | dict[str, str]
+"""One text for both sexes, or one for each."""
+
+FILE_KEYS = (
+    "sheet",
+    "column",
+    "quantity",
+    "unit",
+    "year_basis",
+    "select_age",
+    "projection",
+    "fit_years",
+    "encoding",
+    "decimal",
+)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
+        raise invalid(f"{value!r} is not a name", "Write it in quotes.")
+    return str(value)
+
+
+def _by_sex(value: Any) -> BySex | None:
+    if not isinstance(value, Mapping):
+        return None if value is None else _text(value)
+    if set(value) != set(SEXES):
+        raise invalid("both sexes need an entry", 'Write { male = "...", female = "..." }.')
+    return {sex: _text(value[sex]) for sex in SEXES}
+
+
+def for_sex(value: BySex | None, sex: Sex | None) -> str | None:
+    """The entry of a key that may differ by sex."""
+    return value[sex or "male"] if isinstance(value, dict) else value
+
+
+_EITHER = PlainValidator(_by_sex, json_schema_input_type=BySex)
+
+
+class MortalitySettings(Section):
+    """Death rates by age, year and sex."""
+
+    table: Annotated[BySex, _EITHER, FileName(NAMES, (SOA,))] = Field(
+        "japan",
+        description='"japan", "japan-1947", "soa:ID" or a file. For a table each, write '
+        '{ male = "...", female = "..." }.',
+    )
+    younger: Annotated[BySex | None, _EITHER, FileName(NAMES, (SOA,))] = Field(
+        None, description="A table for the ages below the first of `table`, named the same way."
+    )
+    sheet: Annotated[BySex | None, _EITHER] = Field(
+        None, description="The sheet to read, where several would do. May be given by sex."
+    )
+    column: Annotated[BySex | None, _EITHER] = Field(
+        None,
+        description="Words from the heading of the rates to read, where several would do. "
+        "May be given by sex.",
+    )
+    quantity: Quantity | None = Field(
+        None,
+        description='What the figures are, if the file does not say: "q" (probability of death), '
+        '"m" (central rate), "l" (survivors) or "p" (probability of survival).',
+    )
+    unit: Unit | None = Field(
+        None,
+        description='"decimal", "percent", "per-thousand" or "per-100000", if the file does not '
+        "say.",
+    )
+    year: Annotated[int | None, whole(1500, 2400)] = Field(
+        None, description="Use this calendar year's rates for all time, with no improvement."
+    )
+    year_basis: Literal["calendar", "birth"] | None = Field(
+        None, description='Whether the years in the file are "calendar" years or years of "birth".'
+    )
+    projection: Literal["lee-carter", "period"] | None = Field(
+        None,
+        description='After the last year in the file: "lee-carter" continues its trend (the '
+        'default for a history), "period" holds its last rates (the default for a projection).',
+    )
+    fit_years: Annotated[int | None, whole(FEWEST_YEARS, 500, "years")] = Field(
+        None, description=f"How many of the last years Lee-Carter is fitted to. Default: {WINDOW}."
+    )
+    select_age: Annotated[int | None, whole(0, MAX_AGE)] = Field(
+        None,
+        description="In a select and ultimate table, follow a life selected at this age. "
+        "Default: the ultimate rates.",
+    )
+    improvement: Annotated[BySex | None, _EITHER, FileName((), (SOA,))] = Field(
+        None,
+        description='A scale of yearly improvement to apply to `table`: "soa:ID" or a file. '
+        "May be given by sex.",
+    )
+    base_year: Annotated[int | None, whole(1900, 2200)] = Field(
+        None, description="The calendar year of the rates in `table`, from which they improve."
+    )
+    encoding: str | None = Field(
+        None, description='The encoding of a text file, such as "cp932", if it is not recognised.'
+    )
+    decimal: Literal[".", ","] | None = Field(
+        None, description="The decimal mark in the file, if its figures could be read both ways."
+    )
+
+    def unused(self) -> dict[str, str]:
+        unused = {}
+        if self.improvement is None:
+            unused["base_year"] = "there is no improvement scale"
+        if self.projection == "period":
+            unused["fit_years"] = 'projection is "period"'
+        if self.year is not None:
+            unused |= dict.fromkeys(("projection", "fit_years"), "one year's rates are used")
+        if all(for_sex(self.table, sex) in NAMES for sex in SEXES):
+            unused |= dict.fromkeys((*FILE_KEYS, "younger"), "the table is built in")
+        return unused
