@@ -67,15 +67,23 @@ class Book:
     def _sheet(self, name: str, height: int | None) -> Sheet:
         source: Callable[[], Iterator[Row]]
         if isinstance(self.content, Workbook):
-            source, separator = partial(self.content.rows, name), None
+            source = partial(self.content.rows, name)
+            separator = None
         else:
-            source, separator = self.content.rows, self.content.separator
-        rows, cells = [], 0
-        for row in islice(source(), height):
-            rows.append(row)
-            cells += len(row)
-            check_limit(cells, MAX_CELLS, "cells", self.file)
+            source = self.content.rows
+            separator = self.content.separator
+        rows = _held(source(), height, self.file)
         return Sheet(self.file, name, rows, self.dialect, separator, source)
+
+
+def _held(stream: Iterator[Row], height: int | None, file: str) -> list[Row]:
+    rows = []
+    cells = 0
+    for row in islice(stream, height):
+        rows.append(row)
+        cells += len(row)
+        check_limit(cells, MAX_CELLS, "cells", file)
+    return rows
 
 
 def open_book(path: str | PathLike[str], dialect: Dialect | None = None) -> Book:

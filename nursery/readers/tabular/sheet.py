@@ -96,24 +96,35 @@ class Sheet:
 
         A cell such as 12/29/2000 settles the order for all. Excel's day numbers are read too.
         """
+        return self.parse_dates([(self.cell(*place), *place) for place in places])
+
+    def parse_dates(
+        self,
+        cells: Sequence[tuple[Cell, int, int]],
+        latest_year: int = 2068,
+        only_years: bool = False,
+    ) -> list[datetime.date]:
+        """As `dates`, for (cell, row, column) from `stream`.
+
+        Two-digit years end at `latest_year`. With `only_years`, day and month may stay in doubt.
+        """
         orders = [self.dialect.date_order] if self.dialect.date_order else list(DATE_ORDERS)
         readings = []
-        for place in places:
-            cell = self.cell(*place)
-            reading = date_readings(cell)
+        for cell, row, column in cells:
+            reading = date_readings(cell, latest_year)
             if not reading and (serial := serial_date(parse_number(cell) or 0)):
                 reading = dict.fromkeys(DATE_ORDERS, serial)
             orders = [order for order in orders if order in reading]
             if not orders:
                 cause = "does not fit the order of day and month" if reading else "is not a date"
-                raise self.error(f"{shown(cell)} {cause}", "Write it as YYYY-MM-DD.", *place)
+                raise self.error(f"{shown(cell)} {cause}", "Write it as YYYY-MM-DD.", row, column)
             readings.append(reading)
-        for place, reading in zip(places, readings, strict=True):
-            if len({reading[order] for order in orders}) > 1:
-                dates = " or ".join(str(reading[order]) for order in orders)
-                cause = f"{shown(self.cell(*place))} could be {dates}"
+        for (cell, row, column), reading in zip(cells, readings, strict=True):
+            dates = [reading[order] for order in orders]
+            if len({date.year if only_years else date for date in dates}) > 1:
+                cause = f"{shown(cell)} could be {' or '.join(map(str, dates))}"
                 error = self.dialect.error("date_order", cause, " or ".join(orders))
-                raise error.within(self.file, self.place(*place))
+                raise error.within(self.file, self.place(row, column))
         return [reading[orders[0]] for reading in readings]
 
     def stream(self, start: int = 0) -> Iterable[tuple[int, Row]]:

@@ -1,0 +1,90 @@
+"""Member rows into cohorts, and the check that nothing was lost on the way."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from nursery.arrays import BoolArray, FloatArray, IntArray
+from nursery.readers.census.codes import Status
+from nursery.readers.census.cohorts import MAX_AGE, SEXES
+from nursery.readers.census.header import AMOUNTS
+
+_COUNTS_FOR = {
+    "salary": (Status.UNSTATED, Status.ACTIVE),
+    "balance": (Status.UNSTATED, Status.ACTIVE, Status.DEFERRED),
+    "pension": (Status.UNSTATED, Status.PENSIONER),
+}
+
+
+@dataclass(frozen=True)
+class Rows:
+    """One entry a row. `amounts` are for the whole row, in currency (a year), and 0 if blank."""
+
+    sexes: IntArray
+    first_ages: IntArray
+    last_ages: IntArray
+    statuses: IntArray
+    counts: FloatArray
+    amounts: Mapping[str, FloatArray]
+
+    def kept(self, role: str) -> FloatArray:
+        """The amounts that a row's status lets stand: a pensioner's last salary does not."""
+        return np.where(np.isin(self.statuses, _COUNTS_FOR[role]), self.amounts[role], 0.0)
+
+    def is_pensioner(self) -> BoolArray:
+        return np.asarray((self.statuses == Status.PENSIONER) | (self.kept("pension") > 0))
+
+    def is_active(self) -> BoolArray:
+        saving = (self.kept("salary") > 0) | (self.kept("balance") > 0)
+        return np.asarray((self.statuses != Status.GONE) & (saving | ~self.is_pensioner()))
+
+
+def gather(rows: Rows) -> dict[str, FloatArray]:
+    """Totals by [sex, age] of "actives", "pensioners" and each amount. A band is spread evenly."""
+    ages = MAX_AGE + 1
+    keys, groups = np.unique(
+        (rows.sexes * ages + rows.first_ages) * ages + rows.last_ages, return_inverse=True
+    )
+    columns = {role: rows.kept(role) for role in AMOUNTS}
+    columns["actives"] = rows.counts * rows.is_active()
+    columns["pensioners"] = rows.counts * rows.is_pensioner()
+    cohorts = {name: np.zeros((len(SEXES), ages)) for name in columns}
+    for name, values in columns.items():
+        for key, total in zip(keys.tolist(), np.bincount(groups, values), strict=True):
+            sex, first, last = key // ages**2, key // ages % ages, key % ages
+            cohorts[name][sex, first : last + 1] += total / (last - first + 1)
+    return cohorts
+
+
+def reconcile(rows: Rows, cohorts: Mapping[str, FloatArray], in_file: Mapping[str, float]) -> None:
+    """Check the cohorts, plus what was left out, against the file's own column sums."""
+    both = rows.counts[rows.is_active() & rows.is_pensioner()].sum()
+    gone = rows.counts[rows.statuses == Status.GONE].sum()
+    gathered = {"count": cohorts["actives"].sum() + cohorts["pensioners"].sum() - both + gone}
+    for role in AMOUNTS:
+        gathered[role] = cohorts[role].sum() + (rows.amounts[role] - rows.kept(role)).sum()
+    for role, total in in_file.items():
+        if not math.isclose(gathered[role], total, rel_tol=1e-9):
+            raise RuntimeError(f"the cohorts' {role} is {gathered[role]}, and the file's {total}")
+
+
+def remarks(rows: Rows) -> Iterator[tuple[str, BoolArray]]:
+    """What a user should know about some rows, each with the rows that it is true of."""
+    present = (rows.statuses != Status.GONE) & (rows.counts > 0)
+    active, pensioner = rows.is_active() & present, rows.is_pensioner() & present
+    yield "left out as dead or withdrawn", rows.statuses == Status.GONE
+    yield "spread evenly over the ages of a band", rows.last_ages > rows.first_ages
+    yield "counted both as holding an account and as drawing a pension", active & pensioner
+    yield (
+        "counted as active with no salary, so paying nothing in",
+        active & (rows.kept("salary") == 0) & (rows.statuses != Status.DEFERRED),
+    )
+    yield "counted as retired with no pension", pensioner & (rows.kept("pension") == 0)
+    for role in AMOUNTS:
+        dropped = (rows.amounts[role] - rows.kept(role)) * present
+        yield (
+            f"with a {role} that the status rules out; {dropped.sum():,.0f} in all is left out",
+            dropped > 0,
+        )
