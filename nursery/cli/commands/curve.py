@@ -1,0 +1,62 @@
+"""nursery curve: did it read my yield file right?"""
+
+from typing import Annotated
+
+import typer
+
+from nursery.cli import show
+from nursery.cli.options import Json
+
+_FORMATS = {
+    "maturity": ".4g",
+    "quoted": ".3%",
+    "zero": ".3%",
+    "forward": ".3%",
+    "discount_factor": ".5f",
+}
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(curve)
+
+
+def curve(
+    file: Annotated[str, typer.Argument(help='A yield file, or "japan" for the built-in curve.')],
+    date: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="Default: the latest in the file.")
+    ] = None,
+    column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Which curve, such as a country.")
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Which sheet.")] = None,
+    kind: Annotated[str | None, typer.Option(help="par or zero.")] = None,
+    unit: Annotated[str | None, typer.Option(help="percent, decimal or bp.")] = None,
+    compounding: Annotated[
+        str | None, typer.Option(help="annual, half-yearly, quarterly, monthly or continuous.")
+    ] = None,
+    date_order: Annotated[str | None, typer.Option(help="dmy, mdy or ymd.")] = None,
+    decimal: Annotated[str | None, typer.Option(help="The decimal mark: point or comma.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Such as cp932 or cp1252.")] = None,
+    json: Json = False,
+) -> None:
+    """Show a yield file's curve and how it was understood."""
+    from nursery.readers.curves import load_curve
+
+    reading = load_curve(
+        file,
+        date=date,
+        column=column,
+        sheet=sheet,
+        kind=kind,
+        unit=unit,
+        compounding=compounding,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    show.print_notices(reading.notices)
+    if json:
+        show.print_json(reading.summary())
+    else:
+        show.say(reading.description)
+        show.print_table(reading.table(), _FORMATS)
