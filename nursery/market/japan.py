@@ -25,19 +25,23 @@ JGB_YIELDS = {
 }
 """Government bond yields on `CURVE_DATE` by years to maturity (Ministry of Finance Japan)."""
 
+# Printed by `python -m nursery.estimation.market`, from data since 1990. Both reversions are
+# assumptions and the three assets' figures come from proxies; see docs/calibration.md.
 REAL_RATE_VOLATILITY = 0.006
-REAL_RATE_REVERSION = 0.08
-EXPECTED_INFLATION_VOLATILITY = 0.004
+REAL_RATE_REVERSION = 0.05
+EXPECTED_INFLATION_VOLATILITY = 0.0047
 EXPECTED_INFLATION_REVERSION = 0.15
-PRICE_VOLATILITY = 0.008
-WAGE_VOLATILITY = 0.01
-DOMESTIC_EQUITY_VOLATILITY = 0.18
+PRICE_VOLATILITY = 0.0075
+WAGE_VOLATILITY = 0.013
+DOMESTIC_EQUITY_VOLATILITY = 0.19
 FOREIGN_EQUITY_VOLATILITY = 0.18
-FOREIGN_BONDS_VOLATILITY = 0.10
+FOREIGN_BONDS_VOLATILITY = 0.099
 CORRELATIONS: dict[tuple[str, str], float] = {
-    ("domestic_equity", "foreign_equity"): 0.65,
-    ("domestic_equity", "foreign_bonds"): 0.2,
-    ("foreign_equity", "foreign_bonds"): 0.45,
+    ("domestic_equity", "foreign_equity"): 0.71,
+    ("domestic_equity", "foreign_bonds"): 0.11,
+    ("domestic_equity", "real_rate"): 0.14,
+    ("foreign_equity", "foreign_bonds"): 0.36,
+    ("foreign_bonds", "real_rate"): -0.17,
 }
 
 

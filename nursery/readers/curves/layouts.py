@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from nursery.readers.curves.maturities import heading_units, labelled_maturity
+from nursery.readers.curves.maturities import MAX_MATURITY, heading_units, labelled_maturity
 from nursery.readers.tabular.dates import date_readings, serial_date
 from nursery.readers.tabular.labels import Cell, listed, shown, text
 from nursery.readers.tabular.numbers import is_missing, is_number, parse_number
@@ -128,7 +128,7 @@ def _down(sheet: Sheet, start: int, column: int, units: float, header: int | Non
         elif sheet.is_number(row, column) and sum(map(bool, map(text, sheet.rows[row]))) > 1:
             by_row[row] = (sheet.number(row, column) or 0.0) / units
     rows = list(by_row)
-    if not rows:
+    if not rows or min(by_row.values()) > MAX_MATURITY:  # a "year" column of calendar years
         return None
     others = [at for at in range(sheet.width) if at != column]
     if header is None:
