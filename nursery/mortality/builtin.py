@@ -20,6 +20,12 @@ def parameters(name: str) -> dict[str, Any]:
     return dict(json.loads(files("nursery.mortality").joinpath(f"{name}.json").read_bytes()))
 
 
+def last_observed_year(name: str) -> int | None:
+    """The last year of data behind a built-in table; None if it is for one period."""
+    model = parameters(name)["male"]
+    return int(model["first_year"]) + len(model["k"]) - 1 if "k" in model else None
+
+
 def _japan() -> Mortality:
     stored = parameters("japan")
     male, female = (

@@ -8,7 +8,7 @@ from nursery.mortality.table import central_rate, death_probability
 
 CLOSING_AGE = 120
 FITTED_AGES = 15
-YOUNGEST_END = 80
+YOUNGEST_END = 65
 """A table that ends before this age says too little about old age to be extended."""
 
 

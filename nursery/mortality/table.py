@@ -76,7 +76,7 @@ class LifeTable:
             raise InputError(
                 f"the mortality table starts at age {self.first_age}, "
                 f"and a rate for age {ages.min()} is needed",
-                "Use a table that covers that age.",
+                'Name a table for the younger ages, as in mortality.younger = "japan".',
             )
         return np.minimum(ages, self.last_age) - self.first_age
 

@@ -1,10 +1,23 @@
-"""Published mortality tables, read as they come."""
+"""Published mortality tables, read as they come.
 
-from nursery.mortality.builtin import builtin
-from nursery.mortality.table import Mortality
+`source` lists the series in a file (`layout`, `soa`, `xtbml`), `choice` picks one, `rates` turns
+it into q, `published` closes and projects it, and `assembly` adds younger ages and improvement.
+"""
+
+from collections.abc import Sequence
+
+from nursery.mortality.builtin import NAMES, builtin
+from nursery.mortality.table import SEXES, Mortality, Sex
 from nursery.readers.mortality.settings import MortalitySettings as MortalitySettings
 
 
-def load_mortality(settings: MortalitySettings) -> Mortality:
-    """The mortality that the `[mortality]` section of a plan describes."""
-    return builtin(str(settings.table))
+def load_mortality(settings: MortalitySettings, sexes: Sequence[Sex] = SEXES) -> Mortality:
+    """The mortality that the `[mortality]` section of a plan describes.
+
+    A calculation for one sex names it in `sexes`, and then hears nothing about the other.
+    """
+    if settings.table in NAMES and settings == MortalitySettings(table=settings.table):
+        return builtin(str(settings.table))
+    from nursery.readers.mortality.assembly import assemble_mortality
+
+    return assemble_mortality(settings, sexes)

@@ -111,8 +111,9 @@ class MortalitySettings(Section):
     encoding: str | None = Field(
         None, description='The encoding of a text file, such as "cp932", if it is not recognised.'
     )
-    decimal: Literal[".", ","] | None = Field(
-        None, description="The decimal mark in the file, if its figures could be read both ways."
+    decimal: Literal["point", "comma"] | None = Field(
+        None,
+        description='The decimal mark, "point" or "comma", if figures could be read both ways.',
     )
 
     def unused(self) -> dict[str, str]:
@@ -121,8 +122,6 @@ class MortalitySettings(Section):
             unused["base_year"] = "there is no improvement scale"
         if self.projection == "period":
             unused["fit_years"] = 'projection is "period"'
-        if self.year is not None:
-            unused |= dict.fromkeys(("projection", "fit_years"), "one year's rates are used")
         if all(for_sex(self.table, sex) in NAMES for sex in SEXES):
             unused |= dict.fromkeys((*FILE_KEYS, "younger"), "the table is built in")
         return unused

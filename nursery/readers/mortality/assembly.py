@@ -1,0 +1,214 @@
+"""From the settings to a table for each sex: the source, its younger ages and its improvement."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from nursery.errors import InputError
+from nursery.mortality.builtin import NAMES, builtin
+from nursery.mortality.surface import Scale, improve, join_ages
+from nursery.mortality.table import SEXES, LifeTable, Mortality, Sex
+from nursery.readers.mortality.published import Built, Published, build, find
+from nursery.readers.mortality.scales import read_scale
+from nursery.readers.mortality.settings import MortalitySettings, for_sex
+from nursery.readers.mortality.source import Source, open_source
+from nursery.readers.mortality.words import years_in
+from nursery.readers.tabular.dialect import Dialect
+
+_PEOPLE = {"male": "men", "female": "women"}
+
+
+@dataclass(frozen=True)
+class Assembled:
+    """One sex's table. `published` is None for a built-in one."""
+
+    built: Built
+    published: Published | None
+    scale: Scale | None = None
+
+
+@dataclass(frozen=True)
+class Assembler:
+    """Builds tables from `settings`, opening each file once. Messages spell options by `form`."""
+
+    settings: MortalitySettings
+    form: str
+    _opened: dict[tuple[str, str | None, Dialect], Source] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for key, reason in self.settings.unused().items():
+            if getattr(self.settings, key) is not None:
+                raise self.needless(key, reason)
+
+    def option(self, key: str) -> str:
+        return Dialect(option_form=self.form).option(key)
+
+    def needless(self, key: str, reason: str) -> InputError:
+        cause = f"it would have no effect, because {reason}"
+        return InputError(cause, "Leave it out.", place=self.option(key))
+
+    def _open(self, name: str, settings: MortalitySettings, sex: Sex | None) -> Source:
+        dialect = Dialect(settings.encoding, settings.decimal, option_form=self.form)
+        key = (name, for_sex(settings.sheet, sex), dialect)
+        if key not in self._opened:
+            self._opened[key] = open_source(name, dialect, key[1])
+        return self._opened[key]
+
+    def published(self, sex: Sex | None) -> Published | None:
+        """The file's table for `sex`, before any arithmetic; None for a built-in table."""
+        name = for_sex(self.settings.table, sex) or ""
+        if name in NAMES:
+            return None
+        return find(self._open(name, self.settings, sex), self.settings, sex)
+
+    def assemble(self, sex: Sex | None, published: Published | None, year: int | None) -> Assembled:
+        """The table for `sex`, or the period table of `year` in it."""
+        settings = self.settings
+        if published is None:
+            built = self._builtin(for_sex(settings.table, sex) or "", sex)
+        else:
+            built = self._read(published, sex, settings.base_year or year)
+        if settings.younger is not None:
+            built = self._with_younger(built, sex)
+        scale = None
+        if settings.improvement is not None:
+            built, scale = self._improved(built, published, sex)
+        if year is not None and built.table.generational:
+            built = self._in_year(built, year)
+        elif year is not None and published is None:
+            raise self.needless("year", "the table is for one period")
+        return Assembled(built, published, scale)
+
+    def _builtin(self, name: str, sex: Sex | None) -> Built:
+        if sex is None:
+            fix = f"Set {self.option('sex')} to male or female."
+            raise InputError("there are rates for both sexes", fix, name)
+        table = builtin(name).table(sex)
+        return Built(table, builtin(name).description, table.last_age)
+
+    def _read(self, published: Published, sex: Sex | None, year: int | None) -> Built:
+        """With `year` given, only that year is needed, so a fault in another does no harm."""
+        settings, source, years = self.settings, published.source, published.years
+        key = "base_year" if settings.base_year else "year"
+        only = None
+        if year is not None and not years and key == "year":
+            stated = {*published.choice.figures, *years_in(published.choice.series.title)}
+            if year not in stated:
+                raise source.needless(key, f"the table is for one period, and names no {year}")
+        elif year in years and not published.by_birth:
+            only = year
+            if settings.projection or settings.fit_years:
+                needless = "projection" if settings.projection else "fit_years"
+                raise self.needless(needless, f"the file's own rates for {year} are used")
+        elif year is not None and years and not published.by_birth:
+            projected = year > years[-1] and settings.projection
+            if not projected:
+                nearest = min(years, key=lambda other: abs(other - year))
+                later = ", or set {projection} to go beyond them" * (year > years[-1])
+                raise source.error(
+                    f"there are no rates for {year}; the years run from {years[0]} to {years[-1]}",
+                    f"Set {{{key}}} to one of them, such as {nearest}{later}.",
+                )
+        built = build(published, settings, only)
+        stated_sex = published.choice.series.sex
+        notices = self._sex_notices(source, "table", stated_sex, sex) + built.notices
+        return replace(built, notices=notices)
+
+    def _sex_notices(
+        self, source: Source, key: str, stated: str | None, sex: Sex | None
+    ) -> tuple[str, ...]:
+        """Rates are never used for another sex than their own without a word."""
+        if sex is None or stated == sex:
+            return ()
+        name = Path(source.file).name
+        keys = ("table", "sheet", "column") if key == "table" else (key,)
+        by_sex = any(isinstance(getattr(self.settings, each), dict) for each in keys)
+        if stated in SEXES:
+            return (
+                f"{name} is for {_PEOPLE[stated]}, and is used for {_PEOPLE[sex]}. In a plan, "
+                f'mortality.{key} = {{ male = "...", female = "..." }} gives each sex its own.',
+            )
+        return (
+            () if by_sex else (f"The rates read from {name} are not by sex, and serve for both.",)
+        )
+
+    def _with_younger(self, built: Built, sex: Sex | None) -> Built:
+        name, plain = for_sex(self.settings.younger, sex) or "", MortalitySettings()
+        if name in NAMES:
+            younger = self._builtin(name, sex)
+        else:
+            published = find(self._open(name, plain, sex), plain, sex)
+            younger = build(published, plain)
+            told = self._sex_notices(published.source, "younger", published.choice.series.sex, sex)
+            built = replace(built, notices=built.notices + told + published.meaning.notices)
+        start = built.table.first_age
+        if younger.table.first_age >= start:
+            raise self.needless("younger", f"it has no ages below {start}, where the table starts")
+        if younger.last_age_read < start - 1:
+            cause = f"it ends at age {younger.last_age_read}, and the table starts at {start}"
+            raise InputError(cause, "Choose one that leaves no gap.", name, self.option("younger"))
+        basis = f"{built.basis}; below age {start}, {Path(name).name}"
+        return replace(built, table=join_ages(younger.table, built.table), basis=basis)
+
+    def _improved(
+        self, built: Built, published: Published | None, sex: Sex | None
+    ) -> tuple[Built, Scale]:
+        name, base_year = for_sex(self.settings.improvement, sex) or "", self.settings.base_year
+        if base_year is None:
+            raise InputError(
+                "improvement has to start from the year of the table's rates",
+                f"Set {self.option('base_year')} to that year.",
+                place=self.option("improvement"),
+            )
+        stated = published.choice.series.sex if published else None
+        sex = sex or next((each for each in SEXES if each == stated), None)
+        source = self._open(name, MortalitySettings(), sex)
+        scale, series = read_scale(source, sex)
+        notices = self._sex_notices(source, "improvement", series.sex, sex)
+        if scale.first_year and scale.first_year > base_year + 1:
+            notices += (f"The scale starts in {scale.first_year}; earlier years take its first.",)
+        if scale.rates.mean() < 0:
+            notices += ("The scale is mostly negative, so mortality worsens under it.",)
+        table = improve(built.table, base_year, scale)
+        basis = f"{built.basis}; improved from {base_year} by {Path(name).name}"
+        return replace(built, table=table, basis=basis, notices=built.notices + notices), scale
+
+    def _in_year(self, built: Built, year: int) -> Built:
+        table = built.table
+        if year < table.first_year:
+            cause = f"the table starts in {table.first_year}"
+            raise InputError(cause, "Choose a later year.", place=self.option("year"))
+        ages = np.arange(table.first_age, table.last_age + 1)
+        period = LifeTable(table.first_age, table.q(ages, np.asarray(year)))
+        return replace(built, table=period, basis=f"{built.basis}; the rates of {year}")
+
+
+def assemble_mortality(settings: MortalitySettings, sexes: Sequence[Sex]) -> Mortality:
+    """A table for each of `sexes`. If only one is asked for, it stands for the other too."""
+    assembler = Assembler(settings, "mortality.{key}")
+    tables: dict[Sex, LifeTable] = {}
+    names, lines, notices = [], [], []
+    for sex in sexes:
+        published = assembler.published(sex)
+        built = assembler.assemble(sex, published, settings.year).built
+        tables[sex] = built.table
+        names.append(Path(for_sex(settings.table, sex) or "").name)
+        lines.append(f"{names[-1]}: {built.basis}" if published else built.basis)
+        notices += [*built.notices, *implausible(built.table, settings.year)]
+    if len(set(lines)) > 1:
+        lines = [f"{_PEOPLE[sex].title()}, {line}" for sex, line in zip(sexes, lines, strict=True)]
+    male, female = (tables.get(sex, tables[sexes[0]]) for sex in SEXES)
+    name, description = ", ".join(dict.fromkeys(names)), ". ".join(dict.fromkeys(lines))
+    return Mortality(male, female, name, description, tuple(dict.fromkeys(notices)))
+
+
+def implausible(table: LifeTable, year: int | None) -> list[str]:
+    """A notice if life expectancy is beyond that of any population, as after a wrong unit."""
+    if table.first_age > 65:
+        return []
+    expectancy = table.life_expectancy(65, year or table.first_year, cohort=False)
+    if 6 <= expectancy <= 36:
+        return []
+    return [f"Life expectancy at 65 comes to {expectancy:.1f} years. Check the column and unit."]

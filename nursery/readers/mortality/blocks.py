@@ -1,0 +1,188 @@
+"""Finding, in a sheet, the runs of rows that are indexed by age, and the headings above them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from nursery.readers.mortality import words
+from nursery.readers.tabular.labels import text
+from nursery.readers.tabular.limits import MAX_CELLS, check_limit
+from nursery.readers.tabular.numbers import is_missing, is_number
+from nursery.readers.tabular.sheet import Sheet
+
+FEWEST_AGES = 5
+_HEADING_ROWS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A sheet as text, with ages running down. If `turned_at` is set, they ran along that row."""
+
+    sheet: Sheet
+    rows: list[list[str]]
+    turned_at: int | None = None
+
+    def at(self, row: int, column: int) -> str:
+        cells = self.rows[row]
+        return cells[column] if column < len(cells) else ""
+
+    def origin(self, row: int, column: int) -> tuple[int, int]:
+        """The cell's row and column in the sheet."""
+        return (row, column) if self.turned_at is None else (column + self.turned_at, row)
+
+    @cached_property
+    def width(self) -> int:
+        return max(map(len, self.rows), default=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Rows of figures beside one column of ages.
+
+    `headings` gives each column's headings from the nearest upward, and `titles` the lines above
+    in the same order.
+    """
+
+    grid: Grid
+    age_column: int
+    rows: list[int]
+    headings: dict[int, list[str]]
+    titles: list[str]
+
+
+def find_blocks(sheet: Sheet) -> list[Block]:
+    """Every block of the sheet: side by side, one below another, or with ages across the page."""
+    check_limit(len(sheet.rows) * sheet.width, MAX_CELLS, "cells", sheet.file)
+    grid = Grid(sheet, [[text(cell) for cell in row] for row in sheet.rows])
+    titles: list[str] = []
+    columns = _age_columns(grid)
+    if not columns:
+        row = next((at for at, cells in enumerate(grid.rows[:200]) if _counts_up(cells)), None)
+        if row is None:
+            return []
+        titles = [line for cells in reversed(grid.rows[:row]) if (line := _line(cells))]
+        below = range(row, len(grid.rows))
+        grid = Grid(sheet, [[grid.at(r, c) for r in below] for c in range(grid.width)], row)
+        columns = [0]
+    edges = [0, *columns[1:], grid.width]
+    return [
+        block
+        for age_column, span in zip(columns, pairwise(edges), strict=True)
+        for block in _blocks(grid, age_column, range(*span), columns, titles)
+    ]
+
+
+def _line(cells: list[str]) -> str:
+    return " ".join(filter(None, cells))
+
+
+def _counts_up(cells: list[str]) -> bool:
+    """Whether the cells are ages that mostly rise by one, as no column of rates does."""
+    ages = [age.years for cell in cells if len(cell) < 30 and (age := words.age_in(cell))]
+    steps = [after - before for before, after in pairwise(ages) if after != before]
+    return steps.count(1) >= max(FEWEST_AGES - 1, 0.7 * len(steps))
+
+
+def _age_columns(grid: Grid) -> list[int]:
+    """Columns headed as ages. Failing those, columns that look like ages."""
+    named = {
+        column
+        for cells in grid.rows
+        for column, cell in enumerate(cells)
+        if cell and not cell[0].isdigit() and words.names_age(cell)
+    }
+
+    def cells(column: int) -> list[str]:
+        return [row[column] for row in grid.rows if column < len(row) and row[column]]
+
+    def holds_ages(column: int) -> bool:
+        ages = [age.years for cell in cells(column) if (age := words.age_in(cell))]
+        distinct = sorted(set(ages))
+        if len(distinct) < FEWEST_AGES or len(ages) < len(cells(column)) / 3:
+            return False
+        # "Deaths at age x" heads no ages: those would fill their range, or step through it.
+        numbers = sum(map(is_number, cells(column)[:300]))
+        whole = sum(words.age_in(cell) is not None for cell in cells(column)[:300])
+        steps = [after - before for before, after in pairwise(distinct)]
+        return whole >= 0.9 * numbers and steps.count(1) + steps.count(5) >= 0.7 * len(steps)
+
+    if found := sorted(filter(holds_ages, named)):
+        return found
+    return [column for column in range(grid.width) if _counts_up(cells(column))]
+
+
+def _runs(grid: Grid, age_column: int, span: range) -> Iterator[tuple[list[int], list[int]]]:
+    """Each run of rows of figures, after the rows of words that lead up to it."""
+    above: list[int] = []
+    run: list[int] = []
+    previous = None
+    for row, cells in enumerate(grid.rows):
+        age = words.age_in(grid.at(row, age_column))
+        others = [
+            cell
+            for at, cell in enumerate(cells[span.start : span.stop], span.start)
+            if cell and at != age_column
+        ]
+        if age and (
+            (run and previous in (age.years, age.years - 1))
+            or any(is_number(cell) or is_missing(cell) for cell in others)
+        ):
+            run.append(row)
+            previous = age.years
+        elif any(cells) and not (run and _is_stray(others, cells, span)):
+            if run:
+                yield above, run
+                above, run = [], []
+            above.append(row)
+    if run:
+        yield above, run
+
+
+def _is_stray(others: list[str], cells: list[str], span: range) -> bool:
+    """A row inside a run that heads nothing: a total, or a row of the block alongside."""
+    figures = others if any(cells[span.start : span.stop]) else cells
+    return any(is_number(cell) and not words.years_in(cell) for cell in figures)
+
+
+def _blocks(
+    grid: Grid, age_column: int, span: range, age_columns: list[int], titles: list[str]
+) -> Iterator[Block]:
+    headings: dict[int, list[str]] = {column: [] for column in span if column != age_column}
+    for above, run in _runs(grid, age_column, span):
+        heading_rows = _heading_rows(grid, above, age_columns[0])
+        own = {c: _headings(grid, heading_rows, c, age_column) for c in headings}
+        headings = {column: own[column] or headings[column] for column in headings}
+        lines = []
+        for row in reversed(above):
+            inside = [cell for cell in grid.rows[row][span.start : span.stop] if cell]
+            if row not in heading_rows:
+                lines.append(_line(inside or grid.rows[row]))
+            elif len(inside) == 1:
+                lines.append(inside[0])
+            elif row != heading_rows[0]:
+                lines.append(grid.at(row, age_column))
+        titles = [*filter(None, lines), *titles][:50]
+        yield Block(grid, age_column, run, headings, titles)
+
+
+def _heading_rows(grid: Grid, above: list[int], first_age_column: int) -> list[int]:
+    """The rows that head columns, nearest first. A lone cell at the left is a title instead."""
+    rows = [row for row in reversed(above) if any(grid.rows[row][first_age_column + 1 :])]
+    if not rows:
+        return [row for row in above[-1:] if sum(map(bool, grid.rows[row])) > 1]
+    # Where spaces separate the columns, a title's words only seem to stand over them.
+    return rows[: 1 if grid.sheet.separator == " " else _HEADING_ROWS]
+
+
+def _headings(grid: Grid, rows: list[int], column: int, age_column: int) -> list[str]:
+    """A column's own headings, and those merged across it from the left."""
+    found: list[str] = []
+    for row in rows:
+        cell = grid.at(row, column)
+        if not cell and found:
+            left = (grid.at(row, at) for at in range(column - 1, age_column, -1))
+            cell = next(filter(None, left), "")
+        if cell:
+            found.append(cell)
+    return found

@@ -1,0 +1,133 @@
+"""The Society of Actuaries' table model, which its XML and CSV files share."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from nursery.errors import InputError
+from nursery.readers.mortality import words
+from nursery.readers.mortality.series import Figure, Series
+from nursery.readers.tabular.labels import shown
+from nursery.readers.tabular.sheet import Sheet
+
+_NOT_MORTALITY = re.compile(r"(?i)termination|claim|recovery|remarriage|persistency|factors|adb")
+_CORNER = ("row\\column", "row¥column")
+
+
+@dataclass(frozen=True)
+class Part:
+    """One table of a file: values by its first axis and its second, None if it has only one."""
+
+    description: str
+    axes: list[str]
+    scaled: bool
+    values: list[tuple[int, int | None, float | None, str | None]]
+
+
+@dataclass(frozen=True)
+class Document:
+    name: str
+    description: str
+    content: str
+    parts: list[Part]
+
+
+def csv_document(sheet: Sheet) -> Document | None:
+    """The document in a sheet laid out as the SOA's CSV export; None for any other sheet."""
+    if not any(sheet.label(row, c) in _CORNER for row in range(len(sheet.rows)) for c in (0, 1)):
+        return None
+    said: dict[str, list[str]] = {}
+    first: dict[str, str] = {}
+    parts: list[Part] = []
+    columns: dict[int, int | None] = {}
+    for row, cells in enumerate(sheet.rows):
+        filled = [column for column in range(len(cells)) if sheet.text(row, column)]
+        if not filled:
+            continue
+        start, rest = filled[0], filled[1:]
+        key = sheet.label(row, start)
+        if key in _CORNER:
+            axes = said.get("axisname", ["Age"])
+            columns = {c: _whole(sheet, row, c) if len(rest) > 1 else None for c in rest}
+            scaled = any(re.search("[1-9]", text) for text in said.get("scaling factor", []))
+            parts.append(Part(" ".join(said.get("table description", [])), axes, scaled, []))
+        elif columns and sheet.is_number(row, start):
+            index = _whole(sheet, row, start)
+            for column, second in columns.items():
+                value = sheet.number(row, column)
+                parts[-1].values.append((index, second, value, sheet.place(row, column)))
+        else:
+            key = key.rpartition("->")[2].rstrip(": ")
+            said[key] = [sheet.text(row, column) for column in rest]
+            first.setdefault(key, " ".join(said[key]))
+    name, description = first.get("table name", ""), first.get("table description", "")
+    return Document(name, description, first.get("content type", ""), parts)
+
+
+def _whole(sheet: Sheet, row: int, column: int) -> int:
+    value = sheet.number(row, column)
+    if value is None or value != int(value) or not 0 <= value < 10_000:
+        cause = f"{shown(sheet.cell(row, column))} is no age, year or duration"
+        raise sheet.error(cause, "Correct the cell.", row, column)
+    return int(value)
+
+
+def document_series(document: Document, file: str) -> list[Series]:
+    """A series for each table by age. A select table rides on the ultimate one that follows it."""
+    if _NOT_MORTALITY.search(document.content):
+        cause = f"this is a table of {shown(document.content)}, not of mortality"
+        raise InputError(cause, "Choose a mortality table.", file)
+    found: list[Series] = []
+    select: dict[tuple[int, int], float] = {}
+    for position, part in enumerate(document.parts, 1):
+        seconds = {second for _, second, _, _ in part.values if second is not None}
+        if not part.values or not any(map(words.names_age, part.axes)):
+            continue
+        by_duration = len(part.axes) > 1 and max(seconds, default=0) < 1000
+        if by_duration and (len(seconds) > 1 or position < len(document.parts)):
+            select |= _select_rates(part, min(seconds, default=0))
+        else:
+            series = _series(document, part, position, dated=max(seconds, default=0) >= 1000)
+            found.append(replace(series, select=select))
+            select = {}
+    if not found:
+        cause = "there is no table of ultimate rates by age in it"
+        raise InputError(cause, "Choose an aggregate, or a select and ultimate, table.", file)
+    return found
+
+
+def _select_rates(part: Part, first_duration: int) -> dict[tuple[int, int], float]:
+    # British tables list a select rate against the age attained, not the age at selection.
+    attained = "[x-t]" in part.description.replace(" ", "")
+    rates = {}
+    for age, duration, value, _ in part.values:
+        since = (duration or first_duration) - first_duration
+        if value is not None:
+            rates[age - since * attained, since] = value
+    return rates
+
+
+def _series(document: Document, part: Part, position: int, dated: bool) -> Series:
+    figures = [Figure(year if dated else None, age, q, at) for age, year, q, at in part.values]
+    values = [figure.value for figure in figures if figure.value is not None]
+    if re.search("(?i)scale|improvement", document.content):
+        quantity = "improvement"
+    elif values and values[0] > 1000 and all(a >= b for a, b in pairwise(values)):
+        quantity = "l"
+    else:
+        quantity = "q"
+    lines = [part.description, document.name, document.description]
+    sexes = [sex for line in lines if (sex := words.sex_in(line))]
+    heading = document.name if len(document.parts) == 1 else part.description.partition(". ")[0]
+    return Series(
+        sheet="",
+        position=position,
+        heading=heading,
+        family=str(position),
+        title=document.name,
+        sex=next((sex for sex in sexes if sex != words.BOTH), words.BOTH if sexes else None),
+        quantity=quantity,
+        unit="scaled" if part.scaled else "decimal",
+        year_basis=None if any(map(words.mentions_cohorts, lines)) else "calendar",
+        figures=lambda: figures,
+    )
