@@ -1,0 +1,128 @@
+"""Conversion of a balance into a pension, and the age from which longevity is pooled.
+
+For a guarantee of m years, C is the annuity certain for m years, D the life annuity deferred m
+years, and S the annuity certain over the self-insurance horizon. The pension costs C + D.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from nursery.arrays import FloatArray
+from nursery.parameters import Section, invalid, rate, whole
+
+Timing = Literal["mid", "advance", "arrears"]
+PAYMENT_TIME: dict[Timing, float] = {"advance": 0.0, "mid": 0.5, "arrears": 1.0}
+"""The fraction of each year that has passed when its pension is paid."""
+
+MAX_WINDOW = 16
+
+
+class ConversionSettings(Section):
+    """How a balance becomes a pension."""
+
+    pooling_age: Annotated[int | Literal["optimal"], whole(40, 120, "age", words=("optimal",))] = (
+        Field(
+            "optimal",
+            description="The pension is guaranteed up to this age and paid for life after it. "
+            '"optimal" works it out for each cohort and sex.',
+        )
+    )
+    risk_margin: Annotated[float, rate(0, 0.3)] = Field(
+        0.03, description="Share of the balance that the payout fund keeps for its risks."
+    )
+    timing: Timing = Field("mid", description="When in each year the pension is paid.")
+    indexation: Literal["none", "prices"] = Field(
+        "none", description="Whether pensions stay level or follow the price index."
+    )
+    horizon_age_male: Annotated[int, whole(70, 130, "age")] = Field(
+        105, description="The age to which a man without an annuity would have to save."
+    )
+    horizon_age_female: Annotated[int, whole(70, 130, "age")] = Field(
+        110, description="The age to which a woman without an annuity would have to save."
+    )
+    window: Annotated[dict[int, float] | None, rate(0, 1, by="age")] = Field(
+        None,
+        description="Ages at which members convert: [60, 69] for an even spread, or shares by age "
+        "that add up to 1. Without it, all convert at the retirement age.",
+    )
+
+    @field_validator("window", mode="wrap")
+    @classmethod
+    def _shares_by_age(cls, value: Any, check: Any) -> dict[int, float] | None:
+        if value is None:
+            return None
+        if isinstance(value, list | tuple) and [type(age) for age in value] == [int, int]:
+            ages = range(value[0], min(value[1], value[0] + MAX_WINDOW) + 1)
+            value = {age: 1 / len(ages) for age in ages}
+        if not isinstance(value, dict) or not value:
+            raise invalid(
+                f"{value!r} is not a window", "Write [first age, last age] or { age = share, ... }."
+            )
+        shares: dict[int, float] = check(value)
+        if max(shares) - min(shares) >= MAX_WINDOW:
+            raise invalid(f"the window spans more than {MAX_WINDOW} ages", "Narrow it.")
+        if abs(sum(shares.values()) - 1) > 1e-9:
+            raise invalid(f"the shares add up to {sum(shares.values()):g}", "Make them add to 1.")
+        return shares
+
+    def shares(self, retirement_age: int) -> dict[int, float]:
+        """The share of a cohort that converts at each age."""
+        window = self.window or {retirement_age: 1.0}
+        return {age: share for age, share in window.items() if share > 0}
+
+
+def life_payments(q: FloatArray, timing: Timing) -> FloatArray:
+    """The chance of being alive for each year's payment; successive ages lie on the last axis.
+
+    Survival to mid-year is the mean of its two ends.
+    """
+    alive = np.ones_like(q)
+    alive[..., 1:] = np.cumprod(1 - q[..., :-1], axis=-1)
+    return alive * (1 - PAYMENT_TIME[timing] * q)
+
+
+def spending_improvement(
+    self_insurance: float, certain: FloatArray, deferred: FloatArray
+) -> FloatArray:
+    """How much more one can spend with the annuity than without: (S - C - D) / (C + D)."""
+    return (self_insurance - certain - deferred) / (certain + deferred)
+
+
+def lost_control(certain: FloatArray, deferred: FloatArray) -> FloatArray:
+    """D / (C + D): the part of the price that the family never sees after an early death."""
+    return deferred / (certain + deferred)
+
+
+@dataclass(frozen=True)
+class PoolingCurve:
+    """Both quotients for guarantees of 0, 1, 2 ... years, up to the self-insurance horizon."""
+
+    spending_improvement: FloatArray
+    lost_control: FloatArray
+
+    @property
+    def residual(self) -> FloatArray:
+        return self.spending_improvement - self.lost_control
+
+    @property
+    def best_guarantee(self) -> int:
+        return int(np.argmax(self.residual))
+
+
+def pooling_curve(
+    q: FloatArray, discount: FloatArray, horizon: int, timing: Timing
+) -> PoolingCurve:
+    """The curve for a life with death rates `q` from the conversion age on.
+
+    `discount` holds the price of each year's payment, for as long as `q` and `horizon` need.
+    """
+    life = np.zeros(len(discount) + 1)
+    life[: len(q)] = life_payments(q, timing) * discount[: len(q)]
+    deferred = np.cumsum(life[::-1])[::-1][: horizon + 1]
+    certain = np.concatenate([[0.0], np.cumsum(discount[:horizon])])
+    return PoolingCurve(
+        spending_improvement(certain[-1], certain, deferred), lost_control(certain, deferred)
+    )

@@ -1,0 +1,164 @@
+"""Virtual lending: the young borrow the elders' hedging portfolio as a basket.
+
+The basket is whatever the elders hold to hedge, in that scenario and year, so the plan's net
+holding of an asset is never negative. Where the young want more than there is, each gets the same
+share of what it asked for. The plan buys only the net position, and the costs saved are shared.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from nursery.arrays import FloatArray, IntArray
+from nursery.kernels import kernel
+from nursery.mechanisms.lifecycle import GlidePath
+from nursery.parameters import Section, number, rate
+
+
+class LendingSettings(Section):
+    """Lending between generations."""
+
+    enabled: bool = Field(
+        True, description="Whether ages with risk aversion below 1 may borrow from their elders."
+    )
+    max_leverage: Annotated[float, number(1, 3, "times the balance")] = Field(
+        1.5, description="The most that a borrower may invest, as a multiple of the balance."
+    )
+    elder_share: Annotated[float, rate(0, 1)] = Field(
+        0.5, description="The lenders' share of the costs saved; the borrowers get the rest."
+    )
+
+    def unused(self) -> dict[str, str]:
+        keys = () if self.enabled else ("max_leverage", "elder_share")
+        return dict.fromkeys(keys, "lending.enabled is false")
+
+
+@dataclass(frozen=True)
+class Position:
+    """A year's trades, in money, by scenario.
+
+    holdings [asset, scenario]  what the plan really owns
+    basket   [asset, scenario]  the make-up of the elders' hedging portfolio
+    lent                        the amount lent
+    served                      the share of the demand that is met
+    used                        the share of the basket that is lent
+    """
+
+    holdings: FloatArray
+    basket: FloatArray
+    lent: FloatArray
+    served: FloatArray
+    used: FloatArray
+
+
+@dataclass(frozen=True)
+class Book:
+    """The portfolios of the accounts open in one year, [account, asset] as shares of balance.
+
+    `tilt` is what an account adds when it borrows in full. `exposure` turns balances into the
+    plan's totals of `weights`, `tilt` and `hedging`. `costs` are yearly shares of each asset.
+    """
+
+    weights: FloatArray
+    tilt: FloatArray
+    hedging: FloatArray
+    borrowed: FloatArray
+    exposure: FloatArray
+    costs: FloatArray
+    elder_share: float
+
+    @classmethod
+    def open(
+        cls,
+        glide: GlidePath,
+        ages: IntArray,
+        members: FloatArray,
+        costs: FloatArray,
+        elder_share: float,
+    ) -> "Book":
+        rows = np.clip(ages - glide.ages[0], 0, len(glide.ages) - 1)
+        weights, hedging = glide.weights[rows], glide.hedging[rows]
+        tilt, borrowed = glide.levered[rows] - weights, glide.borrowed[rows]
+        exposure = np.vstack([weights.T, tilt.T, hedging.T, borrowed]) * members
+        return cls(weights, tilt, hedging, borrowed, exposure, costs, elder_share)
+
+    def trade(self, invested: FloatArray) -> Position:
+        """Net the orders of accounts that invest `invested` [account, scenario] a member."""
+        return Position(*_net(self.exposure @ invested))
+
+    def growth(self, position: Position, returns: FloatArray) -> FloatArray:
+        """[account, scenario]: what a unit invested becomes, after costs and lending."""
+        growth = (self.weights * (1 - self.costs)) @ returns
+        _settle_loans(
+            growth,
+            returns,
+            self.tilt,
+            self.hedging,
+            self.borrowed,
+            self.costs,
+            self.elder_share,
+            position.basket,
+            position.served,
+            position.used,
+        )
+        return growth
+
+
+@kernel
+def _net(totals: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray]:
+    assets, scenarios = len(totals) // 3, totals.shape[1]
+    holdings, tilt, basket = totals[:assets], totals[assets:], totals[2 * assets : 3 * assets]
+    demand, supply = totals[-1], np.zeros(scenarios)
+    lent, served, used = np.empty(scenarios), np.empty(scenarios), np.empty(scenarios)
+    for asset in range(assets):
+        for s in range(scenarios):
+            supply[s] += basket[asset, s]
+    for s in range(scenarios):
+        lent[s] = min(demand[s], supply[s])
+        served[s] = lent[s] / demand[s] if demand[s] > 0 else 0.0
+        supply[s] = 1 / supply[s] if supply[s] > 0 else 0.0
+        used[s] = lent[s] * supply[s]
+    for asset in range(assets):
+        held, added, hedge = holdings[asset], tilt[asset], basket[asset]
+        for s in range(scenarios):
+            held[s] += served[s] * added[s] - used[s] * hedge[s]
+            hedge[s] *= supply[s]
+    return holdings, basket, lent, served, used
+
+
+@kernel
+def _settle_loans(
+    growth: FloatArray,
+    returns: FloatArray,
+    tilt: FloatArray,
+    hedging: FloatArray,
+    borrowed: FloatArray,
+    costs: FloatArray,
+    elder_share: float,
+    basket: FloatArray,
+    served: FloatArray,
+    used: FloatArray,
+) -> None:
+    assets, scenarios = returns.shape
+    if not borrowed.any():
+        return
+    # Borrowers pay what the basket would have earned after costs, plus the lenders' share of them.
+    interest = np.zeros(scenarios)
+    for asset in range(assets):
+        kept = 1 - (1 - elder_share) * costs[asset]
+        for s in range(scenarios):
+            interest[s] += kept * basket[asset, s] * returns[asset, s]
+    for account in range(len(growth)):
+        grown, debt = growth[account], borrowed[account]
+        if debt > 0:
+            for s in range(scenarios):
+                grown[s] -= debt * served[s] * interest[s]
+        for asset in range(assets):
+            extra = tilt[account, asset] * (1 - costs[asset])
+            rebate = hedging[account, asset] * costs[asset] * elder_share
+            earned = returns[asset]
+            if extra != 0 or rebate != 0:
+                for s in range(scenarios):
+                    grown[s] += (extra * served[s] + rebate * used[s]) * earned[s]

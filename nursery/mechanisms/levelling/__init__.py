@@ -1,0 +1,1 @@
+"""Levelling: transfers between a converting account and the buffer fund."""

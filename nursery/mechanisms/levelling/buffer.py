@@ -1,0 +1,112 @@
+"""The buffer fund: the other side of every levelling transfer. It is held in cash."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from nursery.arrays import FloatArray
+from nursery.kernels import kernel
+from nursery.parameters import Section, number
+
+
+class BufferSettings(Section):
+    """The fund that pays subsidies up to the floor."""
+
+    capital: Annotated[float, number(0, 20, "years of payroll")] = Field(
+        0.25, description="The sponsor's opening capital, as a multiple of the payroll at launch."
+    )
+    when_empty: Literal["sponsor", "cut"] = Field(
+        "sponsor",
+        description="When the fund runs out, the sponsor tops it up or subsidies are cut.",
+    )
+
+
+class Buffer:
+    """The fund through one block, in the money of the day.
+
+    levelled, cut       [account, scenario]  a member's balance as converted, and the subsidy lost
+    top_ups             [date, scenario]     paid by the sponsor for subsidies
+    rescues             [year, scenario]     paid by the sponsor for accounts that fell below zero
+    closing             [year, scenario]     the fund at the end of each year
+    interest            [year, scenario]
+    """
+
+    def __init__(self, capital: float, sponsored: bool, accounts: int, years: int, scenarios: int):
+        self.capital, self.sponsored = capital, sponsored
+        self.balance = np.full(scenarios, capital)
+        self.levelled, self.cut = np.zeros((2, accounts, scenarios))
+        self.top_ups, self.rescues, self.closing, self.interest = np.zeros((4, years, scenarios))
+
+    def settle(
+        self,
+        year: int,
+        accounts: slice,
+        members: FloatArray,
+        balance: FloatArray,
+        wanted: FloatArray,
+    ) -> None:
+        """Move `accounts` from `balance` toward `wanted`, as far as the fund allows."""
+        _settle(
+            self.balance,
+            self.sponsored,
+            members,
+            balance,
+            wanted,
+            self.levelled[accounts],
+            self.cut[accounts],
+            self.top_ups[year],
+        )
+
+    def earn(self, year: int, cash_return: FloatArray, losses: FloatArray) -> None:
+        """Earn a year's interest, and take the `losses` of accounts that fell below zero."""
+        _earn(self.balance, cash_return, losses, self.interest[year], self.rescues[year])
+
+    def close(self, year: int) -> None:
+        self.closing[year] = self.balance
+
+
+@kernel
+def _settle(
+    fund: FloatArray,
+    sponsored: bool,
+    members: FloatArray,
+    balance: FloatArray,
+    wanted: FloatArray,
+    levelled: FloatArray,
+    cut: FloatArray,
+    top_up: FloatArray,
+) -> None:
+    scenarios = len(fund)
+    subsidies, unpaid = np.zeros(scenarios), np.zeros(scenarios)
+    for account in range(len(members)):
+        for s in range(scenarios):
+            transfer = members[account] * (wanted[account, s] - balance[account, s])
+            subsidies[s] += max(transfer, 0.0)
+            fund[s] -= transfer
+    for s in range(scenarios):
+        if fund[s] < 0:
+            if sponsored:
+                top_up[s] = -fund[s]
+            else:
+                unpaid[s] = min(-fund[s] / subsidies[s], 1.0)
+            fund[s] = 0.0
+    for account in range(len(members)):
+        for s in range(scenarios):
+            cut[account, s] = unpaid[s] * max(wanted[account, s] - balance[account, s], 0.0)
+            levelled[account, s] = wanted[account, s] - cut[account, s]
+
+
+@kernel
+def _earn(
+    fund: FloatArray,
+    cash_return: FloatArray,
+    losses: FloatArray,
+    interest: FloatArray,
+    rescue: FloatArray,
+) -> None:
+    for s in range(len(fund)):
+        interest[s] = fund[s] * (cash_return[s] - 1)
+        after = fund[s] * cash_return[s] - losses[s]
+        rescue[s] = max(-after, 0.0)
+        fund[s] = max(after, 0.0)

@@ -1,0 +1,82 @@
+"""The `[levelling]` keys."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from nursery.errors import InputError
+from nursery.parameters import Section, rate, whole
+
+
+class LevellingSettings(Section):
+    """The floor and cap on a member's return, applied at conversion."""
+
+    rule: Literal["collar", "reserve", "none"] = Field(
+        "collar",
+        description="A collar pays for its floor with a cap; a reserve pays for it with a levy.",
+    )
+    floor: Annotated[float | Literal["fair"], rate(-0.1, 0.15, words=("fair",))] = Field(
+        0.0,
+        description='The least yearly return on contributions, or "fair" for the floor that the '
+        "cap pays for.",
+    )
+    cap: Annotated[float | Literal["fair", "none"], rate(-0.1, 0.3, words=("fair", "none"))] = (
+        Field(
+            "fair",
+            description='The most yearly return on contributions, "fair" for the cap that pays '
+            'for the floor, or "none".',
+        )
+    )
+    basis: Literal["real", "nominal"] = Field(
+        "real", description="Whether the floor and cap are returns above inflation or in money."
+    )
+    pricing: Literal["launch", "at-entry"] = Field(
+        "launch",
+        description="Whether later joiners' fair terms are fixed at launch or set from the market "
+        "when they join.",
+    )
+    pricing_scenarios: Annotated[
+        int | Literal["auto"], whole(2048, 1_000_000, "scenarios", words=("auto",))
+    ] = Field(
+        "auto",
+        description='Risk-neutral scenarios that price the collar. "auto" follows '
+        "simulation.scenarios, from 4,096 to about 200,000.",
+    )
+
+    @property
+    def fair(self) -> bool:
+        """Whether one end of the collar is solved from the other."""
+        return self.rule == "collar" and "fair" in (self.floor, self.cap)
+
+    def unused(self) -> dict[str, str]:
+        reason = f'levelling.rule is "{self.rule}"'
+        if self.rule == "none":
+            return dict.fromkeys(("floor", "cap", "basis", "pricing", "pricing_scenarios"), reason)
+        if self.rule == "reserve":
+            return dict.fromkeys(("cap", "pricing"), reason)
+        return {} if self.fair else {"pricing": 'neither the floor nor the cap is "fair"'}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.rule == "none":
+            return self
+        if self.floor == "fair" and (self.rule == "reserve" or isinstance(self.cap, str)):
+            raise InputError(
+                "a fair floor needs a collar with a stated cap to pay for it",
+                "Give levelling.cap as a rate, or give the floor as a rate.",
+                place="levelling.floor",
+            )
+        both_stated = not isinstance(self.floor, str) and not isinstance(self.cap, str)
+        if both_stated and float(self.floor) > float(self.cap):
+            raise InputError(
+                f"the floor, {self.floor:.2%}, is above the cap, {self.cap:.2%}",
+                "Lower the floor or raise the cap.",
+                place="levelling.floor",
+            )
+        if self.fair and self.pricing == "at-entry" and self.basis == "nominal":
+            raise InputError(
+                "pricing at entry follows real interest rates, so it needs a real floor and cap",
+                'Set levelling.basis = "real", or price at launch.',
+                place="levelling.pricing",
+            )
+        return self

@@ -1,0 +1,79 @@
+"""Strikes: contributions rolled up at a rate.
+
+    K(g) = Σ c_t (I_T / I_t) (1 + g)^(T - t)
+
+On the nominal basis the price index I is left out.
+"""
+
+import numpy as np
+
+from nursery.arrays import FloatArray, IntArray
+from nursery.kernels import kernel
+from nursery.market.paths import Paths
+
+
+def strike_indices(paths: Paths, real: bool) -> tuple[FloatArray, FloatArray]:
+    """What scales each year's scheduled contribution, and what scales their rolled-up sum.
+
+    Both are [date, scenario].
+    """
+    if real:
+        return paths.wages, paths.prices
+    return paths.wages * paths.prices, np.ones_like(paths.prices)
+
+
+def roll_up(schedule: FloatArray, terms: IntArray, rates: FloatArray) -> FloatArray:
+    """[account, year]: each contribution in `schedule` grown at `rates` to the date `terms`."""
+    years_left = np.maximum(terms[:, None] - np.arange(schedule.shape[1]), 0)
+    return np.asarray(schedule * (1 + rates[:, None]) ** years_left)
+
+
+def strikes(
+    schedule: FloatArray, terms: IntArray, rates: FloatArray, paths: Paths, real: bool
+) -> FloatArray:
+    """K [account, scenario] in the money of the conversion date.
+
+    `rates` is by account, or by account and scenario. An infinite rate gives an infinite strike.
+    """
+    base, index = strike_indices(paths, real)
+    unbounded = np.isinf(rates)
+    finite = np.where(unbounded, 0.0, rates)
+    schedule = np.ascontiguousarray(schedule[:, : paths.years])
+    if rates.ndim == 1:
+        total = roll_up(schedule, terms, finite) @ base[: paths.years]
+    else:
+        total = _roll_up_by_scenario(schedule, terms, finite, base)
+    total *= index[terms]
+    total[unbounded] = np.inf
+    return total
+
+
+@kernel
+def _roll_up_by_scenario(
+    schedule: FloatArray, terms: IntArray, rates: FloatArray, base: FloatArray
+) -> FloatArray:
+    total = np.zeros(rates.shape)
+    for account in range(len(terms)):
+        rolled, rate = total[account], rates[account]
+        for year in range(np.argmax(schedule[account] > 0), terms[account]):
+            paid, scale = schedule[account, year], base[year]
+            for s in range(len(rolled)):
+                rolled[s] = (rolled[s] + paid * scale[s]) * (1 + rate[s])
+    return total
+
+
+def implied_rates(schedule: FloatArray, terms: IntArray, amounts: FloatArray) -> FloatArray:
+    """The rate at which each account's `schedule` rolls up to its amount; NaN if it is empty."""
+    years_left = np.maximum(terms[:, None] - np.arange(schedule.shape[1]), 0)
+    solvable = (schedule.sum(1) > 0) & (amounts > 0)
+    paid, years_left, target = schedule[solvable], years_left[solvable], np.log(amounts[solvable])
+    force = np.zeros(len(paid))
+    for _ in range(100):  # The log of the sum is convex and rising, so Newton's method converges.
+        grown = paid * np.exp(force[:, None] * years_left)
+        step = (target - np.log(grown.sum(1))) * grown.sum(1) / (grown * years_left).sum(1)
+        force += step
+        if not (np.abs(step) > 1e-14).any():
+            break
+    rates = np.full(len(schedule), np.nan)
+    rates[solvable] = np.expm1(force)
+    return rates

@@ -1,0 +1,133 @@
+"""The payout fund's yearly steps.
+
+It buys zero-coupon bonds that match the pensions it expects to pay, and holds any surplus in
+cash. The sponsor makes good a deficit at once.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nursery.arrays import FloatArray
+from nursery.market.paths import Paths
+from nursery.mechanisms.annuities import Annuities
+from nursery.mechanisms.payout.pensions import Pensions, Valuation
+from nursery.mechanisms.payout.settings import PayoutSettings
+
+NORMALS_PER_YEAR = 3
+RATE_GAP, TRACKING, LONGEVITY = range(NORMALS_PER_YEAR)
+
+
+@dataclass(frozen=True)
+class PayoutTerms:
+    """`opening` holds the pensions in payment at launch, by slot. `cost` is yearly, on bonds."""
+
+    settings: PayoutSettings
+    tables: Annuities
+    opening: FloatArray
+    risk_margin: float
+    cost: float
+
+    @property
+    def target(self) -> float:
+        """The funding ratio of a new pension, at which the fund also opens."""
+        return 1 / (1 - self.risk_margin)
+
+
+class PayoutFund:
+    """The fund through one block, in the money of the day. Histories are [year, scenario].
+
+    conversion_rate [account, sex, scenario]  the first pension for each unit of levelled balance
+    annuity_value   [account, sex, scenario]  that pension's market value, for each unit
+    bonus_value     [slot at launch, and two more for each later year, scenario]
+                    with-profits changes to each cohort's pensions, deflated to launch
+    funding_ratio   after conversions, before with-profits and the sponsor; NaN with no pensions
+    bonus           the factor by which variable pensions were changed
+    """
+
+    def __init__(self, terms: PayoutTerms, paths: Paths, normals: FloatArray, accounts: int):
+        self.terms, self.paths, self.normals = terms, paths, normals
+        tables, settings, shape = terms.tables, terms.settings, (paths.years, paths.scenarios)
+        variable = settings.variable_share
+        self._shares = (1 - variable, variable) if variable else (1.0,)
+        self._parts = [Pensions(tables, share * terms.opening, *shape) for share in self._shares]
+        self._prices = paths.bond_prices(tables.maturities, tables.indexed)
+        walk = np.vstack([np.zeros(paths.scenarios), np.cumsum(normals[:, LONGEVITY], axis=0)])
+        self._trend = np.clip(walk / tables.reach[: paths.years + 1, None], -1, 1)
+        error = settings.tracking_error
+        self._tracking = np.exp(error * normals[:, TRACKING] - error**2 / 2)
+
+        self.conversion_rate, self.annuity_value = np.empty((2, accounts, 2, paths.scenarios))
+        rows = tables.slots + 2 * paths.years if variable else 0
+        self.bonus_value = np.zeros((rows, paths.scenarios))
+        self.bonus = np.ones(shape)
+        histories = np.zeros((9, *shape))
+        self.premiums, self.liabilities, self.top_ups, self.paid, self.death_benefits = histories[
+            :5
+        ]
+        self.gains, self.costs, self.closing, self.funding_ratio = histories[5:]
+
+        self._now = self._valuation(0)
+        self.capital = terms.target * float(terms.opening @ tables.opening)
+        self.assets = np.full(paths.scenarios, self.capital)
+        self._bonds = np.zeros(paths.scenarios)
+
+    def _valuation(self, date: int) -> Valuation:
+        prices = self._prices(date)
+        if self.terms.tables.indexed:
+            prices *= self.paths.prices[date]
+        return Valuation.on(date, self.terms.tables, prices, self._trend[date])
+
+    def convert(self, account: int, age: int, members: FloatArray, balance: FloatArray) -> None:
+        """Sell pensions to the men and women, `members`, of one account."""
+        tables, date = self.terms.tables, self._now.date
+        pair = slice(tables.slot(age), tables.slot(age) + 2)
+        # The rate is fixed ahead of the day. The gap to the market moves the price by its duration.
+        spread = self.terms.settings.rate_gap_volatility * tables.duration[date, pair, None]
+        value = np.exp(spread * self.normals[date, RATE_GAP] - spread**2 / 2) / self.terms.target
+        units = value / self._now.annuity(tables, pair)
+        self.annuity_value[account] = value
+        self.conversion_rate[account] = units * self.paths.prices[date] if tables.indexed else units
+        for part, share in zip(self._parts, self._shares, strict=True):
+            part.on(date)[pair] += share * members[:, None] * balance * units
+        self.premiums[date] += members.sum() * balance
+
+    def pay(self) -> None:
+        """Value the pensions, restore the funding, set this year's payments aside, buy bonds."""
+        year = self._now.date
+        self.assets += self.premiums[year]
+        values = [part.value(self._now) for part in self._parts]
+        owed = sum(value[0] for value in values)
+        self.funding_ratio[year] = np.nan
+        np.divide(self.assets, owed, out=self.funding_ratio[year], where=owed > 0)
+        if len(values) == 2:
+            values[0] += values[1] * self._share_profits(owed, values[1][0])
+        self.liabilities[year], self.paid[year], self._bonds = values[0]
+        deficit = self.liabilities[year] - self.assets
+        self.top_ups[year] = deficit * (deficit > 1e-10 * self.liabilities[year])
+        self.assets += self.top_ups[year] - self.paid[year]
+
+    def _share_profits(self, owed: FloatArray | int, variable: FloatArray) -> FloatArray:
+        """Move variable pensions toward the target funding, and at once out of any deficit."""
+        tables, year = self.terms.tables, self._now.date
+        smoothed = (self.assets / self.terms.target - owed) / self.terms.settings.smoothing_years
+        change = np.maximum(np.minimum(smoothed, self.assets - owed), -variable)
+        rise = np.divide(change, variable, out=np.zeros_like(change), where=variable > 0)
+        pensions = self._parts[1].on(year)
+        worth = pensions * self._now.annuity(tables, slice(None)) * self.paths.deflator[year]
+        self.bonus_value[2 * year : 2 * year + tables.slots] += rise * worth
+        self.bonus[year] += rise
+        pensions *= self.bonus[year]
+        return np.asarray(self.bonus[year])
+
+    def earn(self) -> None:
+        """Pass a year: the bonds are repriced, and deaths within the guarantee are paid out."""
+        before, year = self._now, self._now.date
+        self._now = self._valuation(year + 1)
+        bonds, benefits = np.sum([part.age(before, self._now) for part in self._parts], axis=0)
+        bonds *= self._tracking[year]
+        cash, cash_return = self.assets - self._bonds, self.paths.returns[year, 0]
+        self.gains[year] = bonds - self._bonds + cash * (cash_return - 1)
+        self.costs[year], self.death_benefits[year] = self.terms.cost * bonds, benefits
+        self.assets = (1 - self.terms.cost) * bonds + cash * cash_return - benefits
+        self.closing[year] = self.assets
