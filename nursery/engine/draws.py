@@ -1,0 +1,107 @@
+"""Random numbers, in blocks of scenarios that do not depend on who computes them."""
+
+import functools
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from nursery.arrays import FloatArray, IntArray
+from nursery.market.paths import Jolt, Paths
+from nursery.mechanisms.levelling.pricing import REPLICATE
+from nursery.mechanisms.payout.fund import NORMALS_PER_YEAR
+from nursery.plan.model import Model
+
+BLOCK = 5 * REPLICATE
+_SOBOL_DRAWS, _SOBOL_WAVES, _BITS = 3, 10, 30
+
+
+class Stream(IntEnum):
+    """Independent sets of scenarios, so that a figure can be tested on paths that did not set it."""
+
+    PROJECTION = 0
+    """Real-world."""
+    PRICING = 1
+    """Risk-neutral, to set the collar."""
+    VALUATION = 2
+    """Risk-neutral, to judge it."""
+    CONFIRMATION = 3
+    """Real-world, to confirm what was sized or optimised on the projection."""
+
+    @property
+    def risk_neutral(self) -> bool:
+        return self in (Stream.PRICING, Stream.VALUATION)
+
+
+@dataclass(frozen=True)
+class Block:
+    """Scenarios `index * BLOCK` onward of one stream."""
+
+    seed: int
+    stream: Stream
+    index: int
+    scenarios: int
+
+    def generator(self, purpose: int) -> np.random.Generator:
+        key = (int(self.stream), self.index, purpose)
+        return np.random.Generator(
+            np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=key))
+        )
+
+
+def blocks(seed: int, stream: Stream, scenarios: int) -> list[Block]:
+    """Split `scenarios` into blocks. A risk-neutral count is rounded up to whole replicates."""
+    if stream.risk_neutral:
+        scenarios = -(-scenarios // REPLICATE) * REPLICATE
+    starts = range(0, scenarios, BLOCK)
+    return [Block(seed, stream, i, min(BLOCK, scenarios - at)) for i, at in enumerate(starts)]
+
+
+@functools.cache
+def _sobol_points(dimensions: int) -> IntArray:
+    from scipy.stats import qmc
+
+    points = qmc.Sobol(dimensions, scramble=False, bits=_BITS).random(REPLICATE)
+    return np.asarray(points.T * 2**_BITS, dtype=np.int64)
+
+
+@functools.cache
+def _waves(years: int) -> FloatArray:
+    """An orthonormal basis [year, wave], slowest first: a random walk's principal components."""
+    half = np.arange(years) + 0.5
+    return np.asarray(np.sqrt(2 / years) * np.sin(np.pi * np.outer(half, half) / years))
+
+
+def _stratify(normals: FloatArray, generator: np.random.Generator) -> None:
+    """Replace the slow waves of the leading draws by Sobol points, shifted for each replicate.
+
+    Each path keeps its exact distribution, and replicates stay independent.
+    """
+    from scipy.special import ndtri
+
+    years, draws, scenarios = normals.shape
+    draws, waves = min(draws, _SOBOL_DRAWS), _waves(years)[:, :_SOBOL_WAVES]
+    points = _sobol_points(waves.shape[1] * draws)
+    shifts = generator.integers(2**_BITS, size=(len(points), scenarios // REPLICATE, 1))
+    even = ndtri(((points[:, None] ^ shifts) + 0.5) / 2**_BITS).reshape(-1, draws, scenarios)
+    for draw in range(draws):
+        normals[:, draw] += waves @ (even[:, draw] - waves.T @ normals[:, draw])
+
+
+def market_normals(block: Block, years: int, draws: int) -> FloatArray:
+    """Standard normals [year, draw, scenario]: independent, or evenly spread if risk-neutral."""
+    normals = block.generator(0).standard_normal((years, draws, block.scenarios))
+    if block.stream.risk_neutral:
+        _stratify(normals, block.generator(1))
+    return normals
+
+
+def payout_normals(block: Block, years: int) -> FloatArray:
+    """Standard normals [year, risk, scenario] for the payout fund's three risks."""
+    return block.generator(2).standard_normal((years, NORMALS_PER_YEAR, block.scenarios))
+
+
+def draw_paths(model: Model, block: Block, years: int, jolt: Jolt | None = None) -> Paths:
+    """The block's scenarios. Every analysis gets its scenarios here."""
+    normals = market_normals(block, years, model.market.normals_per_year)
+    return model.market.paths(normals, block.stream.risk_neutral, jolt)

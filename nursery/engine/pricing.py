@@ -1,0 +1,194 @@
+"""Setting the collar, by running the accounts on risk-neutral paths.
+
+Settlement does not feed back into the accounts, so one pass serves every cohort and every floor.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from nursery.arrays import FloatArray, IntArray
+from nursery.engine.draws import Block, Stream, blocks, draw_paths
+from nursery.engine.projection import Step, accumulate
+from nursery.engine.workers import each, one_blas_thread
+from nursery.errors import InputError
+from nursery.kernels import kernel
+from nursery.market.gaussian import GaussianMarket
+from nursery.market.paths import Paths
+from nursery.mechanisms.levelling import entry
+from nursery.mechanisms.levelling.pricing import NO_CAP, Pricer, PricingBlock, Quote
+from nursery.mechanisms.levelling.rules import Collar
+from nursery.mechanisms.levelling.strikes import strike_indices
+from nursery.plan.model import Model
+from nursery.plan.schema import MAX_PRICING_CELLS, Plan, blamed_on, priced_accounts
+from nursery.progress import track
+
+
+class MarketGains:
+    """An observer that adds up each account's deflated gains beyond those expected.
+
+    Their risk-neutral mean is zero, so they are a control variate for anything that moves with the
+    balance. The yearly growth of the accounts in `traced` is kept too.
+    """
+
+    def __init__(self, accounts: int, paths: Paths, traced: tuple[int, ...] = ()) -> None:
+        self.paths, self.total = paths, np.zeros((accounts, paths.scenarios))
+        self.traces: dict[int, list[tuple[FloatArray, FloatArray]]] = {a: [] for a in traced}
+        self._no_return = np.ones_like(paths.returns[0])
+
+    def __call__(self, step: Step) -> None:
+        before, after = self.paths.deflator[step.date], self.paths.deflator[step.date + 1]
+        # Growth is linear in the returns, and each deflated return has a mean of 1.
+        expected = step.year.book.growth(step.position, self._no_return)
+        _add_gains(
+            self.total, step.year.accounts, step.invested, step.growth, expected, before, after
+        )
+        for account, trace in self.traces.items():
+            for row in np.flatnonzero(step.year.accounts == account):
+                trace.append((step.growth[row].clip(0) * after / before, expected[row].copy()))
+
+
+@kernel
+def _add_gains(
+    total: FloatArray,
+    accounts: IntArray,
+    invested: FloatArray,
+    growth: FloatArray,
+    expected: FloatArray,
+    before: FloatArray,
+    after: FloatArray,
+) -> None:
+    for row in range(len(accounts)):
+        gains, held, actual, mean = total[accounts[row]], invested[row], growth[row], expected[row]
+        for s in range(len(before)):
+            gains[s] += held[s] * (after[s] * actual[s] - before[s] * mean[s])
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The pricer for every account that converts within the calendar.
+
+    `careers` holds the launch joiners' paths by account, where terms are set at entry.
+    """
+
+    pricer: Pricer
+    careers: dict[int, list[entry.CareerBlock]]
+
+
+def pricing_scenarios(plan: Plan) -> int:
+    """How many risk-neutral paths set the collar."""
+    if plan.levelling.pricing_scenarios != "auto":
+        return plan.levelling.pricing_scenarios
+    most = MAX_PRICING_CELLS // 3 // priced_accounts(plan)
+    return max(4096, min(plan.simulation.scenarios, 204_800, most))
+
+
+def launch_joiners(model: Model) -> IntArray:
+    """The accounts of members who join at launch, one for each conversion age."""
+    return np.flatnonzero(model.cohorts.joiner & (model.cohorts.entry_year == 0))
+
+
+def _awaits_entry(model: Model) -> bool:
+    """Where rates are constant, the market at entry is the market at launch."""
+    levelling = model.plan.levelling
+    at_entry = levelling.fair and levelling.pricing == "at-entry"
+    return at_entry and isinstance(model.market, GaussianMarket)
+
+
+def _sample_block(model: Model, block: Block) -> tuple[PricingBlock, dict[int, entry.CareerBlock]]:
+    paths, cohorts = draw_paths(model, block, len(model.calendar)), model.cohorts
+    traced = tuple(launch_joiners(model).tolist()) if _awaits_entry(model) else ()
+    gains = MarketGains(len(cohorts.age), paths, traced)
+    accounts, _ = accumulate(model, None, paths, gains)
+    due = cohorts.converted_within(paths.years)
+    base, index = strike_indices(paths, model.plan.levelling.basis == "real")
+    base, index = base[:-1], index * paths.deflator
+    balance = accounts.balance[:due] * paths.deflator[cohorts.conversion_year[:due]]
+    careers = {}
+    for account, trace in gains.traces.items():
+        growth, expected = np.swapaxes(trace, 0, 1)
+        careers[account] = entry.CareerBlock.trace(growth, expected, index, base)
+    return PricingBlock(balance, gains.total[:due].copy(), index, base), careers
+
+
+def draw_sample(model: Model, threads: int | None = None) -> Sample:
+    """Run the accounts on the pricing stream. The floor and the cap play no part."""
+    plan, cohorts = model.plan, model.cohorts
+    todo = blocks(plan.simulation.seed, Stream.PRICING, pricing_scenarios(plan))
+    done = list(each(functools.partial(_sample_block, model), todo, "Pricing the collar", threads))
+    due = slice(cohorts.converted_within(len(model.calendar)))
+    with one_blas_thread():
+        pricer = Pricer(cohorts.schedule[due], cohorts.conversion_year[due], [b for b, _ in done])
+    return Sample(pricer, {account: [c[account] for _, c in done] for account in done[0][1]})
+
+
+def _quote(plan: Plan, pricer: Pricer) -> Quote:
+    levelling = plan.levelling
+    uncapped = levelling.rule == "reserve" or levelling.cap == "none"
+    return pricer.quote(levelling.floor, NO_CAP if uncapped else levelling.cap)  # type: ignore[arg-type]
+
+
+def _refuse_unfair(model: Model, quote: Quote) -> None:
+    """A collar that cannot be made fair for a member joining at launch is no plan."""
+    levelling, joiners = model.plan.levelling, launch_joiners(model)
+    if not quote.held[joiners].any():
+        return
+    reason = f"the risk-free {levelling.basis} return on the contributions, after costs"
+    if levelling.cap == "fair":
+        highest = math.floor(quote.limit[joiners].min() * 1e4 + 1e-6) / 1e4
+        raise InputError(
+            f"no fair cap exists for a floor of {levelling.floor:.2%}: for a member joining at "
+            f"launch it is above {reason}",
+            f"The highest floor that works is {highest:.2%} ({highest:g}).",
+            place="levelling.floor",
+        )
+    lowest = math.ceil(quote.limit[joiners].max() * 1e4 - 1e-6) / 1e4
+    raise InputError(
+        f"no fair floor exists for a cap of {levelling.cap:.2%}: for a member joining at launch "
+        f"it is below {reason}",
+        f"The lowest cap that works is {lowest:.2%} ({lowest:g}).",
+        place="levelling.cap",
+    )
+
+
+def _entry_terms(model: Model, sample: Sample, launch: Quote) -> entry.EntryTerms | None:
+    market, cohorts = model.market, model.cohorts
+    accounts = np.flatnonzero(cohorts.entry_year[: len(launch.cap)] > 0)
+    if not (_awaits_entry(model) and isinstance(market, GaussianMarket) and len(accounts)):
+        return None
+    entry_years = cohorts.entry_year[accounts]
+    states = entry.entry_states(market, entry_years)
+    floor, cap, value = np.empty((3, *states.shape))
+    for node in track(range(entry.NODES), "Pricing at entry", entry.NODES):
+        for joiner, careers in sample.careers.items():
+            alike = cohorts.conversion_age[accounts] == cohorts.conversion_age[joiner]
+            if not alike.any():
+                continue
+            career = cohorts.schedule[joiner, : cohorts.conversion_year[joiner]]
+            schedule = np.tile(career, (alike.sum(), 1))
+            pricer = entry.entry_pricer(
+                market, careers, schedule, entry_years[alike], states[alike, node]
+            )
+            fair = _quote(model.plan, pricer)
+            fixed = pricer.quote(launch.floor[accounts[alike]], launch.cap[accounts[alike]])
+            floor[alike, node], cap[alike, node] = fair.floor, entry.interpolable(fair.cap)
+            value[alike, node] = (fixed.put - fixed.call) / pricer.value
+    return entry.EntryTerms(accounts, entry_years, states, floor, cap, value)
+
+
+def set_collar(model: Model, sample: Sample) -> Collar:
+    """The plan's floor and cap for every account, with the fair end solved on `sample`."""
+    with blamed_on(model.plan), one_blas_thread():
+        quote = _quote(model.plan, sample.pricer)
+        _refuse_unfair(model, quote)
+        terms = _entry_terms(model, sample, quote)
+    return Collar(quote, model.plan.levelling.basis == "real", terms)
+
+
+def price_collar(model: Model, threads: int | None = None) -> Collar | None:
+    """The plan's collar, or None if it has no levelling."""
+    if model.plan.levelling.rule == "none":
+        return None
+    return set_collar(model, draw_sample(model, threads))

@@ -1,0 +1,187 @@
+"""The `[market]` keys, and the model that they describe."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from nursery.arrays import FloatArray
+from nursery.errors import InputError
+from nursery.market import japan
+from nursery.market.flat import FlatMarket
+from nursery.market.gaussian import DRIVERS, GaussianMarket
+from nursery.market.models import Market
+from nursery.parameters import FileName, Section, invalid, number
+from nursery.parameters import rate as share
+from nursery.readers.curves import CurveOptions
+
+_Correlations = dict[str, dict[str, Annotated[float, number(-1, 1)]]]
+_FLAT_ONLY = ("rate", "equity_volatility")
+_BOTH = ("model", "inflation", "equity_premium")
+
+
+def _japanese_correlations() -> _Correlations:
+    nested: _Correlations = {}
+    for (first, second), value in japan.CORRELATIONS.items():
+        nested.setdefault(first, {})[second] = value
+    return nested
+
+
+class _Market(Section):
+    model: Literal["gaussian", "flat"] = Field(
+        "gaussian",
+        description="Stochastic rates and inflation, or constant rates and one risky asset.",
+    )
+    inflation: Annotated[float, share(-0.05, 0.2)] = Field(
+        0.02, description="Median yearly inflation. An assumption: the Bank of Japan's target."
+    )
+    equity_premium: Annotated[float, share(-0.05, 0.2)] = Field(
+        0.04, description="Expected return on equities above cash, continuous. An assumption."
+    )
+    rate: Annotated[float, share(-0.05, 0.2)] = Field(
+        0.03, description="Flat market: the interest rate, annual effective."
+    )
+    equity_volatility: Annotated[float, share(0, 0.5)] = Field(
+        0.15, description="Flat market: the yearly volatility of the risky asset."
+    )
+    foreign_bonds_premium: Annotated[float, share(-0.05, 0.2)] = Field(
+        0.01, description="Expected return on foreign bonds above cash. An assumption."
+    )
+    term_premium: Annotated[float, share(-0.03, 0.05)] = Field(
+        0.0125, description="Expected return on a very long bond above cash. An assumption."
+    )
+    real_rate_volatility: Annotated[float, share(0, 0.03)] = Field(
+        japan.REAL_RATE_VOLATILITY, description="Volatility of the real short rate."
+    )
+    real_rate_reversion: Annotated[float, number(0.01, 3, "a year")] = Field(
+        japan.REAL_RATE_REVERSION, description="Speed at which the real short rate reverts."
+    )
+    expected_inflation_volatility: Annotated[float, share(0, 0.03)] = Field(
+        japan.EXPECTED_INFLATION_VOLATILITY, description="Volatility of expected inflation."
+    )
+    expected_inflation_reversion: Annotated[float, number(0.01, 3, "a year")] = Field(
+        japan.EXPECTED_INFLATION_REVERSION, description="Speed at which expected inflation reverts."
+    )
+    price_volatility: Annotated[float, share(0, 0.1)] = Field(
+        japan.PRICE_VOLATILITY, description="Volatility of the price index's own shocks."
+    )
+    wage_volatility: Annotated[float, share(0, 0.1)] = Field(
+        japan.WAGE_VOLATILITY, description="Volatility of real wages."
+    )
+    domestic_equity_volatility: Annotated[float, share(0, 0.5)] = Field(
+        japan.DOMESTIC_EQUITY_VOLATILITY, description="Volatility of domestic equities."
+    )
+    foreign_equity_volatility: Annotated[float, share(0, 0.5)] = Field(
+        japan.FOREIGN_EQUITY_VOLATILITY, description="Volatility of foreign equities, unhedged."
+    )
+    foreign_bonds_volatility: Annotated[float, share(0, 0.5)] = Field(
+        japan.FOREIGN_BONDS_VOLATILITY, description="Volatility of foreign bonds, unhedged."
+    )
+    correlations: _Correlations = Field(
+        _japanese_correlations(),
+        description="Correlations of shocks, as { first = { second = number } }; a pair left out "
+        f"is 0. The shocks are {', '.join(DRIVERS)}.",
+    )
+    bond_maturities: tuple[int, ...] = Field(
+        (3, 10, 30), description="Years to maturity of the nominal zero-coupon bonds on offer."
+    )
+    linker_maturities: tuple[int, ...] = Field(
+        (10,), description="Years to maturity of the index-linked zero-coupon bonds on offer."
+    )
+    curve: Annotated[str, FileName(("japan",))] = Field(
+        "japan",
+        description=f'The opening yield curve: a file, or "japan" for {japan.CURVE_DATE}.',
+    )
+
+
+class MarketSettings(CurveOptions, _Market):
+    """The economy. Volatilities are estimates for Japan; premia are assumptions."""
+
+    @field_validator("bond_maturities", "linker_maturities", mode="before")
+    @classmethod
+    def _rising_years(cls, value: Any) -> Any:
+        if not (
+            isinstance(value, list | tuple)
+            and len(value) <= 10
+            and all(type(years) is int for years in value)
+            and all(a < b for a, b in pairwise([0, *value, 101]))
+        ):
+            raise invalid(
+                f"{value!r} is not a list of maturities",
+                "List up to 10 whole years from 1 to 100, rising, as in [3, 10, 30].",
+            )
+        return value
+
+    @model_validator(mode="after")
+    def _valid_correlations(self) -> Self:
+        self.correlation_matrix()
+        return self
+
+    def unused(self) -> dict[str, str]:
+        reason = f'market.model is "{self.model}"'
+        if self.model == "flat":
+            keys = set(type(self).model_fields) - {*_FLAT_ONLY, *_BOTH}
+            return dict.fromkeys(keys, reason)
+        return dict.fromkeys(_FLAT_ONLY, reason)
+
+    def correlation_matrix(self) -> FloatArray:
+        """The correlations in the order of `DRIVERS`."""
+        given: dict[frozenset[str], float] = {}
+        matrix, place = np.eye(len(DRIVERS)), "market.correlations"
+        for first, row in self.correlations.items():
+            for second, value in row.items():
+                if first == second or not {first, second} <= set(DRIVERS):
+                    raise InputError(
+                        f"{first} and {second} are not two different shocks",
+                        f"The shocks are {', '.join(DRIVERS)}.",
+                        place=place,
+                    )
+                if given.setdefault(frozenset((first, second)), value) != value:
+                    raise InputError(
+                        f"{first} and {second} have two different correlations",
+                        f"Give the pair once, as {second}.{first}.",
+                        place=place,
+                    )
+                i, j = DRIVERS.index(first), DRIVERS.index(second)
+                matrix[i, j] = matrix[j, i] = value
+        if (least := np.linalg.eigvalsh(matrix)[0]) < -1e-13:
+            raise InputError(
+                f"these numbers are not a correlation matrix: its least eigenvalue is {least:.3g}, "
+                "so some portfolio would have a negative variance",
+                "Move the largest correlations toward zero, or give the pairs that they imply.",
+                place=place,
+            )
+        return matrix
+
+    def build(self, real_wage_growth: float) -> tuple[Market, str, tuple[str, ...]]:
+        """The model, a line that describes its opening curve, and any notices."""
+        if self.model == "flat":
+            flat = FlatMarket(
+                self.rate,
+                self.inflation,
+                real_wage_growth,
+                self.equity_premium,
+                self.equity_volatility,
+            )
+            return flat, f"Flat at {self.rate:.2%}", ()
+        reading = self.read(self.curve)
+        keys = {"prices": "price", "wages": "wage"}
+        market = GaussianMarket(
+            curve=reading.curve,
+            inflation=self.inflation,
+            real_wage_growth=real_wage_growth,
+            real_rate_reversion=self.real_rate_reversion,
+            inflation_reversion=self.expected_inflation_reversion,
+            term_premium=self.term_premium,
+            premia={
+                "domestic_equity": self.equity_premium,
+                "foreign_equity": self.equity_premium,
+                "foreign_bonds": self.foreign_bonds_premium,
+            },
+            volatilities=np.array([getattr(self, f"{keys.get(d, d)}_volatility") for d in DRIVERS]),
+            correlation=self.correlation_matrix(),
+            bond_maturities=self.bond_maturities,
+            linker_maturities=self.linker_maturities,
+        )
+        return market, reading.description, reading.notices

@@ -1,0 +1,81 @@
+"""Plans as TOML text: resolved, to reproduce a run, or commented, to start from."""
+
+import datetime
+import textwrap
+from collections.abc import Mapping
+from importlib import metadata, resources
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from nursery.errors import InputError
+from nursery.plan.loading import anchored
+from nursery.plan.schema import Plan, plan_keys, plan_values
+
+
+def toml_value(value: Any) -> str:
+    """One value on one line."""
+    if isinstance(value, Mapping):
+        entries = (
+            tomli_w.dumps({str(key): 0}).removesuffix("0\n") + toml_value(entry)
+            for key, entry in value.items()
+        )
+        return "{ " + ", ".join(entries) + " }" if value else "{}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(toml_value, value)) + "]"
+    if isinstance(value, datetime.date):
+        return f'"{value}"'
+    return tomli_w.dumps({"v": value}).removeprefix("v = ").rstrip("\n")
+
+
+def _by_section(lines: Mapping[str, str]) -> str:
+    """Lines by dotted key, under their sections' headings."""
+    blocks = []
+    for section, keys in groupby(lines, lambda key: key.rpartition(".")[0]):
+        blocks.append((f"[{section}]\n" if section else "") + "".join(lines[key] for key in keys))
+    return "\n".join(blocks)
+
+
+def plan_text(plan: Plan, absolute: bool = True) -> str:
+    """Every key that has an effect, so that later changes of default cannot alter the run."""
+    values = plan_values(plan)
+    if absolute:
+        values |= anchored(values, Path())
+    lines = {key: f"{key.rpartition('.')[2]} = {toml_value(v)}\n" for key, v in values.items()}
+    return f"# Resolved by nursery {metadata.version('nursery-plan')}.\n{_by_section(lines)}"
+
+
+def starter_text() -> str:
+    """The default plan, with every key explained and commented out."""
+    lines = {}
+    for key, field in plan_keys().items():
+        help_text = textwrap.fill(
+            field.description or "", 98, initial_indent="## ", subsequent_indent="## "
+        )
+        value = "..." if field.default is None else toml_value(field.default)
+        comment = "# " if "." in key else ""
+        lines[key] = f"{help_text}\n{comment}{key.rpartition('.')[2]} = {value}\n\n"
+    return (
+        '## Each key shows its default. To change one, remove the "# " before it.\n'
+        '## Rates are decimals, or text such as "1.5%". Paths are relative to this file.\n\n'
+        + _by_section(lines).replace("\n\n\n", "\n\n").rstrip()
+        + "\n"
+    )
+
+
+def example_names() -> list[str]:
+    files = resources.files("nursery.plan").joinpath("examples").iterdir()
+    return sorted(file.name.removesuffix(".toml") for file in files)
+
+
+def example_text(name: str) -> str:
+    """One of the example plans that ship with the package."""
+    if name not in example_names():
+        raise InputError(
+            f"there is no example {name!r}",
+            f"Choose from {', '.join(example_names())}.",
+            place="--example",
+        )
+    return resources.files("nursery.plan").joinpath(f"examples/{name}.toml").read_text("utf-8")

@@ -1,0 +1,241 @@
+"""A plan: every section, and the checks that span them."""
+
+import copy
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
+from pydantic.fields import FieldInfo
+
+from nursery.errors import InputError
+from nursery.mechanisms.conversion import ConversionSettings
+from nursery.mechanisms.lending import LendingSettings
+from nursery.mechanisms.levelling.buffer import BufferSettings
+from nursery.mechanisms.levelling.reserve import ReserveSettings
+from nursery.mechanisms.levelling.settings import LevellingSettings
+from nursery.mechanisms.lifecycle import LifecycleSettings
+from nursery.mechanisms.payout.settings import PayoutSettings
+from nursery.parameters import Section, invalid
+from nursery.plan.market import MarketSettings
+from nursery.plan.members import MemberSettings
+from nursery.plan.messages import explain, unknown_key
+from nursery.plan.sections import CostSettings, SimulationSettings
+from nursery.readers.mortality import MortalitySettings
+
+FORMAT = 1
+MAX_PRICING_CELLS = 60_000_000
+"""Accounts times pricing scenarios. The sample is held in memory, at 32 bytes a cell at most."""
+
+
+class Plan(Section):
+    """A plan design, with the sections and keys of a plan file. Every key has a default.
+
+        Plan(levelling={"floor": "0.5%"}, simulation={"scenarios": 2000})
+
+    A plan is immutable; `replace` makes a changed copy. Bad values raise `InputError`.
+    """
+
+    format: int = Field(FORMAT, description="The version of the plan file format.")
+    name: str = Field("Nursery plan", max_length=200, description="The title of the report.")
+    simulation: SimulationSettings = SimulationSettings()
+    members: MemberSettings = MemberSettings()
+    market: MarketSettings = MarketSettings()
+    costs: CostSettings = CostSettings()
+    mortality: MortalitySettings = MortalitySettings()
+    lifecycle: LifecycleSettings = LifecycleSettings()
+    lending: LendingSettings = LendingSettings()
+    levelling: LevellingSettings = LevellingSettings()
+    buffer: BufferSettings = BufferSettings()
+    reserve: ReserveSettings = ReserveSettings()
+    conversion: ConversionSettings = ConversionSettings()
+    payout: PayoutSettings = PayoutSettings()
+
+    _file: Path | None = PrivateAttr(None)
+
+    def __init__(self, /, **sections: Any) -> None:
+        self._validate(sections)
+        given = plan_values(self, only_set=True)
+        for key, reason in self.unused().items():
+            if key in given:
+                used = [k for k in plan_values(self) if k.startswith(key.partition(".")[0])]
+                nearest = unknown_key(key, used).fix
+                advice = f" {nearest}" if key.startswith("market.") and "?" in nearest else ""
+                raise InputError(
+                    f"this key would be ignored, because {reason}",
+                    f"Remove it, or change that choice.{advice}",
+                    place=key,
+                )
+
+    def _validate(self, sections: Mapping[str, Any]) -> None:
+        try:
+            Section.__init__(self, **sections)
+        except ValidationError as error:
+            raise explain(error, [*plan_keys(), *Plan.model_fields]) from None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Plan) and plan_values(self) == plan_values(other)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def replace(self, changes: Mapping[str, Any]) -> "Plan":
+        """A copy with some keys changed, as in `plan.replace({"levelling.floor": 0.005})`.
+
+        None restores a key's default. Keys that the changes leave without effect are dropped.
+        """
+        values, current = plan_values(self, only_set=True), plan_values(self)
+        changed = set()
+        for path, value in changes.items():
+            key, inner = _split(path)
+            changed.add(key)
+            if inner:
+                values[key] = _with_entry(values.get(key, current.get(key)), inner, value)
+            elif value is None:
+                values.pop(key, None)
+            else:
+                values[key] = value
+        with blamed_on(self):
+            draft = Plan.__new__(Plan)
+            draft._validate(nested(values))
+            dropped = set(draft.unused()) - changed
+            plan = Plan(**nested({k: v for k, v in values.items() if k not in dropped}))
+        plan._file = self._file
+        return plan
+
+    def unused(self) -> dict[str, str]:
+        """Dotted keys that this plan's choices leave without effect, each with the reason."""
+        unused = {
+            f"{name}.{key}": reason
+            for name, section in self
+            if isinstance(section, Section)
+            for key, reason in section.unused().items()
+        }
+        rule = self.levelling.rule
+        idle = [] if rule == "reserve" else [f"reserve.{k}" for k in ReserveSettings.model_fields]
+        idle += {"collar": [], "reserve": ["buffer.when_empty"]}.get(
+            rule, ["buffer.when_empty", "buffer.capital"]
+        )
+        unused |= dict.fromkeys(idle, f'levelling.rule is "{rule}"')
+        if self.lifecycle.weights is not None and self.lending.enabled:
+            keys = (f"lending.{key}" for key in LendingSettings.model_fields)
+            unused |= dict.fromkeys(keys, "lifecycle.weights fixes a portfolio with no borrowing")
+        if self.conversion.window is None:
+            unused["lifecycle.window_speculative"] = "conversion.window is not set"
+        return unused
+
+    @field_validator("format", mode="before")
+    @classmethod
+    def _known_format(cls, value: Any) -> Any:
+        if type(value) is not int or value != FORMAT:
+            raise invalid(
+                f"this version of nursery reads format {FORMAT}, not {value!r}",
+                f"Write format = {FORMAT}, or upgrade nursery if a later version wrote the file.",
+            )
+        return value
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        members, window = self.members, self.conversion.window
+        if window and not (
+            members.entry_age < min(window) <= members.retirement_age <= max(window) <= 85
+        ):
+            raise InputError(
+                f"the window, {min(window)} to {max(window)}, must open after the entry age, hold "
+                f"the retirement age, {members.retirement_age}, and close by 85",
+                "Move the window or members.retirement_age.",
+                place="conversion.window",
+            )
+        for key in ("horizon_age_male", "horizon_age_female", "pooling_age"):
+            age = getattr(self.conversion, key)
+            if age != "optimal" and age < members.retirement_age + (key != "pooling_age"):
+                raise InputError(
+                    f"{age} is too low for a retirement age of {members.retirement_age}",
+                    "Give a later age.",
+                    place=f"conversion.{key}",
+                )
+        paths = self.levelling.pricing_scenarios
+        if paths != "auto" and paths * priced_accounts(self) > MAX_PRICING_CELLS:
+            raise InputError(
+                f"{paths:,} pricing scenarios for about {priced_accounts(self):,} accounts is past "
+                f"the limit of {MAX_PRICING_CELLS:,} for their product",
+                f"Use at most {MAX_PRICING_CELLS // priced_accounts(self):,}, or fewer years.",
+                place="levelling.pricing_scenarios",
+            )
+        if self.market.model == "flat":
+            # The flat market is for closed forms, so it adds no noise unless asked to.
+            given = self.payout.model_fields_set
+            quiet = dict.fromkeys({"rate_gap_volatility", "tracking_error"} - given, 0.0)
+            vars(self)["payout"] = PayoutSettings.model_construct(
+                given, **dict(self.payout) | quiet
+            )
+        return self
+
+
+def priced_accounts(plan: Plan) -> int:
+    """An upper bound on the accounts whose collar is priced."""
+    shares = plan.conversion.shares(plan.members.retirement_age)
+    career = max(shares) - plan.members.entry_age
+    cohorts = max(plan.simulation.years, career + 1) + career * bool(plan.members.census)
+    return cohorts * len(shares)
+
+
+def plan_keys() -> dict[str, FieldInfo]:
+    """Every dotted key of the format, in file order, with its default and description."""
+    keys = {}
+    for name, field in Plan.model_fields.items():
+        if isinstance(field.default, Section):
+            fields = type(field.default).model_fields
+            keys |= {f"{name}.{key}": info for key, info in fields.items()}
+        else:
+            keys[name] = field
+    return keys
+
+
+def plan_values(plan: Plan, only_set: bool = False) -> dict[str, Any]:
+    """By dotted key, the values that have an effect, or only those given explicitly."""
+    values, unused = {}, {} if only_set else plan.unused()
+    for key in plan_keys():
+        section, _, name = key.rpartition(".")
+        owner = getattr(plan, section) if section else plan
+        value = getattr(owner, name)
+        wanted = name in owner.model_fields_set if only_set else key not in unused
+        if wanted and value is not None:
+            values[key] = value
+    return values
+
+
+def nested(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Values by dotted key, as tables by section."""
+    tables: dict[str, Any] = {}
+    for key, value in values.items():
+        section, _, name = key.rpartition(".")
+        (tables.setdefault(section, {}) if section else tables)[name] = value
+    return tables
+
+
+@contextmanager
+def blamed_on(plan: Plan) -> Iterator[None]:
+    """Name the plan's file in any error from inside that names no other."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(plan._file) from None
+
+
+def _split(path: str) -> tuple[str, list[str]]:
+    """A path as a plan key and the names of entries within its table."""
+    parts, keys = path.split("."), plan_keys()
+    for length in (2, 1):
+        if (key := ".".join(parts[:length])) in keys:
+            return key, parts[length:]
+    raise unknown_key(path, keys)
+
+
+def _with_entry(table: Any, names: list[str], value: Any) -> Any:
+    if not names:
+        return value
+    entries = {str(k): v for k, v in table.items()} if isinstance(table, dict) else {}
+    entries[names[0]] = _with_entry(copy.deepcopy(entries.get(names[0])), names[1:], value)
+    return entries
