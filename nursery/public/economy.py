@@ -1,0 +1,58 @@
+"""Paths of inflation, wages and returns: Kitamura and Nakashima (2003), equations 1 to 4."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nursery.arrays import FloatArray, IntArray
+from nursery.errors import InputError
+from nursery.parameters import interpolate
+from nursery.public.scheme import Economy
+from nursery.public.tables.growth import read_economy
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Nominal annual effective rates [years, scenarios]."""
+
+    inflation: FloatArray
+    wage_growth: FloatArray
+    fund_return: FloatArray
+
+
+def expected_paths(economy: Economy, years: IntArray) -> Paths:
+    """The one path on which every rate is as expected."""
+    schedules = (economy.inflation, economy.real_wage_growth, economy.fund_return)
+    if economy.file:
+        table = read_economy(economy.file)
+        if table["year"].iloc[0] > years[0] + 1:
+            cause = f"the table starts in {table['year'].iloc[0]}, after the projection does"
+            raise InputError(cause, f"Add a row for {years[0] + 1}.", economy.file)
+        keys = ("inflation", "real_wage_growth", "fund_return")
+        rates = [np.interp(years, table["year"], table[key]) for key in keys]
+    else:
+        rates = [interpolate(schedule, years) for schedule in schedules]
+    inflation, real_wages, returns = (rate[:, None] for rate in rates)
+    return Paths(inflation, (1 + inflation) * (1 + real_wages) - 1, returns)
+
+
+def random_paths(economy: Economy, expected: Paths, scenarios: int, seed: int) -> Paths:
+    """Normal inflation, which wages follow, and lognormal returns, independent between years."""
+    shape = (3, len(expected.inflation), scenarios)
+    prices, wages, other = np.random.default_rng(seed).standard_normal(shape)
+    market = economy.correlation * prices + np.sqrt(1 - economy.correlation**2) * other
+    inflation = expected.inflation + economy.inflation_volatility * prices
+    real_wages = (1 + expected.wage_growth) / (1 + expected.inflation)
+    real_wages = real_wages + economy.real_wage_volatility * wages
+    return Paths(
+        inflation,
+        (1 + inflation) * real_wages - 1,
+        lognormal_returns(expected.fund_return, economy.return_volatility, market),
+    )
+
+
+def lognormal_returns(
+    mean: FloatArray | float, volatility: float, normals: FloatArray
+) -> FloatArray:
+    """Annual effective returns with this arithmetic mean, from standard normal draws."""
+    return (1 + mean) * np.exp(volatility * normals - volatility**2 / 2) - 1

@@ -1,0 +1,1 @@
+"""The layouts of the tables that users bring to the public-pension analyses."""

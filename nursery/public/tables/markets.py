@@ -1,0 +1,110 @@
+"""Monthly market history: the user's own returns, or the series in publishers' files."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from nursery.errors import InputError
+from nursery.public.tables.columns import YEAR, Column, Table, reading, table_in
+from nursery.readers.tabular.labels import shown
+
+ASSETS = ("domestic_bonds", "domestic_stocks", "foreign_stocks", "foreign_bonds", "cash")
+SIGNALS = (
+    *("domestic_yield", "domestic_short_yield", "foreign_yield", "foreign_short_yield"),
+    "dividend_yield",
+)
+_DATE = Column(("month", "observation date", "基準日"))
+_MONTH = re.compile(r"([0-9]{4}) ?[-/年]? ?(0?[1-9]|1[0-2])月?")
+_YIELD = Column((), -0.05, 0.3, rate=True, gaps=True)
+
+
+def _month(table: Table, row: int) -> pd.Period | None:
+    found = _MONTH.fullmatch(table.sheet.label(row, table.places["date"]))
+    return pd.Period(f"{found[1]}-{found[2]:0>2}", "M") if found else None
+
+
+def _dates(table: Table, rows: list[int]) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(table.sheet.dates([(row, table.places["date"]) for row in rows]))
+
+
+def read_returns(path: str | Path) -> pd.DataFrame:
+    """A row a month: the five assets' returns, and any signals and cash flows, as decimals."""
+    columns = {
+        "date": _DATE,
+        **dict.fromkeys((*ASSETS, "cash_flow"), Column((), -0.6, 0.6, rate=True)),
+        **dict.fromkeys(SIGNALS, _YIELD),
+    }
+    with reading(path) as book:
+        table = table_in(book, columns, "date", *ASSETS)
+        rows = table.rows()
+        named = [month for row in rows if (month := _month(table, row))]
+        months = (
+            pd.PeriodIndex(named) if len(named) == len(rows) else _dates(table, rows).to_period("M")
+        )
+        if months.has_duplicates:
+            raise InputError(f"{months[months.duplicated()][0]} comes twice", "Give a row a month.")
+        return table.figures(rows, "date").set_axis(months).sort_index()
+
+
+def _month_ends(path: str | Path, columns: dict[str, Column]) -> pd.DataFrame:
+    with reading(path) as book:
+        table = table_in(book, {"date": _DATE, **columns}, "date", *columns)
+        rows = table.rows()
+        days = table.figures(rows, "date").set_axis(_dates(table, rows)).sort_index()
+    # A file that stops early in a month has no value for that month's end.
+    late = days[pd.DatetimeIndex(days.index).day >= 22]
+    return late.groupby(pd.DatetimeIndex(late.index).to_period("M")).last()
+
+
+def read_yields(path: str | Path) -> pd.DataFrame:
+    """Month-end yields at 1 ("short") and 10 years ("long") from a daily file in per cent."""
+    return _month_ends(
+        path,
+        {
+            name: Column(
+                tuple(f"{term}{unit}" for unit in ("y", " yr", "年")), -0.05, 0.3, True, True, True
+            )
+            for name, term in (("short", 1), ("long", 10))
+        },
+    )
+
+
+def read_yen(path: str | Path) -> "pd.Series[float]":
+    """Month-end yen per dollar from the Federal Reserve's daily series."""
+    return _month_ends(path, {"yen": Column(("dexjpus",), 10, 1000, gaps=True)})["yen"]
+
+
+def read_french(path: str | Path) -> "pd.Series[float]":
+    """Monthly dollar returns on the market from a factor file of Kenneth French's library."""
+    factor = Column((), -1, 1, rate=True, always_per_cent=True)
+    with reading(path) as book:
+        found = table_in(book, {"Mkt-RF": factor, "RF": factor}, "Mkt-RF", "RF")
+        first = min(found.places.values()) - 1
+        table = Table(found.sheet, found.header, {**found.places, "date": first}, found.columns)
+        months = {row: month for row in table.rows() if (month := _month(table, row))}
+        if not months:
+            cause = f"{shown(table.sheet.cell(table.rows()[0], first))} is not a month"
+            raise InputError(cause, "Give the monthly file, not the daily one.")
+        figures = table.figures(list(months), "date").set_axis(pd.PeriodIndex([*months.values()]))
+    return figures.where(figures > -0.99).sum(axis=1, skipna=False).sort_index()
+
+
+def read_dividends(path: str | Path) -> "pd.Series[float]":
+    """Year-end dividend yields by year: a plain table, or Japan's in the Macrohistory database."""
+    columns = {
+        "year": YEAR,
+        "iso": Column(),
+        "dividend_yield": Column(("eq dp",), 0, 0.3, True, True),
+    }
+    with reading(path) as book:
+        table = table_in(book, columns, "year", "dividend_yield")
+        country = table.places.get("iso")
+        rows = [
+            r for r in table.rows() if country is None or table.sheet.label(r, country) == "jpn"
+        ]
+        if not rows:
+            raise InputError(
+                "no row has the country JPN", "Remove the column iso to use every row."
+            )
+        return pd.Series({table.year(row): table.value(row, "dividend_yield") for row in rows})
