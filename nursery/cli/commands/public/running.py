@@ -1,0 +1,93 @@
+"""What the `nursery public` commands share: some options, and the way from options to output.
+
+A command's parameters are named as its analysis names them, and reach it through the context.
+The analysis checks them, so rates may stay text until then.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+
+from nursery.cli import show
+from nursery.errors import InputError
+
+if TYPE_CHECKING:
+    from nursery.public.result import Result
+    from nursery.report.page import Page
+
+R = TypeVar("R", bound="Result")
+
+
+def option(metavar: str, text: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar=metavar, help=text)
+
+
+def argument(metavar: str, text: str) -> Any:
+    return typer.Argument(metavar=f"[{metavar}]", help=text, show_default=False)
+
+
+FlowSource = Annotated[
+    str | None,
+    argument("SOURCE", "A table of cash flows, a scheme file, japan-2024 (default) or japan-2004."),
+]
+FundReturn = Annotated[
+    str | None, option("RATE", "The nominal return. Default: the source's own.", "--return")
+]
+BaseYear = Annotated[
+    int | None, option("YEAR", "Start from this year's closing reserve. Default: the first.")
+]
+Settings = Annotated[
+    list[str] | None, option("KEY=VALUE", "Override a key of the file. May be repeated.", "--set")
+]
+Scenarios = Annotated[int, option("N", "The number of scenarios.")]
+Seed = Annotated[int, option("N", "The seed of the random numbers.")]
+
+
+def pairs(texts: list[str] | None, flag: str) -> dict[str, Any]:
+    """KEY=VALUE texts, read as `--set` reads them."""
+    from nursery.plan.loading import parse_overrides
+
+    try:
+        return dict(parse_overrides(texts or []))
+    except InputError as error:
+        raise InputError(error.cause, error.fix.replace("--set", flag), place=flag) from None
+
+
+def present(
+    context: typer.Context,
+    analysis: Callable[..., R],
+    page: Callable[[R], "Page"],
+    *used: str,
+    **arguments: object,
+) -> None:
+    """Run `analysis` on `arguments` and on the command's parameters, less those `used` already."""
+    given = {k: v for k, v in context.params.items() if k not in ("json", "out", *used)}
+    try:
+        with show.working():
+            result = analysis(**given | arguments)
+    except InputError as error:
+        flags = {p.name: p.opts[0] for p in context.command.params if p.opts[0].startswith("--")}
+        place = flags.get(error.place or "", error.place)
+        raise InputError(error.cause, error.fix, error.file, place) from None
+    report = replace(page(result), notices=result.notices)
+    show.print_notices(result.notices)
+    if out := context.params["out"]:
+        from nursery.report.bundle import write_bundle
+
+        tables, summary = result.tables(), result.summary()
+        show.print_written(write_bundle(Path(out), report, tables, summary, retire=_TABLES))
+    if context.params["json"]:
+        show.print_json(result.summary())
+        return
+    show.say(*report.findings)
+    for section in report.sections:
+        if section.table is not None:
+            show.say("")
+            show.print_table(section.table, section.formats, section.title)
+
+
+_TABLES = ("reported.csv", "generations.csv")
+"""Tables that only some sources give, and that must not outlive the run that wrote them."""

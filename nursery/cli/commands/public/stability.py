@@ -1,0 +1,111 @@
+"""The commands after Hirose."""
+
+from typing import Annotated
+
+import typer
+
+from nursery.cli.commands.public.running import (
+    BaseYear,
+    FlowSource,
+    FundReturn,
+    Settings,
+    argument,
+    option,
+    pairs,
+    present,
+)
+from nursery.cli.options import Json, Out
+from nursery.errors import InputError
+
+
+def fund(
+    context: typer.Context,
+    source: FlowSource = None,
+    fund_return: FundReturn = None,
+    base_year: BaseYear = None,
+    json: Json = False,
+    out: Out = None,
+) -> None:
+    """Roll the fund forward and show its indicators."""
+    from nursery.public import project_fund
+    from nursery.report.public.stability import fund_page
+
+    present(context, project_fund, fund_page)
+
+
+def rates(
+    context: typer.Context,
+    source: FlowSource = None,
+    target_year: Annotated[int | None, option("YEAR", "When to reach them. Default: last.")] = None,
+    funding_ratio: Annotated[float, option("YEARS", "The target reserve over outgo.")] = 1.0,
+    balance_ratio: Annotated[
+        float, option("SHARE", "The target share of investment income spent.")
+    ] = 1.0,
+    step: Annotated[str, option("RATE", "The rise at each step of the schedule.")] = "2.5%",
+    every: Annotated[int, option("YEARS", "The time between steps.")] = 5,
+    first_step: Annotated[int | None, option("YEAR", "The first rise. Default: at once.")] = None,
+    fund_return: FundReturn = None,
+    base_year: BaseYear = None,
+    json: Json = False,
+    out: Out = None,
+) -> None:
+    """Solve for level and stepped contribution rates."""
+    from nursery.public import contribution_rates
+    from nursery.report.public.stability import rates_page
+
+    present(context, contribution_rates, rates_page)
+
+
+def balance_sheet(
+    context: typer.Context,
+    source: FlowSource = None,
+    value: Annotated[
+        list[str] | None,
+        option(
+            "ITEM=VALUE",
+            "In place of SOURCE, each of: reserve, past, future, contributions and rate.",
+        ),
+    ] = None,
+    fund_return: FundReturn = None,
+    base_year: BaseYear = None,
+    tail_growth: Annotated[
+        str | None, option("RATE", "Continue a table's last flows for ever at this growth.")
+    ] = None,
+    json: Json = False,
+    out: Out = None,
+) -> None:
+    """Draw up the actuarial balance sheets."""
+    from nursery import public
+    from nursery.report.public.stability import balance_sheet_page
+
+    if source and value:
+        raise InputError("there are two sources", "Give SOURCE or the values.", place="--value")
+    chosen = pairs(value, "--value") or source
+    present(context, public.balance_sheet, balance_sheet_page, "value", source=chosen)
+
+
+def transfers(
+    context: typer.Context,
+    file: Annotated[str | None, argument("HOUSEHOLD", "A TOML file of assumptions.")] = None,
+    overrides: Settings = None,
+    json: Json = False,
+    out: Out = None,
+) -> None:
+    """Compare what each cohort's household pays and draws."""
+    from nursery.public import net_transfers
+    from nursery.report.public.stability import transfers_page
+
+    present(context, net_transfers, transfers_page, overrides=pairs(overrides, "--set"))
+
+
+def aaron(
+    context: typer.Context,
+    table: Annotated[str | None, argument("TABLE", "Growth and returns by period.")] = None,
+    json: Json = False,
+    out: Out = None,
+) -> None:
+    """Test whether the wage bill outgrew the return."""
+    from nursery.public import aaron_condition
+    from nursery.report.public.stability import aaron_page
+
+    present(context, aaron_condition, aaron_page)

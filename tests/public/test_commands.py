@@ -1,0 +1,75 @@
+import json
+
+import pytest
+
+from nursery import public
+from nursery.report.jsontext import json_text
+
+COMMANDS = {
+    "project": public.project,
+    "risk": public.reserve_risk,
+    "revisions": public.replay_revisions,
+    "fund": public.project_fund,
+    "rates": public.contribution_rates,
+    "balance-sheet": public.balance_sheet,
+    "transfers": public.net_transfers,
+    "aaron": public.aaron_condition,
+    "steady-state": public.steady_state,
+    "stabilise": public.stabilise,
+    "swap": public.treasury_swap,
+    "backtest": public.backtest_rebalancing,
+}
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_example_prints_and_writes_what_its_function_returns(cli, tmp_path, command):
+    outcome = cli("public", command, "--out", "out")
+    assert outcome.status == 0, outcome.err
+    assert any(character.isdigit() for character in outcome.out)
+    written = json.loads((tmp_path / "out/summary.json").read_text())
+    assert written == json.loads(json_text(COMMANDS[command]().summary()))
+    assert '"xaxis": {"title"' in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
+def test_steady_state_keeps_its_interface(cli):
+    options = ["--return", "6%", "--productivity", 0, "--population", 0.01, "--retired-years", 16]
+    answer = cli("public", "steady-state", *options, "--json").json
+    # Muralidhar (2007), Tables 3.1B and 3.1A.
+    assert (round(answer["funded"], 4), round(answer["payg"], 4)) == (0.0326, 0.1505)
+
+
+def test_options_reach_the_analyses(cli, data, adverse):
+    file = data / "public" / "macro_slide_2015-2024.csv"
+    replay = cli("public", "revisions", file, "--one-off", "2015=-0.5%", "--json")
+    assert replay.json["differences"] == 0
+    fund = cli("public", "fund", adverse, "--return", "3.1%", "--base-year", 2010, "--json").json
+    assert (fund["years"][0]["year"], fund["years"][0]["fund_return"]) == (2011, 0.031)
+    unslid = cli("public", "project", "--set", "slide.runs=never", "--json").json
+    assert unslid["final_replacement_rate"] == pytest.approx(0.612)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("steady-state --return 3", "--return: '3' is outside"),
+        ("rates --target-year 1999", "--target-year: 1999 is outside the projection"),
+        ("fund missing.csv", "missing.csv: there is no such file"),
+        ("fund --base-year 2500", "--base-year"),
+        ("project --set slide.flor=none", "floor"),
+        ("project --set last_year=2000", "not after the base year"),
+        ("project --set base.year=1990", "leaves out the base year"),
+        ("project japan-2005", "japan-2004"),
+        ("risk --scenarios 1", "--scenarios"),
+        ("revisions --one-off 2015=1%", "--one-off"),
+        ("revisions --floor real", "--floor"),
+        ("balance-sheet --value reserve=1", "past"),
+        ("transfers --set retirement_age=15", "retirement_age"),
+        ("backtest --targets 50%,50%", "--targets"),
+        ("backtest --jgb a.csv", "--japan-stocks"),
+        ("backtest --rules value", "--rules"),
+    ],
+)
+def test_bad_input_is_explained(cli, arguments, message):
+    outcome = cli("public", *arguments.split())
+    assert (outcome.status, outcome.out) == (2, "")
+    assert message in outcome.err
