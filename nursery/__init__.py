@@ -1,1 +1,56 @@
-"""Design hybrid pension plans."""
+"""Design hybrid pension plans: collective DC before retirement, DB after it.
+
+The names in `__all__` are the public interface. Each is imported on first use, so that importing
+the package, or asking the command for help, loads no numerical library.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from nursery.errors import InputError
+
+if TYPE_CHECKING:
+    from nursery.analysis.collar import collar
+    from nursery.analysis.glidepath import glidepath
+    from nursery.analysis.pooling import pooling_age
+    from nursery.analysis.run import simulate
+    from nursery.mechanisms.levelling.rules import Settlement
+    from nursery.plan.loading import load_plan
+    from nursery.plan.saving import init_plan
+    from nursery.plan.schema import Plan
+    from nursery.report.writing import write_report
+
+_HOMES = {
+    "Plan": "plan.schema",
+    "Settlement": "mechanisms.levelling.rules",
+    "collar": "analysis.collar",
+    "glidepath": "analysis.glidepath",
+    "init_plan": "plan.saving",
+    "load_plan": "plan.loading",
+    "pooling_age": "analysis.pooling",
+    "simulate": "analysis.run",
+    "write_report": "report.writing",
+}
+
+__all__ = [
+    "InputError",
+    "Plan",
+    "Settlement",
+    "collar",
+    "glidepath",
+    "init_plan",
+    "load_plan",
+    "pooling_age",
+    "simulate",
+    "write_report",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'nursery' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"nursery.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

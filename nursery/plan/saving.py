@@ -5,12 +5,14 @@ import textwrap
 from collections.abc import Mapping
 from importlib import metadata, resources
 from itertools import groupby
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
 from nursery.errors import InputError
+from nursery.outputs import write_new
 from nursery.plan.loading import anchored
 from nursery.plan.schema import Plan, plan_keys, plan_values
 
@@ -79,3 +81,9 @@ def example_text(name: str) -> str:
             place="--example",
         )
     return resources.files("nursery.plan").joinpath(f"examples/{name}.toml").read_text("utf-8")
+
+
+def init_plan(file: str | PathLike[str] = "plan.toml", example: str | None = None) -> Path:
+    """Create a commented plan file: the default plan, or one of the examples."""
+    write_new(Path(file), starter_text() if example is None else example_text(example))
+    return Path(file)

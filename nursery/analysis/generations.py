@@ -1,0 +1,93 @@
+"""From accounts to birth cohorts: the pensions and replacement rates that results report."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nursery.arrays import FloatArray, IntArray
+from nursery.errors import InputError
+from nursery.market.paths import Paths
+from nursery.plan.model import Model
+
+
+@dataclass(frozen=True)
+class Generations:
+    """The birth cohorts whose members all convert within the projection, oldest first.
+
+    ages      at launch
+    members   how many reach conversion
+    mix       [cohort, account, sex] each cohort's make-up; it adds up to 1
+    reference the row of the cohort that headline figures describe: the one that joins at launch,
+              or else the nearest to it
+    """
+
+    model: Model
+    ages: IntArray
+    members: FloatArray
+    mix: FloatArray
+    reference: int
+
+    @classmethod
+    def of(cls, model: Model) -> "Generations":
+        cohorts = model.cohorts
+        due = cohorts.converted_within(model.years)
+        peopled = cohorts.members.any(axis=(1, 2))
+        complete = set(cohorts.age[:due][cohorts.converting[:due].any(1)])
+        ages = np.array(sorted(complete - set(cohorts.age[due:][peopled[due:]]), reverse=True))
+        if not len(ages):
+            raise InputError(
+                f"no cohort finishes converting within the {model.years} years projected",
+                "Raise simulation.years.",
+                place="simulation.years",
+            )
+        heads = (ages[:, None] == cohorts.age[:due])[:, :, None] * cohorts.converting[:due]
+        members = heads.sum(axis=(1, 2))
+        reference = int(np.argmin(np.abs(ages - model.plan.members.entry_age)))
+        return cls(model, ages, members, heads / members[:, None, None], reference)
+
+    @property
+    def reference_age(self) -> int:
+        return int(self.ages[self.reference])
+
+    @property
+    def reference_account(self) -> int:
+        """The reference cohort's account with the most members."""
+        return int(np.argmax(self.mix[self.reference].sum(1)))
+
+    def columns(self) -> dict[str, IntArray | FloatArray]:
+        """The first columns of a table by cohort."""
+        plan = self.model.plan
+        born = plan.simulation.start_year - self.ages
+        return {
+            "age": self.ages,
+            "birth_year": born,
+            "retirement_year": born + plan.members.retirement_age,
+            "members": self.members,
+        }
+
+    def average(self, by_account: FloatArray) -> FloatArray:
+        """Each cohort's mean of a figure by account, or by account and scenario."""
+        return np.asarray(self.mix.sum(2) @ by_account[: self.mix.shape[1]])
+
+    def real(self, amounts: FloatArray, paths: Paths) -> FloatArray:
+        """Amounts [account, scenario] on the day of conversion, in launch prices."""
+        due = self.mix.shape[1]
+        return np.asarray(amounts[:due] / paths.prices[self.model.cohorts.conversion_year[:due]])
+
+    def final_salary(self, paths: Paths) -> FloatArray:
+        """[cohort, scenario]: a member's last yearly salary, in launch prices."""
+        cohorts, accounts = self.model.cohorts, np.arange(self.mix.shape[1])
+        last = cohorts.conversion_year[accounts] - 1
+        return self.average(cohorts.salary[accounts, last, None] * paths.wages[last])
+
+    def pension(self, balance: FloatArray, conversion_rate: FloatArray, paths: Paths) -> FloatArray:
+        """[cohort, scenario]: a member's first yearly pension from `balance`, in launch prices."""
+        by_sex = self.real(balance, paths)[:, None] * conversion_rate
+        return np.asarray(
+            self.mix.reshape(len(self.ages), -1) @ by_sex.reshape(-1, paths.scenarios)
+        )
+
+    def replacement_rate(self, pension: FloatArray, paths: Paths) -> FloatArray:
+        """The first pension over the last salary; NaN for a cohort of deferred members."""
+        salary = self.final_salary(paths)
+        return np.divide(pension, salary, out=np.full_like(pension, np.nan), where=salary > 0)

@@ -1,0 +1,191 @@
+"""How does this plan behave?"""
+
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nursery.analysis.collar import Frontier, cohort_table, collar_notices, frontier_table
+from nursery.analysis.generations import Generations
+from nursery.analysis.glidepath import describe
+from nursery.analysis.outcomes import Outcomes, block_outcomes
+from nursery.analysis.quantiles import EXACT_UP_TO, FAN, percentile_error
+from nursery.analysis.sponsor import call_summary
+from nursery.analysis.tally import Tally
+from nursery.arrays import FloatArray
+from nursery.engine.draws import Stream, blocks
+from nursery.engine.pricing import Sample, draw_sample, set_collar
+from nursery.engine.workers import each
+from nursery.errors import InputError
+from nursery.mechanisms.levelling.rules import Collar, Levelling, Rule
+from nursery.plan.model import Model, assemble
+from nursery.plan.saving import toml_value
+from nursery.plan.schema import Plan, plan_keys, plan_values
+
+
+@dataclass(frozen=True)
+class Result:
+    """A run's `tables` by name. Money is in launch prices; `summary()` has the headline figures."""
+
+    plan: Plan
+    tables: dict[str, pd.DataFrame] = field(repr=False)
+    notices: tuple[str, ...]
+    _summary: dict[str, Any] = field(repr=False)
+    _replay: Callable[[], Iterator[Outcomes]] = field(repr=False)
+
+    def summary(self) -> dict[str, Any]:
+        return dict(self._summary)
+
+    def scenarios(self) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+        """Each scenario's results by cohort and by year, a block of scenarios at a time.
+
+        They are too many to keep, so the projection is run again, on the same draws.
+        """
+        first = 0
+        for block in self._replay():
+            yield (
+                _long(block.by_cohort, self.tables["cohorts"]["birth_year"], first),
+                _long(block.by_year, self.tables["buffer"]["year"], first),
+            )
+            first += block.by_year["buffer"].shape[1]
+
+
+def _long(arrays: dict[str, FloatArray], rows: "pd.Series[int]", first: int) -> pd.DataFrame:
+    count = next(iter(arrays.values())).shape[1]
+    return pd.DataFrame(
+        {
+            "scenario": np.repeat(first + np.arange(count), len(rows)),
+            str(rows.name): np.tile(rows, count),
+            **{name: values.T.ravel() for name, values in arrays.items()},
+        }
+    )
+
+
+def _points(sample: FloatArray) -> dict[str, float]:
+    points = dict(zip((f"p{p}" for p in FAN), np.percentile(sample, FAN).tolist(), strict=True))
+    errors = {f"p{p}_standard_error": percentile_error(sample, p) for p in (5, 50, 95)}
+    return {**points, "mean": float(sample.mean()), **errors}
+
+
+def assumptions(model: Model) -> pd.DataFrame:
+    keys = plan_keys()
+    rows = [(name, text, "") for name, text in model.sources.items()]
+    for key, value in plan_values(model.plan).items():
+        text = value if isinstance(value, str) else toml_value(value)
+        rows.append((key, text, keys[key].description or ""))
+    return pd.DataFrame(rows, columns=["assumption", "value", "meaning"])
+
+
+def _headlines(tally: Tally, tables: dict[str, pd.DataFrame], collar: Levelling) -> dict[str, Any]:
+    model, generations = tally.model, tally.generations
+    plan, cohort = model.plan, tables["cohorts"].iloc[generations.reference]
+    effects = ["chance_of_floor", "chance_of_cap", "expected_return", "expected_return_given_up"]
+    rule = "custom" if callable(collar) else plan.levelling.rule
+    levelling: dict[str, Any] = {"rule": rule, **{name: float(cohort[name]) for name in effects}}
+    if isinstance(collar, Collar):
+        account, terms = generations.reference_account, tables["collar"]
+        row = terms[
+            (terms["age"] == generations.reference_age)
+            & (terms["conversion_age"] == model.cohorts.conversion_age[account])
+            & (terms["sex"] == model.cohorts.sex[account])
+        ].iloc[0]
+        names = ("floor", "cap", "floor_standard_error", "cap_standard_error", "put", "call")
+        levelling |= {name: float(row[name]) for name in (*names, "account_value")}
+    return {
+        "name": plan.name,
+        "scenarios": plan.simulation.scenarios,
+        "years": model.years,
+        "currency": plan.members.currency,
+        "price_year": plan.simulation.start_year,
+        "cohort": {name: int(cohort[name]) for name in ("age", "birth_year", "retirement_year")},
+        "replacement_rate": _points(tally.sample("replacement_rate")),
+        "unlevelled_replacement_rate": _points(tally.sample("unlevelled_replacement_rate")),
+        "pension": _points(tally.sample("pension")),
+        "levelling": levelling,
+        "payroll": model.cohorts.payroll,
+        "buffer_capital": model.buffer_capital,
+        "sponsor_call": call_summary(tally.sample("sponsor_call")),
+        "payout_top_up": call_summary(tally.sample("payout_top_up")),
+        "lending": {
+            "mean_lent": float(tally.means["lent"].mean()),
+            "mean_costs_saved": float(tally.means["saved"].mean()),
+        },
+        "pooling_age": {sex: int(cohort[f"pooling_age_{sex}"]) for sex in ("male", "female")},
+        "checks": {"ledger_error": tally.ledger_error},
+    }
+
+
+def _notices(model: Model, levelling: Levelling, generations: Generations) -> Iterator[str]:
+    plan = model.plan
+    yield from model.notices
+    if isinstance(levelling, Collar):
+        yield from collar_notices(model, levelling)
+    elif levelling:
+        yield "A levelling rule passed from Python was used. The saved plan does not hold it."
+    if generations.reference_age != plan.members.entry_age:
+        yield (
+            "No cohort that joins at launch converts within the projection, so the headline "
+            f"figures are for the cohort aged {generations.reference_age} at launch."
+        )
+    if plan.simulation.scenarios > EXACT_UP_TO:
+        yield "Percentiles in the tables are within 0.2 points of rank; headline ones are exact."
+
+
+def run_model(
+    model: Model, levelling: Levelling, sample: Sample | None, threads: int | None = None
+) -> Result:
+    """Project an assembled plan whose levelling is already set, on `sample` if it is a collar."""
+    simulation, generations = model.plan.simulation, Generations.of(model)
+    frontier = Frontier.of(sample.pricer, generations.reference_account) if sample else None
+    work = functools.partial(block_outcomes, generations, levelling, frontier)
+    todo = blocks(simulation.seed, Stream.PROJECTION, simulation.scenarios)
+    replay = functools.partial(each, work, todo, "Projecting", threads)
+
+    tally = Tally(generations)
+    for block in replay():
+        tally.add(block)
+    tables = {
+        "cohorts": tally.cohorts(),
+        "distribution": tally.distribution(),
+        "glide_path": describe(model.glide).table(),
+        "lending": tally.lending_by_age(),
+        "accounts": tally.accounts(),
+    }
+    if sample and frontier and isinstance(levelling, Collar):
+        tables["collar"] = cohort_table(model, levelling, sample, tally.means)
+        tables["cap_against_floor"] = frontier_table(model, frontier, tally.means)
+    tables |= {
+        "buffer": tally.buffer(),
+        "payout": tally.payout(),
+        "pooling": tally.pooling(),
+        "ledger": tally.ledger(),
+        "assumptions": assumptions(model),
+    }
+    notices = tuple(_notices(model, levelling, generations))
+    summary = _headlines(tally, tables, levelling) | {"notices": notices}
+    return Result(model.plan, tables, notices, summary, replay)
+
+
+def simulate(
+    plan: Plan | None = None, *, levelling: Rule | None = None, threads: int | None = None
+) -> Result:
+    """Project a plan under the real-world measure, checking the ledger as it goes.
+
+    `levelling` is a rule of your own, which takes the place of the plan's collar. The numbers do
+    not depend on `threads`.
+    """
+    plan = plan or Plan()
+    if levelling and plan.levelling.rule != "collar":
+        raise InputError(
+            f'a rule of your own replaces a collar, and this plan\'s rule is "{plan.levelling.rule}"',
+            "Leave levelling.rule at its default.",
+            place="levelling.rule",
+        )
+    model = assemble(plan)
+    if levelling or plan.levelling.rule == "none":
+        return run_model(model, levelling, None, threads)
+    sample = draw_sample(model, threads)
+    return run_model(model, set_collar(model, sample), sample, threads)

@@ -1,0 +1,26 @@
+"""`nursery glidepath`."""
+
+import typer
+
+from nursery.cli import show
+from nursery.cli.options import Json, Overrides, PlanFile, plan_from
+
+
+def glidepath(plan: PlanFile = None, overrides: Overrides = None, json: Json = False) -> None:
+    """Show what each age holds."""
+    design = plan_from(plan, overrides)
+
+    from nursery.analysis.glidepath import glidepath
+
+    result = glidepath(design)
+    if json:
+        show.print_json(result.summary())
+    else:
+        held = [asset for asset in result.weights if result.weights[asset].any()]
+        shares = dict.fromkeys(map(str, [*held, "hedging", "borrowed"]), ".1%")
+        show.print_table(result.table(), {"age": "d", **shares}, "Shares of the balance")
+    show.print_notices(result.notices)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(glidepath)

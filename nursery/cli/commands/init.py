@@ -1,0 +1,33 @@
+"""`nursery init`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nursery.cli import show
+from nursery.cli.options import Json
+
+
+def init(
+    file: Annotated[Path, typer.Argument(metavar="[FILE]", help="The plan file to create.")] = Path(
+        "plan.toml"
+    ),
+    example: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Start from an example: flat, farmers or dutch."),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Write a commented plan to edit."""
+    from nursery.plan.saving import init_plan
+
+    written = init_plan(file, example)
+    if json:
+        show.print_json({"file": written})
+    else:
+        show.say(f"Wrote {written}. Edit it, then: nursery run {written}")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(init)

@@ -1,0 +1,117 @@
+"""The report of a run."""
+
+import functools
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from nursery.analysis.run import Result
+from nursery.outputs import Content
+from nursery.plan.saving import plan_text
+from nursery.report import charts, parquet
+from nursery.report.bundle import write_bundle
+from nursery.report.columns import contents
+from nursery.report.findings import findings, headline_figures, who
+from nursery.report.page import Page, Section
+
+
+def _member_sections(result: Result) -> Iterator[Section]:
+    tables, plan, terms = result.tables, result.plan, result.summary()["levelling"]
+    yield Section(
+        "The pension of each generation",
+        "The first year's pension as a share of final salary, for men and women together. Those "
+        "who retire soon owe most of theirs to the balance they hold at launch.",
+        [charts.replacement_fan(tables["cohorts"])],
+    )
+    yield Section(
+        "With and without levelling",
+        f"The range of pensions for {who(result)}. Levelling bounds the balance, not the pension, "
+        "which also depends on wages and on annuity prices at retirement.",
+        [charts.distribution(tables["distribution"])],
+    )
+    lends = bool(tables["lending"]["lent"].any())
+    yield Section(
+        "What each age holds, and who lends to whom" if lends else "What each age holds",
+        "The portfolio at each age."
+        + lends
+        * (
+            " The young borrow their elders' hedging bonds, shown below zero, and pay what those "
+            "bonds earn. The second chart shows the mean amounts."
+        ),
+        [charts.glide_path(tables["glide_path"])]
+        + [charts.lending(plan, tables["lending"])] * lends,
+    )
+    if "collar" in tables:
+        yield Section(
+            "The cap that pays for the floor",
+            f"For {who(result)}. A higher floor needs a lower cap and lowers the expected return, "
+            "until the two meet at the risk-free return. The second chart shows each generation's "
+            "terms.",
+            [
+                charts.cap_against_floor(tables["cap_against_floor"], terms["floor"], terms["cap"]),
+                charts.caps_by_cohort(plan, tables["collar"]),
+            ],
+        )
+
+
+def _fund_sections(result: Result) -> Iterator[Section]:
+    tables, plan = result.tables, result.plan
+    called = bool(tables["buffer"]["chance_of_call"].any())
+    if called or tables["buffer"]["p95"].any():
+        yield Section(
+            "The buffer fund and calls on the sponsor",
+            "The fund pays subsidies up to the floor, is held in cash and pays nothing back to "
+            "the sponsor. "
+            + ("The sponsor is called when it runs out." if called else "No scenario has a call."),
+            [charts.buffer_fan(plan, tables["buffer"])]
+            + [charts.sponsor_calls(plan, tables["buffer"])] * called,
+        )
+    yield Section(
+        "The payout fund",
+        "It holds bonds that match the expected pensions, and keeps the risk margin. The ratio is "
+        "shown before the sponsor makes good any deficit. Its losses never reach members' accounts.",
+        [charts.funding_fan(tables["payout"])],
+    )
+    yield Section(
+        "The age from which longevity is pooled",
+        "Pooling earlier lets a pensioner spend more, but leaves less to the family after an early "
+        "death. The best age has the largest gain less loss; the ages near it are almost as good.",
+        [charts.pooling_curves(tables["pooling"])],
+    )
+
+
+def run_page(result: Result) -> Page:
+    summary = result.summary()
+    assumptions = Section(
+        "Assumptions",
+        "In every scenario and year the funds' balances match the assets held; the largest gap was "
+        f"{summary['checks']['ledger_error']:.0e} of the assets. The file plan.toml reproduces "
+        "this run.",
+        table=result.tables["assumptions"],
+        formats={"assumption": "", "value": "", "meaning": ""},
+    )
+    return Page(
+        title=summary["name"],
+        subtitle=f"{summary['scenarios']:,} scenarios over {summary['years']} years. Money is in "
+        f"{summary['currency']} at {summary['price_year']} prices.",
+        figures=headline_figures(result),
+        findings=findings(result),
+        notices=result.notices,
+        sections=[*_member_sections(result), *_fund_sections(result), assumptions],
+    )
+
+
+def write_run(result: Result, folder: Path, with_scenarios: bool = False) -> Path:
+    """Write a run's report, tables, summary and resolved plan. Returns the report's path."""
+    summary = result.summary()
+    tables = {"contents": contents(result.tables, summary["currency"], summary["price_year"])}
+    extra: dict[str, Content] = {"plan.toml": plan_text(result.plan)}
+    with tempfile.TemporaryDirectory() as scratch:
+        if with_scenarios:
+            parquet.write_scenarios(result, Path(scratch))
+            extra |= {n: functools.partial(shutil.move, Path(scratch, n)) for n in parquet.NAMES}
+        optional = (*parquet.NAMES, "collar.csv", "cap_against_floor.csv")
+        return write_bundle(
+            folder, run_page(result), tables | result.tables, summary, extra, optional
+        )

@@ -1,0 +1,121 @@
+"""Small plans for tests, fixed and random."""
+
+import numpy as np
+from hypothesis import assume
+from hypothesis import strategies as st
+
+from nursery import InputError, Plan
+from nursery.engine.draws import Stream, blocks
+from nursery.engine.pricing import price_collar
+from nursery.engine.projection import project
+from nursery.plan.model import assemble
+
+SMALL = Plan(
+    simulation={"scenarios": 256, "years": 22},
+    members={"entry_age": 50},
+    lifecycle={"risk_aversion": {50: 0.7, 56: 1.5, 64: np.inf}},
+    levelling={"pricing_scenarios": 2048},
+)
+"""Every mechanism, on 15-year careers. It runs in about a tenth of a second."""
+
+
+def flat(years=20, rate=0.03, volatility=0.15, **changes):
+    """One unit a year for `years` into one lognormal asset, with no inflation and no costs."""
+    return Plan(
+        simulation={"scenarios": 256, "years": years + 1},
+        members={
+            "entry_age": 65 - years,
+            "salary": 10,
+            "contribution_rate": 0.1,
+            "salary_scale": "flat",
+            "real_wage_growth": 0,
+        },
+        market={"model": "flat", "rate": rate, "inflation": 0, "equity_volatility": volatility},
+        costs={"equity": 0, "bonds": 0},
+        mortality={"table": "japan-1947"},
+        lifecycle={"weights": {"equity": 1}},
+        conversion={"risk_margin": 0},
+    ).replace({key.replace("__", "."): value for key, value in changes.items()})
+
+
+def between(low, high):
+    """Round figures, so that a failing example can be read."""
+    return st.integers(0, 20).map(lambda step: low + (high - low) * step / 20)
+
+
+@st.composite
+def random_plans(draw, rules=("collar", "reserve", "none")):
+    """Short plans that vary every mechanism, in either market."""
+    retire, career = draw(st.integers(60, 68)), draw(st.integers(3, 14))
+    entry, rule = retire - career, draw(st.sampled_from(rules))
+    keys = {
+        "simulation.scenarios": 64,
+        "simulation.years": career + draw(st.integers(4, 8)),
+        "simulation.seed": draw(st.integers(0, 99)),
+        "members.entry_age": entry,
+        "members.retirement_age": retire,
+        "members.contribution_rate": draw(between(0.02, 0.25)),
+        "members.real_wage_growth": draw(between(-0.01, 0.02)),
+        "members.female_share": draw(between(0, 1)),
+        "members.start": draw(st.sampled_from(["mature", "empty"])),
+        "members.entrants": {2026: 100, 2034: draw(st.sampled_from([100, 0, 900]))},
+        "market.inflation": draw(between(0, 0.02)),
+        "market.equity_premium": draw(between(0.02, 0.07)),
+        "costs.equity": draw(between(0, 0.01)),
+        "costs.bonds": draw(between(0, 0.005)),
+        "mortality.table": draw(st.sampled_from(["japan", "japan-1947"])),
+        "lifecycle.risk_aversion": {
+            entry: draw(between(0.3, 1.3)),
+            retire - 1: draw(st.sampled_from([3, 10, np.inf])),
+        },
+        "lifecycle.hedge": draw(
+            st.sampled_from(
+                ["real-pension", "nominal-pension", "annuity-duration", "nominal-balance"]
+            )
+        ),
+        "lending.max_leverage": draw(between(1, 3)),
+        "lending.elder_share": draw(between(0, 1)),
+        "levelling.rule": rule,
+        "conversion.risk_margin": draw(between(0, 0.1)),
+        "conversion.timing": draw(st.sampled_from(["mid", "advance", "arrears"])),
+        "conversion.indexation": draw(st.sampled_from(["none", "prices"])),
+        "conversion.pooling_age": draw(st.sampled_from(["optimal", 70, 85])),
+        "conversion.window": draw(st.sampled_from([None, [retire - 1, retire + 1]])),
+        "payout.variable_share": draw(st.sampled_from([0, 0.2])),
+    }
+    if draw(st.booleans()):
+        keys["market.real_rate_volatility"] = draw(between(0, 0.015))
+        keys["market.foreign_equity_volatility"] = draw(between(0.1, 0.3))
+    else:
+        keys["market.model"] = "flat"
+        keys["market.rate"] = draw(between(0.01, 0.05))
+        keys["market.equity_volatility"] = draw(between(0.05, 0.3))
+    if rule != "none":
+        keys["levelling.floor"] = draw(between(-0.03, 0.0))
+        keys["levelling.basis"] = draw(st.sampled_from(["real", "nominal"]))
+        keys["levelling.pricing_scenarios"] = 2048
+        keys["buffer.capital"] = draw(between(0, 0.2))
+    if rule == "collar":
+        keys["buffer.when_empty"] = draw(st.sampled_from(["sponsor", "cut"]))
+    if rule == "reserve":
+        keys["reserve.gains_share"] = draw(between(0, 0.2))
+        keys["reserve.gains"] = draw(st.sampled_from(["total", "excess"]))
+        keys["reserve.contribution_share"] = draw(between(0, 0.1))
+        keys["reserve.ceiling"] = draw(between(0.01, 0.2))
+    return Plan().replace(keys)
+
+
+def priced(plan):
+    """The model and its collar. A random plan whose floor has no fair cap is passed over."""
+    model = assemble(plan)
+    try:
+        return model, price_collar(model, threads=1)
+    except InputError as error:
+        assume("no fair cap" not in error.cause)
+        raise
+
+
+def first_block(model, levelling, observe=None, stream=Stream.PROJECTION):
+    simulation = model.plan.simulation
+    block = blocks(simulation.seed, stream, simulation.scenarios)[0]
+    return project(model, levelling, block, observe)
