@@ -57,7 +57,7 @@ def read_extract(sheet: Sheet, header: Header, choices: Choices) -> Extract:
     factors = {}
     for role in (role for role in AMOUNTS if role in header.columns):
         written = np.nan_to_num(np.asarray(members.figures[role]))
-        empty = (written > 0) & (counts == 0) & (role in totals)
+        empty = (written > 0) & (counts == 0) & (role in totals or role == "pension")
         _refuse(sheet, members, empty, f"a group of nobody has a {role}", "Correct the headcount.")
         written *= 1.0 if role in totals else counts
         average = written.sum() / (counts[written > 0].sum() or 1.0)

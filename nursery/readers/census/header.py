@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from nursery.readers.census.units import take_apart
 from nursery.readers.tabular.labels import label, listed, shown, text
+from nursery.readers.tabular.numbers import is_number
 from nursery.readers.tabular.sheet import Row, Sheet
 
 AMOUNTS = ("salary", "balance", "pension")
@@ -19,7 +20,7 @@ _NAMES = {
     "age": "(?:attained|member)?age(?:lastbirthday|band|group)?|満?年[齢令](?:階級|階層|区分)?",
     "sex": "(?:sex|gender)(?:code|mf)?|(?:性別?|男女別?)(?:区分|コード)?",
     "count": "count|headcount|lives|n|(?:number|no)?(?:members|employees|people|persons|lives)"
-    "|membercount|人数人?|人員数?人?|(?:加入者|加入員|従業員)数人?",
+    "|membercount|人数人?|人員数?人?|(?:加入者|加入員|従業員|受給者)数人?|actives|pensioners|retirees",
     "status": "(?:member|membership)?status|状態|(?:加入者|加入員|資格|在籍|状態)区分|ステータス",
     "salary": "(?:pensionable|basic|base)?(?:salary|salaries|pay|payroll|wages?|earnings)"
     "|compensation|(?:基準|標準)?(?:給与|給料|報酬|賃金)|基本給|給|収|俸",
@@ -30,7 +31,7 @@ _NAMES = {
     "|(?:加入者|加入員|社員|従業員)(?:番号|コード|id)",
 }
 ROLES = tuple(_NAMES)
-_RESEMBLES = {
+RESEMBLES = {
     "count": r"\bcount|^number$|(?:number|no\.?) of|\bmembers|\blives|人数|人員|[者員件]数",
     "salary": r"salar|\bpay\b|wage|earning|income|給与|給料|報酬|賃金|[月本]給|[年月]収",
     "balance": r"balance|残高|資産|持分",
@@ -92,7 +93,7 @@ def _candidates(row: Row, named: Mapping[str, str]) -> dict[str, list[int]]:
     found: dict[str, list[int]] = {role: [] for role in ROLES}
     by_label = {label(header): role for role, header in named.items() if header}
     for column, cell in enumerate(row):
-        if not isinstance(cell, str) or not 0 < len(cell) < 200:
+        if not isinstance(cell, str) or not 0 < len(cell) < 200 or is_number(cell):
             continue
         if label(cell) in by_label:
             found[by_label[label(cell)]].append(column)
@@ -114,7 +115,7 @@ def _is_row_of_units(sheet: Sheet, row: int) -> bool:
 
 def _refuse_near_misses(sheet: Sheet, header: Header, named: Mapping[str, str]) -> None:
     """Skipping a column of numbers that looks like an amount would lose money silently."""
-    for role, pattern in _RESEMBLES.items():
+    for role, pattern in RESEMBLES.items():
         if role in header.columns or role in named:
             continue
         for column, cell in enumerate(header.cells):

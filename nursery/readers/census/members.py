@@ -16,7 +16,10 @@ from nursery.readers.tabular.sheet import Row, Sheet
 FIGURES = ("count", *AMOUNTS)
 MAX_FIGURE = 1e18
 _MAX_NOTES = 200
-_TOTAL = re.compile(r"(?:grand |sub-? ?)?totals?\b.*|.* totals?|all|sum|.{0,4}計|総数|全体")
+_TOTAL = re.compile(
+    r"(?:grand |sub-? ?)?totals?\b.*|.* totals?|all|sum"
+    r"|(?:[男女][性子]?|男女|合|小|総|総合) ?計|計|総数|全体"
+)
 _AVERAGE = re.compile(r"average|mean|平均")
 
 
@@ -123,7 +126,7 @@ def _set_aside(
         return True
     has_age = any(character.isdigit() for character in text(age))
     if _has_figures(row, header):
-        titles = [sex] if has_age else words
+        titles = [sex, label(age)] if has_age else words
         if any(map(_TOTAL.fullmatch, titles)):
             if len(members.total_rows) < _MAX_NOTES:
                 members.total_rows.append((index, row))

@@ -50,9 +50,9 @@ def read_census(
     rows = sum(extract.rows for extract in extracts)
     description = (
         f"{book.description}; {'; '.join(extract.description for extract in extracts)}. "
-        f"{rows:,} rows give {actives.sum():,.0f} active members, with salaries of "
-        f"{salaries.sum():,.0f} a year and balances of {balances.sum():,.0f}, and "
-        f"{pensioners.sum():,.0f} pensioners, with pensions of {pensions.sum():,.0f} a year."
+        f"Rows: {rows:,}. Active members: {actives.sum():,.0f}, with salaries of "
+        f"{salaries.sum():,.0f} a year and balances of {balances.sum():,.0f}. "
+        f"Pensioners: {pensioners.sum():,.0f}, with pensions of {pensions.sum():,.0f} a year."
     )
     notices = tuple(dict.fromkeys(notice for extract in extracts for notice in extract.notices))
     return Census(actives, salaries, balances, pensioners, pensions, rows, description, notices)

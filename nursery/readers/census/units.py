@@ -1,7 +1,6 @@
 """The words around an amount's name: how often, in what multiple, for one member or a group."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from nursery.readers.tabular.labels import Cell, label
@@ -72,21 +71,3 @@ def take_apart(cell: Cell) -> Wording:
         multiples.discard(1)  # the "yen" of "thousand yen"
     name = re.sub(r"[^\w%]", "", _FILLER.sub(" ", rest))
     return Wording(name, frozenset(periods), frozenset(multiples), frozenset(bases))
-
-
-_ABOUT_UNITS = re.compile(
-    r"\b(?:units?|amounts?|figures|salar|pay\b|wage|balance|pensions|in (?:thousand|million))"
-    r"|単位|金額|給与|残高|年金額|[千万億]円"
-)
-
-
-def units_in_notes(notes: Iterable[str]) -> tuple[set[int], set[int]]:
-    """The periods other than a year, and the multiples, that titles and footnotes give."""
-    periods: set[int] = set()
-    multiples: set[int] = set()
-    for note in notes:
-        wording = take_apart(note)
-        if not wording.name or _ABOUT_UNITS.search(note):
-            periods |= wording.periods - {1}
-            multiples |= wording.multiples
-    return periods, multiples

@@ -12,6 +12,7 @@ from nursery.readers.tabular.dates import date_readings
 from nursery.readers.tabular.labels import label, listed, shown
 
 _EIOPA_BASIC = re.compile(r"rfr spot no va")
+_DATES_THE_CURVE = re.compile(r"as (?:of|at)|(?:curve|valuation|reference) date|基準日|現在|時点")
 _DATE_IN_TITLE = re.compile(
     r"\d{4}[-/]\d\d?[-/]\d\d?|(?:\d{4}|(?:令和|平成)(?:\d\d?|元))年\d\d?月\d\d?日"
 )
@@ -58,8 +59,8 @@ def choose_series(table: Table, column: str | None, date: datetime.date | None) 
     first, *others = [s for s in named if not dates or s.date == (date or dates[-1])]
     for other in others:
         if _cells(table, other) != _cells(table, first):
-            cause = f"this curve and that at {sheet.place(first.row, first.column)} differ"
-            fix = "Give each its own date or name, or remove one."
+            cause = f"no date or name tells this curve from {sheet.place(first.row, first.column)}"
+            fix = "Give each its own, or remove one."
             raise sheet.error(cause, fix, other.row, other.column)
     return first
 
@@ -96,12 +97,12 @@ def _is_called(table: Table, series: Series, name: str) -> bool:
 
 
 def _stated_date(table: Table, series: Series) -> datetime.date | None:
-    """The date in EIOPA's code, or else the only date in the titles."""
+    """The date in EIOPA's code, or else the one in a title such as "as of 2026-06-30"."""
     if code := eiopa_code(table, series):
         found = [f"{code[4]}-{code[3]}-{code[2]}"]
     else:
-        titles = " ".join(table.sheet.line(row) for row in range(table.rows[0]))
-        found = _DATE_IN_TITLE.findall(titles)
+        titles = map(table.sheet.line, range(table.rows[0]))
+        found = _DATE_IN_TITLE.findall(" ".join(filter(_DATES_THE_CURVE.search, titles)))
     dates = {date for words in found for date in date_readings(words).values()}
     return dates.pop() if len(dates) == 1 else None
 

@@ -137,7 +137,7 @@ def _down(sheet: Sheet, start: int, column: int, units: float, header: int | Non
         _refuse_long_rows(sheet, header, rows)
     date_at = _date_column(sheet, header, rows[0], others)
     rated = [at for at in others if at != date_at and any(sheet.is_number(r, at) for r in rows)]
-    for row in range(rows[0], len(sheet.rows)):
+    for row in range(start, len(sheet.rows)):
         if row not in by_row and any(sheet.is_number(row, at) for at in rated):
             cause = f"{shown(sheet.cell(row, column))} is not a maturity"
             raise sheet.error(cause, "Write years, or a label such as 6M or 10Y.", row, column)

@@ -23,6 +23,7 @@ _DIGITS = {
     )
     for mark, group in (".,", ",.")
 }
+_USUAL = re.compile(r"-?(?:[0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{3})+)(?:\.[0-9]+)?")
 _POWERS = {"%": -2, "‰": -3}
 
 
@@ -46,13 +47,15 @@ def parse_number(cell: Cell, decimal: str = ".") -> float | None:
         return cell if math.isfinite(cell) else None
     if not isinstance(cell, str) or len(cell) > 100:
         return None
-    if (cell.replace(".", "", 1) if decimal == "." else cell).isdecimal():
-        return float(cell)
+    if decimal == "." and _USUAL.fullmatch(cell):  # a short cut for files of a million rows
+        return float(cell.replace(",", ""))
     plain = text(cell).removeprefix("'")
     if plain.startswith('="') and plain.endswith('"'):  # how exports keep a number as text
         plain = plain[2:-1]
     elif plain.startswith("(") and plain.endswith(")") and len(plain) > 4:  # (1) is a footnote
         plain = "-" + plain[1:-1]
+    elif plain.endswith("-"):  # as accounting systems print it
+        plain = "-" + plain[:-1]
     number = _NUMBER.fullmatch(plain)
     digits = number and _DIGITS[decimal].fullmatch(number["digits"])
     if not number or not digits:

@@ -118,6 +118,8 @@ def _japanese_score(text: str) -> int:
             code = character.encode("cp932", "ignore")
             if len(code) == 2 and code < b"\x98\x73":  # symbols, kana and everyday kanji
                 score += 2
+            elif len(run) > 2 and "ｦ" <= character <= "ﾟ":  # a word in half-width kana
+                score += 1
             elif len(run) < 3:
                 score -= 1
     return score
