@@ -41,7 +41,7 @@ def join_ages(younger: LifeTable, older: LifeTable) -> LifeTable:
     years = np.arange(min(starts), FINAL_YEAR + 1) if starts else np.zeros(1, dtype=np.int64)
     rates = np.vstack([younger.q(below[:, None], years), older.q(above[:, None], years)])
     risk = np.concatenate([younger.trend_risk(below), older.trend_risk(above)])
-    return LifeTable(younger.first_age, rates, int(years[0]), risk)
+    return LifeTable(younger.first_age, rates, int(years[0]), risk if risk.any() else None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -125,7 +125,7 @@ def _runs(grid: Grid, age_column: int, span: range) -> Iterator[tuple[list[int],
             if cell and at != age_column
         ]
         if age and (
-            (run and previous in (age.years, age.years - 1))
+            (previous in (age.years, age.years - 1) if run else not others)
             or any(is_number(cell) or is_missing(cell) for cell in others)
         ):
             run.append(row)
@@ -153,22 +153,27 @@ def _blocks(
         heading_rows = _heading_rows(grid, above, age_columns[0])
         own = {c: _headings(grid, heading_rows, c, age_column) for c in headings}
         headings = {column: own[column] or headings[column] for column in headings}
-        lines = []
-        for row in reversed(above):
-            inside = [cell for cell in grid.rows[row][span.start : span.stop] if cell]
-            if row not in heading_rows:
-                lines.append(_line(inside or grid.rows[row]))
-            elif len(inside) == 1:
-                lines.append(inside[0])
-            elif row != heading_rows[0]:
-                lines.append(grid.at(row, age_column))
+        lines = [_title(grid, row, span, age_column, heading_rows) for row in reversed(above)]
         titles = [*filter(None, lines), *titles][:50]
         yield Block(grid, age_column, run, headings, titles)
 
 
+def _title(grid: Grid, row: int, span: range, age_column: int, heading_rows: list[int]) -> str:
+    """What a row above the figures says about the block as a whole."""
+    cells = grid.rows[row]
+    inside = list(filter(None, cells[span.start : span.stop]))
+    if not inside:
+        return next(filter(None, reversed(cells[: span.start])), _line(cells))
+    if row not in heading_rows or len(inside) == 1:
+        return _line(inside)
+    return "" if row == heading_rows[0] else grid.at(row, age_column)
+
+
 def _heading_rows(grid: Grid, above: list[int], first_age_column: int) -> list[int]:
-    """The rows that head columns, nearest first. A lone cell at the left is a title instead."""
+    """The rows that head columns, nearest first. A lone cell further up is a title instead."""
     rows = [row for row in reversed(above) if any(grid.rows[row][first_age_column + 1 :])]
+    lone = [sum(map(bool, grid.rows[row])) == 1 for row in rows]
+    rows = [row for at, row in enumerate(rows) if at == 0 or not lone[at] or all(lone[: at + 1])]
     if not rows:
         return [row for row in above[-1:] if sum(map(bool, grid.rows[row])) > 1]
     # Where spaces separate the columns, a title's words only seem to stand over them.

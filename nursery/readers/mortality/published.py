@@ -88,6 +88,9 @@ def build(published: Published, settings: MortalitySettings, only: int | None = 
         columns = {y: _selected(published, c, settings, notices) for y, c in columns.items()}
     if published.by_birth:
         columns = _complete_cohorts(columns, notices)
+    start = min(rates.first_age for rates in columns.values())
+    if any(age < start for ages in published.choice.figures.values() for age in ages):
+        notices.append(f"The rates start at age {start}; the cells for younger ages are empty.")
     if not settings.quantity:
         check_shape(source, max(columns.values(), key=lambda rates: len(rates.q)))
     first_age, q = _closed(published, columns, notices)
@@ -121,10 +124,16 @@ def _selected(
     rates = dict(enumerate(ultimate.q, ultimate.first_age))
     divisor = UNITS.get(published.meaning.unit, 1)
     rates |= {age + since: q / divisor for (at, since), q in select.items() if at == age}
-    ages = range(min(rates), min(max(rates), MAX_AGE) + 1)
+    ages = range(min(rates), min(max(rates) + 1, MAX_AGE))
     if not all(0 <= rates.get(each, -1) <= 1 for each in ages):
         cause = f"the select rates from age {age} do not run on into the ultimate rates"
         raise source.error(cause, "Change {select_age}, or correct the table.")
+    if (age, 1) in select and (age, 2) not in select:
+        # Some two-year tables are listed by attained age, and nothing in their files says so.
+        notices.append(
+            f"q[{age}]+1 is taken to be {select[age, 1]:g}. Check it against the printed table: "
+            "some, such as AM92, list select rates by attained age."
+        )
     return Column(ages[0], np.array([rates[each] for each in ages]))
 
 
@@ -149,7 +158,7 @@ def _closed(
             cause = f"there is no rate for age {first_age} in {year}"
             raise published.source.error(cause, "Fill it in.")
         try:
-            q = close(rates.first_age, rates.q[: MAX_AGE - rates.first_age + 1, None])[:, 0]
+            q = close(rates.first_age, rates.q[:, None])[:, 0]
         except InputError as error:
             raise error.within(published.source.file, f"year {year}" if year else None) from None
         closed.append([*[np.nan] * (rates.first_age - first_age), *q])

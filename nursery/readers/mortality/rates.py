@@ -15,8 +15,8 @@ from nursery.readers.mortality.words import UNITS, unit_in
 
 SPARSE_AGE = 90
 """From this age a blank or a zero means that too few were left to observe."""
-NEGLIGIBLE_AGE = 105
-"""An open age group from here on may keep its q of 1: hardly anyone reaches it."""
+RAGGED_AGE = 100
+"""From this age a blank ends the table even if later ages have rates."""
 _UNIT_FIX = "Set {unit} to decimal, percent, per-thousand or per-100000"
 
 
@@ -112,7 +112,7 @@ def column(source: Source, figures: dict[int, Figure], meant: Meaning) -> Column
     given = values(figures, meant.unit)
     if not given:
         return None
-    ages = _unbroken(source, figures, [age for age in given if age <= MAX_AGE] or [*given])
+    ages = _unbroken(source, figures, [age for age in given if age < MAX_AGE] or [*given])
     for age in ages:
         if given[age] < 0:
             cause = f"the rate at age {age} is negative, as only an improvement scale's can be"
@@ -127,7 +127,7 @@ def column(source: Source, figures: dict[int, Figure], meant: Meaning) -> Column
     else:
         q = {"q": x, "p": 1 - x, "m": death_probability(x)}[meant.quantity]
         # The rate of an open age group is not that of its first year.
-        if figures[ages[-1]].open and not (q[-1] == 1 and ages[-1] >= NEGLIGIBLE_AGE):
+        if figures[ages[-1]].open:
             q = q[:-1]
     for index, rate in enumerate(q):
         age = ages[0] + index
@@ -137,7 +137,7 @@ def column(source: Source, figures: dict[int, Figure], meant: Meaning) -> Column
         if rate == 1 or (rate == 0 and age >= SPARSE_AGE):
             q = q[: index + (rate == 1)]
             break
-    if len(q) == 0 or ages[0] > MAX_AGE:
+    if len(q) == 0 or ages[0] >= MAX_AGE:
         raise source.error("there are no rates at ages that people live to", "Check the file.")
     return Column(ages[0], q)
 
@@ -147,7 +147,7 @@ def _unbroken(source: Source, figures: dict[int, Figure], ages: list[int]) -> li
         if following == age + 1:
             continue
         blank = figures.get(age + 1)
-        if blank and age + 1 >= NEGLIGIBLE_AGE - 5:
+        if blank and age + 1 >= RAGGED_AGE:
             return ages[: index + 1]
         when = f" in {year}" if (year := figures[age].year) else ""
         fix = (
@@ -180,6 +180,9 @@ def check_shape(source: Source, rates: Column) -> None:
             f"{_UNIT_FIX}, or say what the figures are with {{quantity}}.",
         )
     old = rates.q[ages >= 50]
-    if len(old) >= 5 and old[-1] < 0.2 and old[-2:].mean() <= old[: len(old) // 2].mean() * 1.001:
-        cause = "the rates do not rise with age, so they look like an improvement scale"
+    level = len(old) >= 5 and old[-2:].mean() <= old[: len(old) // 2].mean() * 1.001
+    if (level and old[-1] < 0.2) or (rates.last_age >= 95 and rates.q.max() < 0.05):
+        cause = (
+            "the rates do not rise with age as death rates do, and look like an improvement scale"
+        )
         raise improvement_refused(source, cause, otherwise)

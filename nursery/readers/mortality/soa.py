@@ -112,7 +112,7 @@ def _series(document: Document, part: Part, position: int, dated: bool) -> Serie
     values = [figure.value for figure in figures if figure.value is not None]
     if re.search("(?i)scale|improvement", document.content):
         quantity = "improvement"
-    elif values and values[0] > 1000 and all(a >= b for a, b in pairwise(values)):
+    elif values and values[0] >= 100 and all(a >= b for a, b in pairwise(values)):
         quantity = "l"
     else:
         quantity = "q"

@@ -37,7 +37,7 @@ _SEXES = {
 _INITIALS = {"male": _word("m"), "female": _word("f|w|v")}
 
 _AGE = re.compile(
-    r"(?:age |y(?:_ge)?)?(?P<above>>=|≥)? ?(?P<age>[0-9]{1,3})(?:[.,]0*)?"
+    r"(?:age |y)?(?P<above>>=|≥| ge)? ?(?P<age>[0-9]{1,3})(?:[.,]0*)?"
     r"(?: ?(?:[-–~]|to|bis unter) ?(?P<until>[0-9]{1,3}))?"
     r" ?\(?(?:years?(?: old)?|yrs?|jahre?|jaar|ans?|años?|anni|år|歳|才|年|[ywmd]"
     r"|週|[かヵカヶ]?月|日|weeks?|months?|days?)?\)?"
@@ -49,17 +49,19 @@ OPEN_MARKS = ("+", "~", "〜", "以上", "歳以上")
 _DATE = re.compile(r"[0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{4}")
 _YEARS = re.compile(
     r"(?<![0-9.,])(1[6-9][0-9]{2}|2[0-4][0-9]{2})"
-    r"(?: ?(?:[-–/~]|to) ?([0-9]{4}|[0-9]{2}))?(?![0-9]|[.,][0-9])"
+    r"(?: ?(?:[-–/~]|to) ?([0-9]{4}|[0-9]{2}))?(?:[.,]0{1,2})?(?![0-9]|[.,][0-9])"
     r"|((?:明治|大正|昭和|平成|令和) ?(?:[0-9]{1,2}|元) ?年|^[shr][0-9]{1,2}$)"
 )
 
+# qx, nLx, q(x), q[x]; qy, as some countries write it for women; q alone, but not the quarter Q1.
 _SYMBOL = re.compile(
-    r"(?<![A-Za-z])n?(?:([qmlpdetasncQMLPDETASNC]) ?(?:[xXyY]|\( ?[xX](?:, ?[tT])? ?\)|\[x\])"
-    r"|([qQ]))(?![a-z])"
+    r"(?<![A-Za-z])n?(?:([qmlpdetasncQMLPDETASNC]) ?(?:[xX]|\( ?[xX](?:, ?[tT])? ?\)|\[x\])"
+    r"|([qlQ])[yY]|([qQ])(?![0-9]))(?![a-z])"
 )
+_UNCERTAINTY = r"margin of error|standard (error|dev)|confidence|(lower|upper) (limit|bound|ci)"
 _PHRASES = (
     ("improvement", r"improvement (scale|rate|factor)|projection scale|^improvement|改善率"),
-    ("other", r"margin of error|standard (error|dev)|confidence|(lower|upper) (limit|bound|ci)"),
+    ("other", _UNCERTAINTY),
     ("m", r"central (death |mortality )?rate|death rates \((period|cohort)|中央死亡率|^m$"),
     ("p", r"probability of surviv|survival probab|überlebens.{0,3}wahrsch|probsurv|生存率|^p$"),
     (
@@ -71,7 +73,7 @@ _PHRASES = (
         "l",
         r"survivors|surviving|number (of lives|alive)|überlebende|^levenden|survivants|生存数|^l$",
     ),
-    ("rate", _word("rates?|mortality")),
+    ("rate", _word("rates?|mortality|deaths per")),
     (
         "other",
         r"expect|deaths|dying|exposure|person.years|population|gestorbene|erwartung|overledenen"
@@ -81,7 +83,7 @@ _PHRASES = (
 _UNIT_PHRASES = (
     ("per-100000", r"(per|je|pour|pro|x|×) ?100[,. ]?000(?![0-9,])|(10|十)万(人)?(対|あたり|当)"),
     ("per-thousand", r"(?<![0-9])1[,. ]?000(?![0-9,])|thousand|mille|‰|千(人)?(対|あたり|当|分)"),
-    ("percent", r"%|per ?cent|prozent|per 100(?![0-9,. ]*[0-9])|百分"),
+    ("percent", r"%|per ?cent|pct|prozent|per 100(?![0-9,. ]*[0-9])|百分"),
 )
 
 
@@ -132,7 +134,7 @@ def has_female_initial(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def sex_in(text: str, initials: bool = False) -> str | None:
-    """ "male", "female", `BOTH` or None."""
+    """The sex that a text names: male, female, `BOTH` or None."""
     plain = label(text)
     found = [sex for sex in _INITIALS if re.search(_SEXES[sex], plain)]
     if not found and initials and len(plain) <= 12:
@@ -169,14 +171,10 @@ def quantity_in(text: str) -> str | None:
     """q, m, l, p, "L" (person-years), "improvement", "rate" (of no stated kind) or "other"."""
     plain = label(text)
     named = next((name for name, pattern in _PHRASES if re.search(pattern, plain)), None)
-    if named == "improvement" or re.search(_PHRASES[1][1], plain):
+    if named == "improvement" or re.search(_UNCERTAINTY, plain):
         return named
-    for symbol in _SYMBOL.finditer(text.replace("_", " ")):
-        letter = symbol[1] or symbol[2]
-        if symbol[0].lower() in ("my", "any", "ny", "nay") or re.match(
-            "[0-9]", text[symbol.end() :] if symbol[2] else ""
-        ):
-            continue
+    if symbol := _SYMBOL.search(text.replace("_", " ")):
+        letter = symbol[1] or symbol[2] or symbol[3]
         if letter == "L" and not symbol[0].isupper():
             return "L"
         return letter.lower() if letter.lower() in "qmlp" else "other"
