@@ -31,7 +31,7 @@ class PresentValues(Section):
 
     reserve: _Value
     past: _Value
-    future: _Value
+    future: Annotated[float, number(1e-9, 1e18)]
     contributions: Annotated[float, number(1e-9, 1e18)]
     rate: Annotated[float, rate(0.001, 1)]
 

@@ -59,6 +59,19 @@ def _opening(given: pd.DataFrame, base_year: int | None) -> tuple[int, float]:
     return int(year), float(reserves[year])
 
 
+def _drift(flows: Flows) -> tuple[str, ...]:
+    """A warning if the projection is off the table's reserve by three months' outgo."""
+    stated = flows.given.set_index("year")["reserve"].reindex(flows.years).to_numpy(float)
+    ours = flows.reserves()
+    gaps = np.nan_to_num(np.abs(ours - stated) / flows.expenditure)
+    if gaps[row := gaps.argmax()] < 0.25:
+        return ()
+    return (
+        f"The projected reserve of {flows.years[row]} is {ours[row]:,.1f} and the table's "
+        f"{stated[row]:,.1f}. Add rows where the flows turn or the rate steps up.",
+    )
+
+
 def flows_from(
     given: pd.DataFrame, fund_return: float | None = None, base_year: int | None = None
 ) -> Flows:
@@ -78,7 +91,7 @@ def flows_from(
         f"{filled} of {len(years)} years are interpolated: amounts at constant growth between "
         "the table's years, rates in a straight line."
     )
-    return Flows(
+    flows = Flows(
         years=years,
         payroll=table["payroll"].to_numpy(),
         contribution_rate=np.interp(years, known, given["contribution_rate"]),
@@ -92,6 +105,7 @@ def flows_from(
         given=given,
         notices=(notice,) if filled else (),
     )
+    return replace(flows, notices=flows.notices + _drift(flows)) if fund_return is None else flows
 
 
 def load_flows(source: Source, fund_return: float | None, base_year: int | None) -> Flows:

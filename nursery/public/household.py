@@ -45,7 +45,7 @@ class Household(Section):
     entry_age: _Age = Field(20, description="The age at which both start work.")
     retirement_age: _Age = Field(60, description="The age at which he stops and values are taken.")
     wife_stops_at: _Age = Field(26, description="The age at which she stops work.")
-    wife_younger_by: Annotated[int, whole(-15, 15)] = Field(2, description="Years.")
+    wife_younger_by: Annotated[int, whole(-15, 15)] = Field(2, description="The gap in their ages.")
     wife_wage_share: Annotated[float, rate(0, 5)] = Field(0.6, description="Her wage over his.")
     husband_dies_at: _Age = Field(82, description="His age at death.")
     wife_dies_at: _Age = Field(87, description="Her age at death.")

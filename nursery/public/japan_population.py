@@ -12,16 +12,16 @@ import numpy as np
 from nursery.arrays import FloatArray, IntArray
 
 BIRTH_YEARS = (
-    *(1905, 1920, 1930, 1941, 1946, 1948, 1956, 1963, 1973, 1980, 1990),
+    *(1920, 1930, 1941, 1946, 1948, 1956, 1963, 1973, 1980, 1990),
     *(2000, 2010, 2023, 2035, 2050, 2070, 2100, 2130),
 )
 SIZES = (
-    *(1.936, 1.024, 1.506, 1.821, 1.636, 2.446, 1.52, 1.576, 2.046, 1.579, 1.289),
+    *(1.025, 1.509, 1.822, 1.637, 2.447, 1.52, 1.576, 2.046, 1.579, 1.289),
     *(1.219, 1.149, 0.871, 0.842, 0.676, 0.542, 0.378, 0.265),
 )
 """Fitted scales, in millions, of the cohorts of BIRTH_YEARS, with constant growth between."""
 
-SURVIVAL = (0.00644, 0.11662, 0.48477, 0.03138, 0.06055)
+SURVIVAL = (0.00644, 0.11668, 0.48534, 0.03168, 0.0605)
 """Force of mortality at 65 in 2020; its slope in age; the whole future fall in its logarithm; the
 yearly speed of that fall; and the logarithm of a cohort's growth by migration in its twenties."""
 
@@ -39,6 +39,9 @@ def stylised_counts(
     force = level * np.exp(slope * (AGES - 65) - improvement)
     force = force - migration / 10 * ((AGES >= 20) & (AGES < 30) & (lived >= 2020))
     alive = np.exp(force - np.cumsum(force, axis=1))
-    cohorts = np.exp(np.interp(born, BIRTH_YEARS, np.log(sizes))) * alive
+    # Cohorts too old to be in the table continue the trend of the first that are.
+    trend = np.log(sizes[1] / sizes[0]) / (BIRTH_YEARS[1] - BIRTH_YEARS[0])
+    earlier = trend * (born - BIRTH_YEARS[0]).clip(max=0)
+    cohorts = np.exp(np.interp(born, BIRTH_YEARS, np.log(sizes)) + earlier) * alive
     counts: FloatArray = cohorts[years[:, None] - AGES - born[0, 0], AGES]
     return counts

@@ -71,4 +71,7 @@ def replay_revisions(
         for kind in published
         if abs(row[f"revision_{kind}"] - row[f"published_{kind}"]) > 0.000501
     )
-    return Revisions(len(notices) if published else None, years, notices=notices)
+    differences = len(notices) if published else None
+    if table is None:
+        notices = ("These years are made up, to show each branch of the rule.",)
+    return Revisions(differences, years, notices=notices)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nursery.arrays import FloatArray
+from nursery.errors import InputError
 from nursery.parameters import interpolate, rate, whole
 from nursery.progress import track
 from nursery.public.arguments import Seed, checked
@@ -20,6 +21,7 @@ from nursery.public.slide import Projected, expected_rows, run_years
 from nursery.public.valuation import Outlook, outlook
 
 _FAN = (5, 25, 50, 75, 95)
+_MOST_SCENARIO_YEARS = 3_000_000
 
 
 def balancing_rate(scheme: Scheme, view: Outlook) -> float:
@@ -127,6 +129,10 @@ def reserve_risk(
 ) -> Risk:
     """Simulate the four policies on the same paths. The default scheme is "japan-2004"."""
     scheme = scheme or load_scheme("japan-2004")
+    most = _MOST_SCENARIO_YEARS // (scheme.last_year - scheme.base.year)
+    if scenarios > most:
+        fix = f"Use at most {most:,}, or an earlier last_year."
+        raise InputError("so many would not fit in memory", fix, place="scenarios")
     view = outlook(scheme, scheme.last_year)
     expected = expected_rows(view, scheme.last_year)
     paths = random_paths(scheme.economy, expected, scenarios, seed)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from nursery.errors import InputError
 from nursery.parameters import FileName, Schedule, Section, number, rate, whole
@@ -10,7 +10,7 @@ from nursery.public.indexation import Basis, Floor
 
 Amount = Annotated[float, number(1e-9, 1e18)]
 YearlyShare = Annotated[Schedule, rate(0, 1, by="year")]
-YearlyGrowth = Annotated[Schedule, rate(-0.5, 0.5, by="year")]
+YearlyGrowth = Annotated[Schedule, rate(-0.2, 0.3, by="year")]
 Profile = Annotated[Schedule, number(0, 100, by="age")]
 
 
@@ -69,7 +69,9 @@ class Slide(Section):
     longevity: Annotated[float, rate(0, 0.05)] = Field(
         0.003, description="The yearly allowance for longer lives, on top of lost contributors."
     )
-    basis: Basis = Field("2021", description="The rule for years in which wages lag prices.")
+    basis: Annotated[Basis, BeforeValidator(str)] = Field(
+        "2021", description="The rule for years in which wages lag prices."
+    )
     horizon: Annotated[int, whole(5, 150, "years")] = Field(
         95, description="How far ahead the fund must balance."
     )

@@ -22,8 +22,7 @@ def published_population(data):
     for year in range(2019, 2004, -1):
         force = rates[rates.Year == year].Total.to_numpy(float)[:101]
         younger = rows[0][1:] * np.exp((force[:-1] + force[1:]) / 2)
-        # Age 100 has no survivors in the table, so it keeps its ratio to age 99.
-        rows.insert(0, np.append(younger, younger[-1] * rows[0][-1] / rows[0][-2]))
+        rows.insert(0, np.append(younger, np.nan))  # cohorts born before 1920 are unknown
     return np.array(rows)
 
 
@@ -34,7 +33,7 @@ def fit(data):
 
     def misses(x):
         fitted = stylised_counts(years, x[5:], x[:5])[:, 20:101]
-        return (fitted - target).ravel()
+        return np.nan_to_num(fitted - target).ravel()
 
     start = np.concatenate([[0.008, 0.11, 0.5, 0.02, 0.1], np.ones(len(BIRTH_YEARS))])
     best = least_squares(misses, start, bounds=(0, np.inf)).x

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from nursery.errors import InputError
 from nursery.public import balance_sheet, load_scheme, net_transfers
+from nursery.public.members import Membership
 
 
 def test_hiroses_tables_9_and_10():
@@ -36,6 +37,12 @@ def test_generational_accounts_sum_to_the_open_fund_balance(rate, earned, runs, 
     sheet = balance_sheet(load_scheme(None, overrides))
     total = 304 + sheet.generations["account"].sum()
     assert total == pytest.approx(sheet.open_balance, abs=1e-10 * sheet.payroll)
+
+
+def test_that_sum_fails_when_the_fund_forgets_when_pensions_were_awarded(monkeypatch):
+    monkeypatch.setattr(Membership, "pensions_by_award", lambda m: np.diag(m.pensions.sum(axis=1)))
+    sheet = balance_sheet()
+    assert abs(304 + sheet.generations["account"].sum() - sheet.open_balance) > 1
 
 
 def test_pensioners_have_accrued_everything_and_children_nothing():

@@ -54,6 +54,14 @@ def test_the_adverse_case_runs_out_within_a_year_of_2085(adverse):
     assert abs(project_fund(adverse).depletion_year - 2085) <= 1
 
 
+def test_a_projection_that_strays_from_its_table_says_so(hirose, table):
+    # Straight lines anticipate the steps of Table 8's contribution rate.
+    assert "the table's 382.3" in project_fund(hirose).notices[-1]
+    columns = {"rate": [0.2] * 2, "payroll": [100] * 2, "subsidy": [0] * 2, "expenditure": [20] * 2}
+    exact = table(year=[2000, 2001], fund_return=[0.1] * 2, reserve=[100, 110], **columns)
+    assert not project_fund(exact).notices
+
+
 def test_cost_rate_is_dependency_times_replacement():
     years = project_fund("japan-2004").years
     product = years["dependency_ratio"] * years["average_replacement"]

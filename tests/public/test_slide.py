@@ -156,7 +156,7 @@ def test_population_is_straight_between_years_and_keeps_its_trend_after():
 def test_the_stylised_population_is_close_to_the_published_one(data):
     fitting = runpy.run_path(str(Path(__file__).with_name("population_fit.py")))
     published = fitting["published_population"](data) / 1e6
-    ours = stylised_counts(np.arange(2005, 2151))
+    ours = stylised_counts(np.arange(2005, 2151))[:, :101] * ~np.isnan(published)
     for ages in (slice(20, 65), slice(65, 101)):
-        totals = published[:, ages].sum(axis=1)
+        totals = np.nansum(published[:, ages], axis=1)
         assert ours[:, ages].sum(axis=1) == pytest.approx(totals, rel=0.03)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from nursery.errors import InputError
@@ -90,3 +91,11 @@ def test_a_schemes_files_are_relative_to_it_and_replace_its_rates(table, tmp_pat
     # A built-in scheme's own rates give way to the file.
     scheme = load_scheme("japan-2004", {"economy.file": str(tmp_path / "table.csv")})
     assert scheme.economy.file
+
+
+def test_a_workbook_with_the_table_on_two_sheets_is_refused(tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx", engine="xlsxwriter") as book:
+        for name in ("high", "low"):
+            pd.DataFrame(FLOWS).to_excel(book, sheet_name=name, index=False)
+    with pytest.raises(InputError, match="'high', 'low'"):
+        read_flows(tmp_path / "a.xlsx")

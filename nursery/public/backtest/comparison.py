@@ -17,7 +17,7 @@ from nursery.public.backtest.performance import annualised, drawdowns, excess_st
 from nursery.public.backtest.rules import FAMILIES, rules_for
 from nursery.public.backtest.trading import Record, Trading, aims_within, follow
 from nursery.public.result import Result
-from nursery.public.tables.markets import ASSETS, read_returns
+from nursery.public.tables.markets import ASSETS, SIGNALS, read_returns
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def _history(table: Source, proxies: Mapping[str, str | Path]) -> tuple[pd.DataF
     elif table is not None:
         history, notices = read_returns(table), []
     else:
-        return random_history(), ["This is a made-up market: any gain or loss in it is luck."]
+        return random_history(), ["This market is made up: it shows the method and is no evidence."]
     months = pd.PeriodIndex(history.index)
     if len(months) and len(missing := pd.period_range(months[0], months[-1]).difference(months)):
         raise InputError(f"there are no returns for {missing[0]}", "Fill the gap.", table)
@@ -91,6 +91,10 @@ def backtest_rebalancing(
         raise InputError("there are fewer than 12 months to test", "Give a longer period.", table)
     returns = history[list(ASSETS)].to_numpy()[kept]
     flows = (np.asarray(history.get("cash_flow", 0)) + np.full(len(kept), cash_flow / 12))[kept]
+
+    for signal in SIGNALS:
+        if signal in history and (gaps := history[signal][kept].isna().sum()):
+            notices.append(f"{signal} is missing in {gaps} months; its rules abstain after a gap.")
 
     available = list(rules_for(history))
     tilts: dict[str, FloatArray] = {}

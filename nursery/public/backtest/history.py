@@ -62,7 +62,7 @@ def proxy_history(files: Mapping[str, str | Path]) -> pd.DataFrame:
 
 
 def random_history(months: int = 360) -> pd.DataFrame:
-    """A made-up market of independent shocks, in which no rule has skill to find."""
+    """A made-up market, driven by shocks that are independent from month to month."""
     shocks = np.random.default_rng(1).standard_normal((7, months + 1))
     walks = np.cumsum(shocks[:4], axis=1) * 0.001
     long, foreign = 0.02 + walks[0], 0.04 + walks[1]

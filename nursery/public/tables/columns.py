@@ -13,7 +13,7 @@ from nursery.errors import InputError
 from nursery.readers.tabular.book import Book, open_book
 from nursery.readers.tabular.dates import parse_year
 from nursery.readers.tabular.dialect import Dialect
-from nursery.readers.tabular.labels import label, shown
+from nursery.readers.tabular.labels import label, listed, shown
 from nursery.readers.tabular.numbers import has_per_cent_sign
 from nursery.readers.tabular.sheet import Sheet
 
@@ -115,19 +115,27 @@ class Table:
         return frame
 
 
-def find_table(book: Book, columns: Mapping[str, Column], *needed: str) -> Table | None:
-    """The first header row, among each sheet's first 50, that has all the columns `needed`."""
+def _on_sheet(sheet: Sheet, columns: Mapping[str, Column], needed: set[str]) -> Table | None:
     names = {label(alias): name for name, c in columns.items() for alias in (name, *c.aliases)}
-    for sheet in map(book.sheet, book.names):
-        for header, cells in enumerate(sheet.rows[:50]):
-            found = [names.get(label(_UNIT.sub("", label(cell)))) for cell in cells]
-            if set(needed) <= set(found):
-                places = {name: at for at, name in enumerate(found) if name}
-                for name, at in places.items():
-                    if found.count(name) > 1:
-                        raise sheet.error(f"two columns give {name}", "Keep one.", header, at)
-                return Table(sheet, header, places, columns)
+    for header, cells in enumerate(sheet.rows[:50]):
+        found = [names.get(label(_UNIT.sub("", label(cell)))) for cell in cells]
+        if needed <= set(found):
+            places = {name: at for at, name in enumerate(found) if name}
+            for name, at in places.items():
+                if found.count(name) > 1:
+                    raise sheet.error(f"two columns give {name}", "Keep one.", header, at)
+            return Table(sheet, header, places, columns)
     return None
+
+
+def find_table(book: Book, columns: Mapping[str, Column], *needed: str) -> Table | None:
+    """The table whose header, in a sheet's first 50 rows, has all the columns `needed`."""
+    sheets = map(book.sheet, book.names)
+    tables = [table for sheet in sheets if (table := _on_sheet(sheet, columns, set(needed)))]
+    if len(tables) > 1:
+        cause = f"the sheets {listed([table.sheet.name for table in tables])} all hold such a table"
+        raise InputError(cause, "Save each one that you want as a file of its own.")
+    return tables[0] if tables else None
 
 
 def table_in(book: Book, columns: Mapping[str, Column], *needed: str) -> Table:

@@ -80,7 +80,10 @@ def read_growth(path: str | Path) -> pd.DataFrame:
     """Columns period (text), wage_growth, population_growth and fund_return."""
     with reading(path) as book:
         table = table_in(book, _GROWTH, *_GROWTH)
-        rows = table.rows()
+        rows, at = table.rows(), table.places["period"]
+        for row in rows:
+            if table.sheet.label(row, at) in ("total", "合計", "計"):
+                raise table.sheet.error("a total is no period", "Remove the row.", row, at)
         frame = table.figures(rows, "period")
-        frame.insert(0, "period", [table.sheet.text(row, table.places["period"]) for row in rows])
+        frame.insert(0, "period", [table.sheet.text(row, at) for row in rows])
         return frame

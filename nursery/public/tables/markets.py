@@ -38,10 +38,10 @@ def read_returns(path: str | Path) -> pd.DataFrame:
     with reading(path) as book:
         table = table_in(book, columns, "date", *ASSETS)
         rows = table.rows()
-        named = [month for row in rows if (month := _month(table, row))]
-        months = (
-            pd.PeriodIndex(named) if len(named) == len(rows) else _dates(table, rows).to_period("M")
-        )
+        named = {row: _month(table, row) for row in rows}
+        dated = [row for row in rows if named[row] is None]
+        named.update(zip(dated, _dates(table, dated).to_period("M"), strict=True))
+        months = pd.PeriodIndex(list(named.values()))
         if months.has_duplicates:
             raise InputError(f"{months[months.duplicated()][0]} comes twice", "Give a row a month.")
         return table.figures(rows, "date").set_axis(months).sort_index()

@@ -31,8 +31,9 @@ def stabilisation_page(result: Stabilisation) -> Page:
     rule = result.golden_rule
     findings = [
         f"A change of {100 * result.change:+.2f} points in the contribution rate from "
-        f"{result.start_year} steadies assets at {rule['assets_over_wages']:.2f} times wages.",
-        "No return up to 30% does so alone."
+        f"{result.start_year} steadies assets at {rule['assets_over_wages']:.2f} times wages, "
+        f"if the ratios of {result.years['year'].iloc[-1]} last.",
+        "No return between the wage bill's growth and 30% does so alone."
         if result.required_return is None
         else f"So would a return of {result.required_return:.2%} in every year, with no change.",
         f"Pensions of {rule['cost_rate']:.2%} of wages are then met by contributions "

@@ -95,7 +95,7 @@ def risk_page(result: Risk) -> Page:
             [
                 style.chart(curves, *axes, hovermode="closest"),
                 by_policy("reserve_p50", "Median reserve"),
-                by_policy("cash_flow_p50", "Median cash flow, before investment income"),
+                by_policy("cash_flow_p50", "Median cash flow"),
                 style.chart(fan, style.axis("Year", "d"), style.axis("Reserve with the floor")),
             ],
             result.policies,

@@ -1,6 +1,7 @@
 """Pages for the analyses after Hirose."""
 
 import math
+import textwrap
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from nursery.report.public.parts import AMOUNT, MONEY, depletion, lines, selecte
 _STAGES = {
     1: ("Stage 1: cash income covers pensions", style.GREEN),
     2: ("Stage 2: investment income is spent", style.ORANGE),
-    3: ("Stage 3: the reserve falls", style.RED),
+    3: ("Stage 3: the reserve falls", style.PURPLE),
 }
 
 
@@ -37,7 +38,12 @@ def _phase_diagram(years: pd.DataFrame) -> style.Chart:
             style.line(-reserves * earned / (1 + earned / 2), reserves, label, style.BLUE, "dash")
         )
     labels = [
-        {"x": flow.iloc[row], "y": opening.iloc[row], "text": str(years["year"].iloc[row])}
+        {
+            "x": flow.iloc[row],
+            "y": opening.iloc[row],
+            "text": str(years["year"].iloc[row]),
+            "ax": 30,
+        }
         for row in (0, -1)
     ]
     axes = style.axis("Contributions and subsidy less pensions"), style.axis("Opening reserve")
@@ -114,7 +120,8 @@ def balance_sheet_page(result: BalanceSheet) -> Page:
             f"Future service costs {result.normal_cost:.2%} of wages."
         )
     items = result.items.dropna()
-    bars = style.bars(items["item"], items["value"], "Present value", style.BLUE)
+    labels = ["<br>".join(textwrap.wrap(item, 15)) for item in items["item"]]
+    bars = style.bars(labels, items["value"], "Present value", style.BLUE)
     formats = {"item": "", "value": MONEY, "share_of_payroll": ".2%"}
     chart = style.chart([bars], style.axis(""), style.axis(AMOUNT))
     sections = [Section("Present values", "Pensions are net of subsidy.", [chart], items, formats)]

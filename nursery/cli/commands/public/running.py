@@ -53,7 +53,7 @@ def pairs(texts: list[str] | None, flag: str) -> dict[str, Any]:
     try:
         return dict(parse_overrides(texts or []))
     except InputError as error:
-        raise InputError(error.cause, error.fix.replace("--set", flag), place=flag) from None
+        raise InputError(error.cause, "Write a name, then =, then its value.", place=flag) from None
 
 
 def present(
