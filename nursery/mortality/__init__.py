@@ -1,0 +1,1 @@
+"""Life tables and their projection. They know nothing of plans."""

@@ -1,0 +1,55 @@
+"""The commands and examples in the README and the docs run, a page at a time."""
+
+import re
+import runpy
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.conftest import DATA
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FENCE = re.compile(r'(?ms)^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$')
+PUBLISHED = re.compile(r"\b(jp_\w+|jgbcm_all|JSTdataset|EIOPA_|dnb_cp|mhlw20|soa_\w+|ust_|ff_)")
+
+
+def run_module(words, monkeypatch):
+    monkeypatch.setattr(sys, "argv", words)
+    monkeypatch.delitem(sys.modules, words[0], raising=False)
+    try:
+        runpy.run_module(words[0], run_name="__main__")
+    except SystemExit as stop:
+        assert not stop.code
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run(page, cli, request, monkeypatch):
+    blocks = FENCE.findall(page.read_text(encoding="utf-8"))
+    if any(PUBLISHED.search(body) for language, _, body in blocks if language != "text"):
+        request.getfixturevalue("data")
+    for file in DATA.glob("*/*"):
+        Path(file.name).symlink_to(file)
+    names = {"__name__": "example"}
+    for language, title, body in blocks:
+        if title:
+            Path(title).write_text(body, encoding="utf-8")
+        elif language == "python":
+            exec(compile(body, page.name, "exec"), names)
+        elif language == "sh":
+            for line in body.replace("\\\n", " ").splitlines():
+                words = shlex.split(line, comments=True)
+                if words[:1] == ["nursery"]:
+                    outcome = cli(*words[1:])
+                    assert outcome.status == 0, f"{line}\n{outcome.err}"
+                elif line.startswith("python -m nursery"):
+                    run_module(words[2:], monkeypatch)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    prose = FENCE.sub("", page.read_text(encoding="utf-8"))
+    for target in re.findall(r"\]\((?!http)([^)#]+)", prose):
+        assert (page.parent / target).exists(), target
