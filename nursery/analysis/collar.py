@@ -128,17 +128,18 @@ def terms_table(model: Model, collar: Collar, pricer: Pricer) -> pd.DataFrame:
         }
     )
     if entry := collar.entry:
-        # Terms set at entry are shown for the median market then, beside the range of the cap.
+        # Terms set at entry are shown for the median market then.
         columns = ["floor", "cap", "floor_standard_error", "cap_standard_error", "put", "call"]
-        table.loc[entry.accounts, columns] = np.nan
-        table.loc[entry.accounts, "floor"] = entry.floor[:, NODES // 2]
-        table.loc[entry.accounts, "cap"] = entry.cap[:, NODES // 2]
+        later = table.index.isin(entry.accounts)
+        table.loc[later, columns] = np.nan
+        table.loc[later, "floor"] = entry.floor[:, NODES // 2]
+        table.loc[later, "cap"] = entry.cap[:, NODES // 2]
     return table
 
 
 def collar_notices(model: Model, collar: Collar) -> Iterator[str]:
     settings, quote = model.plan.levelling, collar.quote
-    fixed = model.cohorts.members[: len(quote.held)].any(axis=(1, 2))
+    fixed = model.cohorts.peopled[: len(quote.held)].copy()
     if collar.entry:
         fixed[collar.entry.accounts] = False
         yield (
@@ -160,7 +161,7 @@ def collar_notices(model: Model, collar: Collar) -> Iterator[str]:
 class CollarResult:
     """`cohorts` has a row for each cohort (and sex or conversion age, where those differ).
 
-    `frontier` is the cap against the floor for a member joining at launch, whose age is `entry_age`.
+    `frontier` is the cap against the floor for a member who joins at launch, at `entry_age`.
     """
 
     cohorts: pd.DataFrame
@@ -179,7 +180,7 @@ def cohort_table(model: Model, collar: Collar, sample: Sample, means: Sums) -> p
     table = terms_table(model, collar, sample.pricer).join(
         pd.DataFrame(effect_columns(model, means))
     )
-    shown = model.cohorts.members[: len(table)].any(axis=(1, 2))
+    shown = model.cohorts.peopled[: len(table)].copy()
     shown[launch_joiners(model)] = True
     order = table[shown].sort_values(["age", "conversion_age"], ascending=[False, True])
     return order.reset_index(drop=True)

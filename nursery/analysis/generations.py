@@ -31,9 +31,10 @@ class Generations:
     def of(cls, model: Model) -> "Generations":
         cohorts = model.cohorts
         due = cohorts.converted_within(model.years)
-        peopled = cohorts.members.any(axis=(1, 2))
         complete = set(cohorts.age[:due][cohorts.converting[:due].any(1)])
-        ages = np.array(sorted(complete - set(cohorts.age[due:][peopled[due:]]), reverse=True))
+        ages = np.array(
+            sorted(complete - set(cohorts.age[due:][cohorts.peopled[due:]]), reverse=True)
+        )
         if not len(ages):
             raise InputError(
                 f"no cohort finishes converting within the {model.years} years projected",

@@ -72,7 +72,7 @@ def pooling_age(
     `overrides` are `mortality.` keys of a plan, which say how to read `table`.
     """
     try:
-        asked = _Question(sex=sex, rate=rate, horizon=horizon, timing=timing, age=age, year=year)  # type: ignore[arg-type]
+        asked = _Question(sex=sex, rate=rate, horizon=horizon, timing=timing, age=age, year=year)
     except ValidationError as error:
         raise explain(error, ()) from None
     for key in overrides or {}:

@@ -180,7 +180,7 @@ def simulate(
     plan = plan or Plan()
     if levelling and plan.levelling.rule != "collar":
         raise InputError(
-            f'a rule of your own replaces a collar, and this plan\'s rule is "{plan.levelling.rule}"',
+            f'a rule of your own replaces a collar, and this plan has "{plan.levelling.rule}"',
             "Leave levelling.rule at its default.",
             place="levelling.rule",
         )

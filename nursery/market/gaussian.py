@@ -211,7 +211,7 @@ class GaussianMarket:
     def opening_prices(self, maturities: FloatArray, real: bool = False) -> FloatArray:
         """Zero-coupon prices at launch."""
         intercepts, _ = self.terms(maturities.ravel(), 1, real)
-        return np.exp(intercepts[0]).reshape(maturities.shape)
+        return np.asarray(np.exp(intercepts[0]).reshape(maturities.shape))
 
     def real_rate_law(self, dates: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The real-world mean and standard deviation of x at `dates`."""

@@ -52,7 +52,7 @@ class Paths:
             state = np.empty((loadings.shape[1] + 1, self.scenarios))
             state[0], state[1:] = 1.0, self.factors[date]
             logs = np.column_stack([intercepts[date], loadings]) @ state
-            return np.exp(logs, out=logs)
+            return np.asarray(np.exp(logs, out=logs))
 
         return on
 

@@ -137,7 +137,7 @@ class AnnuityBasis:
         prices = self.forward_prices(dates, len(payments))[:, None, :]
         life = life_payments(q, self.settings.timing) * pooled
         values = (life + ~pooled) * prices
-        maturities = payments + PAYMENT_TIME[self.settings.timing]
+        maturities = payments.astype(np.float64) + PAYMENT_TIME[self.settings.timing]
         price = values.sum(2)
         # 4.5 standard deviations of the walk, and room for a stress on top.
         reach = 4.5 * np.sqrt(dates) + 12

@@ -33,7 +33,7 @@ class LifecycleSettings(Section):
     """How accounts are invested at each age."""
 
     risk_aversion: Annotated[Schedule, number(0.05, np.inf, by="age")] = Field(
-        {20: 0.8, 30: 1.2, 40: 2.5, 50: 5.0, 64: np.inf},
+        {20: 0.8, 40: 1.5, 64: np.inf},
         description="Relative risk aversion γ: a number, or a table by age, interpolated in 1/γ. "
         "inf holds only the hedge; below 1 may borrow.",
     )

@@ -51,6 +51,11 @@ class Cohorts:
         alive = self.members[np.arange(len(self.age)), :, np.minimum(self.conversion_year, last)]
         return np.asarray(alive * (self.conversion_year <= last)[:, None])
 
+    @cached_property
+    def peopled(self) -> BoolArray:
+        """Whether an account ever has members; a closed plan's later ones have none."""
+        return np.asarray(self.members.any(axis=(1, 2)))
+
     def converted_within(self, years: int) -> int:
         """How many accounts, from the first, convert in a projection of `years`."""
         return int(np.searchsorted(self.conversion_year, years))
@@ -82,7 +87,8 @@ class Membership:
 
     def _entrants(self, year: int) -> FloatArray:
         count = interpolate(self.settings.entrants, np.array(self.start_year + year))
-        return count * np.array([1 - self.settings.female_share, self.settings.female_share])
+        women = self.settings.female_share
+        return np.asarray(count * np.array([1 - women, women]))
 
     def _survival(self, ages: IntArray, years: IntArray) -> FloatArray:
         """[..., sex, step]: from the first of `ages`. Nobody dies below a table's first age."""

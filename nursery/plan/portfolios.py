@@ -51,7 +51,7 @@ def glide_path(plan: Plan, market: Market, tables: Annuities, membership: Member
     if settings.weights is not None:
         return fixed_path(settings.weights, market.assets, ages)
     staying = np.array([sum(share for at, share in shares.items() if at > age) for age in ages])
-    typical = staying * [membership.mature_balance(age + 1) for age in ages]
+    typical = staying * np.array([membership.mature_balance(age + 1) for age in ages.tolist()])
     return optimal_path(
         settings,
         market.assets,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from nursery.report import style
-from nursery.report.style import Chart, axis, bars, chart, fan, line
+from nursery.report.style import Chart, Trace, axis, bars, chart, fan, line
 from nursery.report.text import heading, money_unit
 
 if TYPE_CHECKING:
@@ -155,7 +155,7 @@ def pooling_curves(pooling: pd.DataFrame) -> Chart:
         rows = pooling[pooling["sex"] == sex]
         best = rows.iloc[[int(rows["residual"].argmax())]]
         label = {"text": f"Best: {best['age'].iloc[0]}", "textposition": "bottom center"}
-        mark = {"mode": "markers+text", "marker": {"size": 10, "color": colour}, **label}
+        mark: Trace = {"mode": "markers+text", "marker": {"size": 10, "color": colour}, **label}
         traces += [
             line(rows["age"], rows["residual"], f"{name}: gain less loss", colour),
             line(rows["age"], rows["spending_improvement"], "Spending improvement", colour, "dash"),

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import pandas as pd
 
 _TABLES = {
-    "cohorts": "By birth cohort; age is at launch. p5 to p95 and mean are the replacement rate: the "
-    "first pension over the last salary. pension_ and mean_cut are {money}, for one member. "
+    "cohorts": "By birth cohort; age is at launch. p5 to p95 and mean are the replacement rate: "
+    "the first pension over the last salary. pension_ and mean_cut are {money}, for one member. "
     "Returns are real and yearly.",
     "distribution": "The headline cohort's replacement rate: the share of scenarios in each band.",
     "glide_path": "By age, shares of the balance. A negative weight is borrowed from the elders.",

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import metadata, resources
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nursery.report.jsontext import json_text
@@ -52,7 +53,7 @@ class Page:
 def plotly_script() -> str:
     """Plotly's JavaScript, from the installed package."""
     script = metadata.distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
-    return script.read_text(encoding="utf-8")
+    return Path(str(script)).read_text(encoding="utf-8")
 
 
 def _embedded(chart: Chart) -> str:

@@ -70,7 +70,7 @@ def _fund_sections(result: Result) -> Iterator[Section]:
     yield Section(
         "The payout fund",
         "It holds bonds that match the expected pensions, and keeps the risk margin. The ratio is "
-        "shown before the sponsor makes good any deficit. Its losses never reach members' accounts.",
+        "shown before the sponsor makes good any deficit. Its losses never reach the accounts.",
         [charts.funding_fan(tables["payout"])],
     )
     yield Section(

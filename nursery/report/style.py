@@ -70,7 +70,7 @@ def band(
     x: Iterable[Any], low: Iterable[Any], high: Iterable[Any], name: str, fill: str
 ) -> list[Trace]:
     """A shaded range between two lines."""
-    edge = {"line": {"width": 0, "color": fill}, "legendgroup": name}
+    edge: dict[str, Any] = {"line": {"width": 0, "color": fill}, "legendgroup": name}
     return [
         line(x, low, f"{name}, low", fill, showlegend=False, **edge),
         line(x, high, name, fill, fill="tonexty", fillcolor=fill, **edge),

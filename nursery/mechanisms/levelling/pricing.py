@@ -123,7 +123,8 @@ class Pricer:
         self.limit = np.nan_to_num(implied_rates(self._paid, terms, self.value))
 
     def _years_left(self, accounts: IntArray) -> IntArray:
-        return np.maximum(self.terms[accounts, None] - np.arange(self.schedule.shape[1]), 0)
+        years = np.arange(self.schedule.shape[1])
+        return np.asarray(np.maximum(self.terms[accounts, None] - years, 0))
 
     def option(self, side: float, accounts: IntArray, rates: FloatArray) -> Option:
         """The `PUT` or `CALL` of `accounts`, struck at `rates`."""
