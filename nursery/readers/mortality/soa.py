@@ -48,6 +48,7 @@ def csv_document(sheet: Sheet) -> Document | None:
         key = sheet.label(row, start)
         if key in _CORNER:
             axes = said.get("axisname", ["Age"])
+            rest = [column for column in rest if sheet.is_number(row, column)]  # not remarks
             columns = {c: _whole(sheet, row, c) if len(rest) > 1 else None for c in rest}
             scaled = any(re.search("[1-9]", text) for text in said.get("scaling factor", []))
             parts.append(Part(" ".join(said.get("table description", [])), axes, scaled, []))
