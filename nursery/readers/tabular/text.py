@@ -106,7 +106,7 @@ def _is_mostly_utf8(sample: bytes) -> bool:
 def _japanese_score(text: str) -> int:
     """Characters that read as Japanese, less those that read as misdecoded Western text.
 
-    Statistical detectors have too little to go on in a table of digits with one line of labels.
+    A table of digits gives charset-normalizer too little: it takes "âge,décès" for Japanese.
     A misdecoded accent or curly quote is a rare character, or one alone inside a Latin word.
     """
     score = 0

@@ -51,12 +51,13 @@ def test_negative_yields_stay_negative(data):
         assert bond_price(reading.curve, years, coupon, 2) == pytest.approx(1, abs=1e-12)
 
 
-def test_the_ministrys_english_layout(read):
+def test_the_ministrys_english_layout(tmp_path):
     years = [*range(1, 11), 15, 20, 25, 30, 40]
-    reading = read(
+    content = (
         f"Interest Rate,,,(Unit : %)\nDate,{','.join(f'{n}Y' for n in years)}\n"
-        f"2026/6/1,{'1.5,' * 14}-\n2026/5/29,{'1.4,' * 14}1.4\n,,\nA footnote\n"
+        f"2026/6/1,{'1.5,' * 14}-\n2026/5/29,{'1.4,' * 14}1.4\n,,\n※A footnote\n"
     )
+    reading = load_curve(write_text(tmp_path, content, "cp932"))
     assert (reading.date, reading.kind, reading.quoted[30]) == (date(2026, 6, 1), "par", 0.015)
     assert "in years: 40" in reading.notices[-1]
 
