@@ -11,13 +11,14 @@ from nursery.market.paths import Jolt, Paths
 from nursery.mechanisms.levelling.pricing import REPLICATE
 from nursery.mechanisms.payout.fund import NORMALS_PER_YEAR
 from nursery.plan.model import Model
+from nursery.plan.scenarios.sources import Request, jolted
 
 BLOCK = 5 * REPLICATE
 _SOBOL_DRAWS, _SOBOL_WAVES, _BITS = 3, 10, 30
 
 
 class Stream(IntEnum):
-    """Independent sets of scenarios, so that a figure can be tested on paths that did not set it."""
+    """Independent sets of scenarios, so that a figure is tested on paths that did not set it."""
 
     PROJECTION = 0
     """Real-world."""
@@ -103,5 +104,11 @@ def payout_normals(block: Block, years: int) -> FloatArray:
 
 def draw_paths(model: Model, block: Block, years: int, jolt: Jolt | None = None) -> Paths:
     """The block's scenarios. Every analysis gets its scenarios here."""
+    plan, stream = model.plan, block.stream
+    second = stream in (Stream.VALUATION, Stream.CONFIRMATION)
+    start = block.index * BLOCK
+    request = Request(stream.risk_neutral, second, start, block.scenarios, years, block.seed)
+    if served := model.scenarios.serve(plan, request, block.generator(0)):
+        return jolted(served.paths(model.market.assets, plan.members.real_wage_growth), jolt)
     normals = market_normals(block, years, model.market.normals_per_year)
     return model.market.paths(normals, block.stream.risk_neutral, jolt)

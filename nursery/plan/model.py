@@ -16,6 +16,9 @@ from nursery.mechanisms.payout.fund import PayoutTerms
 from nursery.mortality.table import SEXES
 from nursery.plan.cohorts import Cohorts, Membership
 from nursery.plan.portfolios import glide_path
+from nursery.plan.scenarios.checks import confined
+from nursery.plan.scenarios.loading import load_sources, source_notices
+from nursery.plan.scenarios.sources import Sources
 from nursery.plan.schema import Plan, blamed_on, plan_values
 from nursery.readers.mortality import load_mortality
 
@@ -52,6 +55,7 @@ class Model:
     payout: PayoutTerms
     sources: dict[str, str]
     notices: tuple[str, ...]
+    scenarios: Sources
 
     @property
     def years(self) -> int:
@@ -84,7 +88,7 @@ class Memo:
         return part
 
 
-MARKET_KEYS = ("market.", "members.real_wage_growth")
+MARKET_KEYS = ("market.", "scenarios.", "members.real_wage_growth")
 _PEOPLE = ("members.", "mortality.", "conversion.window", "simulation.years", "simulation.start")
 _TABLES = (
     *MARKET_KEYS,
@@ -154,6 +158,11 @@ def assemble(plan: Plan, memo: Memo | None = None) -> Model:
         market, curve, notices = memo.get(
             "market", plan, MARKET_KEYS, lambda: plan.market.build(members.real_wage_growth)
         )
+        market, scenarios = memo.get(
+            "scenarios", plan, MARKET_KEYS, lambda: load_sources(plan, market)
+        )
+        notices = (*notices, *source_notices(plan, scenarios, market))
+        investor = confined(plan, scenarios.lacking)
         membership = memo.get("membership", plan, _PEOPLE, lambda: _membership(plan))
         mortality, census = membership.mortality, membership.census
         horizon = max(years, max(membership.shares) - members.entry_age + 1)
@@ -174,7 +183,10 @@ def assemble(plan: Plan, memo: Memo | None = None) -> Model:
             lambda: basis.tables(*membership.pension_ages(), years, plan.payout.longevity_risk),
         )
         glide = memo.get(
-            "glide", plan, ACCOUNT_KEYS[:-2], lambda: glide_path(plan, market, tables, membership)
+            "glide",
+            plan,
+            ACCOUNT_KEYS[:-2],
+            lambda: glide_path(investor, market, tables, membership),
         )
         calendar = memo.get(
             "calendar", plan, ACCOUNT_KEYS, lambda: tuple(_calendar(plan, cohorts, glide))
@@ -182,7 +194,8 @@ def assemble(plan: Plan, memo: Memo | None = None) -> Model:
         opening = membership.opening_pensions(tables, margin, plan.market.inflation)
         notices = (*notices, *_notices(plan, membership, glide))
     sources = {"Opening curve": curve, "Mortality": mortality.description}
+    sources |= scenarios.descriptions
     if census:
         sources["Census"] = census.description
     payout = PayoutTerms(plan.payout, tables, opening, margin, plan.costs.payout)
-    return Model(plan, market, basis, cohorts, glide, calendar, payout, sources, notices)
+    return Model(plan, market, basis, cohorts, glide, calendar, payout, sources, notices, scenarios)

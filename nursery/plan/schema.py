@@ -21,6 +21,7 @@ from nursery.parameters import Section, invalid
 from nursery.plan.market import MarketSettings
 from nursery.plan.members import MemberSettings
 from nursery.plan.messages import explain, unknown_key
+from nursery.plan.scenarios.settings import ScenarioSettings
 from nursery.plan.sections import CostSettings, SimulationSettings
 from nursery.readers.mortality import MortalitySettings
 
@@ -42,6 +43,7 @@ class Plan(Section):
     simulation: SimulationSettings = SimulationSettings()
     members: MemberSettings = MemberSettings()
     market: MarketSettings = MarketSettings()
+    scenarios: ScenarioSettings = ScenarioSettings()
     costs: CostSettings = CostSettings()
     mortality: MortalitySettings = MortalitySettings()
     lifecycle: LifecycleSettings = LifecycleSettings()

@@ -1,0 +1,1 @@
+"""Writing a plan's scenarios out, and showing what a file of scenarios holds."""

@@ -1,0 +1,134 @@
+"""A country's yearly record, and its replay as a scenario."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+
+from nursery.arrays import FloatArray, IntArray
+from nursery.errors import InputError
+from nursery.market.scenario_set import EQUITY, Curves, ScenarioSet
+
+LONGEST_FILL = 5
+"""Years in a row that a replay will fill in one series."""
+
+KNOTS = np.array([1.0, 10.0, 20.0])
+"""The short rate is the zero rate at the first, and the long yield is the zero rate at the rest."""
+
+_RULES = {
+    "short_rate": "the last known rate is carried forward",
+    "long_yield": "the last known yield is carried forward",
+    "equity": "equities earn the short rate",
+    "wage_growth": "wages keep pace with prices",
+}
+SERIES = ("inflation", *_RULES)
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Years in a row for which one series is unknown."""
+
+    series: str
+    first: int
+    last: int
+
+    def __str__(self) -> str:
+        span = str(self.first) if self.first == self.last else f"{self.first}-{self.last}"
+        return f"{self.series.replace('_', ' ')} in {span}"
+
+    @property
+    def rule(self) -> str:
+        """What a replay assumes instead."""
+        return _RULES[self.series]
+
+
+def runs(years: Iterable[int]) -> list[tuple[int, int]]:
+    """Rising years as the first and last of each unbroken run."""
+    groups = groupby(enumerate(years), lambda pair: pair[1] - pair[0])
+    return [(run[0][1], run[-1][1]) for run in (list(group) for _, group in groups)]
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Decimals for each of the consecutive `years`, and NaN where one is unknown.
+
+    `equity` is a nominal total return. `wage_growth` is real, and None if wages are not recorded.
+    A year's rates are taken as the yield curve at its end, and its short rate as cash's return.
+    """
+
+    country: str
+    years: IntArray
+    inflation: FloatArray
+    short_rate: FloatArray
+    long_yield: FloatArray
+    equity: FloatArray
+    wage_growth: FloatArray | None
+
+    def series(self) -> dict[str, FloatArray]:
+        return {name: values for name in SERIES if (values := getattr(self, name)) is not None}
+
+    def gaps(self, first: int, last: int) -> list[Gap]:
+        """What the years from `first` to `last` lack. Rates are needed from the year before."""
+        found = []
+        for name, values in self.series().items():
+            known = set(self.years[np.isfinite(values)].tolist())
+            needed = range(first - (name in ("short_rate", "long_yield")), last + 1)
+            found += [Gap(name, *run) for run in runs(y for y in needed if y not in known)]
+        return sorted(found, key=lambda gap: gap.first)
+
+    def complete_years(self) -> IntArray:
+        """The years that lack nothing."""
+        known = np.isfinite(list(self.series().values())).all(0)
+        opening = np.isfinite(self.short_rate + self.long_yield)
+        return self.years[1:][known[1:] & opening[:-1]]
+
+    def zero_rates(self) -> FloatArray:
+        """[year, knot]."""
+        return np.column_stack([self.short_rate, self.long_yield, self.long_yield])
+
+
+def _carried_forward(values: FloatArray) -> FloatArray:
+    known = np.where(np.isfinite(values), np.arange(len(values)), 0)
+    return values[np.maximum.accumulate(known)]
+
+
+def _refuse_unfillable(record: Record, first: int, last: int) -> None:
+    complete = record.complete_years()
+    for gap in record.gaps(first, last):
+        inside = len(complete) and complete[0] <= gap.first and gap.last <= record.years[-1]
+        if not inside or gap.series == "inflation" or gap.last - gap.first >= LONGEST_FILL:
+            spans = ", ".join(f"{a}-{b}" for a, b in runs(complete.tolist())) or "no year"
+            raise InputError(
+                f"these careers need the years {first} to {last}, and the record of "
+                f"{record.country} lacks {gap}",
+                f"It is complete for {spans}. Choose other cohorts with --first and --last.",
+            )
+
+
+def replay(record: Record, first: int, last: int) -> ScenarioSet:
+    """The years from `first` to `last`, with each of their `Record.gaps` filled by its rule.
+
+    There are two scenarios. In the second, equities with no recorded return keep pace with prices
+    instead, which shows how much that rule matters.
+    """
+    _refuse_unfillable(record, first, last)
+    filled = replace(
+        record,
+        short_rate=_carried_forward(record.short_rate),
+        long_yield=_carried_forward(record.long_yield),
+    )
+    start, stop = first - int(record.years[0]), last + 1 - int(record.years[0])
+
+    def twice(values: FloatArray) -> FloatArray:
+        return np.stack([values, values], -1)
+
+    cash, inflation = filled.short_rate[start:stop], record.inflation[start:stop]
+    equity, wages = twice(record.equity[start:stop]), record.wage_growth
+    equity = np.where(np.isnan(equity), np.column_stack([cash, inflation]), equity)
+    return ScenarioSet(
+        returns={"cash": twice(cash), EQUITY: equity},
+        inflation=twice(inflation),
+        wage_growth=None if wages is None else twice(np.nan_to_num(wages[start:stop])),
+        nominal=Curves.from_zero_rates(KNOTS, twice(filled.zero_rates()[start - 1 : stop])),
+    )

@@ -1,0 +1,1 @@
+"""Scenarios from files: the `[scenarios]` keys, and what they make of a plan."""

@@ -1,0 +1,129 @@
+"""Whether a set can serve a plan, and what the plan must be told about it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from nursery.errors import InputError
+from nursery.market.martingale import drifts
+from nursery.market.models import Market
+from nursery.market.scenario_set import EQUITY, Curves, ScenarioSet
+from nursery.plan.scenarios.sources import pricing_half
+from nursery.plan.schema import Plan
+
+SAME_CURVE, NEAR_CURVE = 0.0001, 0.005
+"""Gaps in zero rates up to which two opening curves count as the same, and as near enough."""
+FEWEST_PRICING = 2048
+_COMPARED = np.array([1.0, 2, 3, 5, 7, 10, 15, 20, 30])
+
+
+def confined(plan: Plan, lacking: tuple[str, ...]) -> Plan:
+    """The plan, with its portfolios kept out of the assets in `lacking`."""
+    lifecycle = plan.lifecycle
+    key, held = ("weights", lifecycle.weights) if lifecycle.weights else ("min_weight", None)
+    for asset in lacking:
+        share = (held or lifecycle.min_weight).get(asset, 0)
+        if any(share.values()) if isinstance(share, dict) else share:
+            raise InputError(
+                f"the plan holds {asset}, and the scenarios have no returns for it",
+                "Leave it out, or give scenarios that have it.",
+                place=f"lifecycle.{key}",
+            )
+    if not lacking or lifecycle.weights is not None:
+        return plan
+    return plan.replace({"lifecycle.max_weight": lifecycle.max_weight | dict.fromkeys(lacking, 0)})
+
+
+def curve_gap(curves: Curves, market: Market, real: bool = False) -> tuple[float, float]:
+    """The widest gap between a set's opening zero rates and the market's, and its maturity."""
+    maturities = _COMPARED[max(curves.maturities[-1], 1) >= _COMPARED]
+    ratio = curves.opening().discount(maturities) / market.opening_prices(maturities, real)
+    gaps = abs(np.log(ratio)) / maturities
+    return float(gaps.max()), float(maturities[gaps.argmax()])
+
+
+def check_pricing_date(plan: Plan) -> None:
+    """In the flat market, terms set at entry are those of launch."""
+    levelling = plan.levelling
+    if levelling.fair and levelling.pricing == "at-entry" and plan.market.model != "flat":
+        raise InputError(
+            "terms set at entry follow the market model's own real-rate factor, which scenarios "
+            "from a file do not have",
+            'Set levelling.pricing = "launch".',
+            place="levelling.pricing",
+        )
+
+
+def check_indexation(plan: Plan, scenarios: ScenarioSet) -> None:
+    if plan.conversion.indexation == "prices" and scenarios.real is None:
+        raise InputError(
+            "indexed pensions are priced on real yield curves, and the scenarios have none",
+            'Set conversion.indexation = "none", or give a set with real_zero_ columns.',
+            place="conversion.indexation",
+        )
+
+
+def check_risk_neutral(scenarios: ScenarioSet, market: Market, assets: list[str]) -> Iterator[str]:
+    """Refuse a set that cannot price a plan that holds `assets`. Yields notices."""
+    if pricing_half(scenarios) < FEWEST_PRICING:
+        raise InputError(
+            f"{scenarios.scenarios:,} risk-neutral scenarios are too few to price on",
+            f"Give at least {2 * FEWEST_PRICING:,}: half set the collar, and half judge it.",
+        )
+    worst = max(drifts(scenarios, assets), key=lambda drift: drift.severity)
+    if worst.severity > 1:
+        raise InputError(
+            f"this set is not risk-neutral: in years {worst.first} to {worst.last}, {worst.asset} "
+            f"earns {worst.mean:+.2%} a year over cash (standard error {worst.standard_error:.2%})",
+            'Give a risk-neutral set, or set scenarios.pricing = "model".',
+        )
+    gap, maturity = curve_gap(scenarios.nominal, market)
+    found = f"opening curve is {gap:.2%} from the real-world scenarios' at {maturity:g} years"
+    if gap > NEAR_CURVE:
+        raise InputError(f"its {found}", "Give two sets of the same date and currency.")
+    if gap > SAME_CURVE:
+        yield f"The risk-neutral set's {found}."
+
+
+def gap_notices(plan: Plan, scenarios: ScenarioSet, market: Market, name: str) -> Iterator[str]:
+    """The rules that stand in for what a set lacks, other than assets. `name` opens a sentence."""
+    if scenarios.wage_growth is None:
+        yield (
+            f"{name} has no wages, so real wages grow at members.real_wage_growth, "
+            f"{plan.members.real_wage_growth:.2%} a year, with no risk."
+        )
+    if "cash" not in scenarios.returns:
+        yield f"{name} has no return on cash, so cash earns the one-year zero rate."
+    longest = scenarios.nominal.maturities[-1]
+    if longest < 50:
+        yield f"{name} has zero rates up to {longest:g} years. The last forward rate holds beyond."
+    if plan.conversion.indexation == "prices" and scenarios.real:
+        gap, maturity = curve_gap(scenarios.real, market, real=True)
+        if gap > SAME_CURVE:
+            yield (
+                f"{name} opens with a {maturity:g}-year real rate {gap:.2%} from the market "
+                "model's, which sets the payout fund's opening assets. Adjust market.inflation."
+            )
+
+
+def lacking_notice(lacking: tuple[str, ...]) -> str:
+    return f"The scenarios have no returns for {', '.join(lacking)}, so the plan holds none."
+
+
+def model_notice(plan: Plan, scenarios: ScenarioSet, market: Market) -> Iterator[str]:
+    """What the market model still decides beside a real-world set, and how the two differ."""
+    priced = plan.levelling.rule != "none" and not plan.scenarios.pricing_file
+    uses = ["The glide path"] * (plan.lifecycle.weights is None) + ["the collar's price"] * priced
+    cash, equity = scenarios.gross_returns("cash"), 1 + scenarios.returns[EQUITY]
+    if not uses or cash is None:
+        return
+    premia, covariance = market.excess_returns()
+    at = market.assets.index(EQUITY if EQUITY in market.assets else "equity")
+    subject = " and ".join(uses)
+    yield (
+        f"{subject[0].upper()}{subject[1:]} {'come' if len(uses) > 1 else 'comes'} from the "
+        f"[market] model, not from the scenarios. Its equity premium is {premia[at]:.1%}, its "
+        f"equity volatility {np.sqrt(covariance[at, at]):.1%} and its inflation "
+        f"{plan.market.inflation:.1%}; theirs are {np.log((equity / cash).mean()):.1%}, "
+        f"{np.log(equity / cash).std():.1%} and {np.median(scenarios.inflation):.1%}."
+    )

@@ -1,0 +1,120 @@
+"""Where each of a plan's scenarios comes from. A finite set is never reused or padded."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from nursery.errors import InputError
+from nursery.market.bootstrap import Bootstrap
+from nursery.market.paths import Jolt, Paths
+from nursery.market.scenario_set import ScenarioSet
+from nursery.mechanisms.levelling.pricing import REPLICATE
+from nursery.plan.scenarios.settings import MODEL
+from nursery.plan.schema import Plan, blamed_on
+
+
+@dataclass(frozen=True)
+class Request:
+    """Scenarios `start` onward of a stream. A `second` stream checks what the first has set."""
+
+    risk_neutral: bool
+    second: bool
+    start: int
+    scenarios: int
+    years: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The sets that a plan names; None stands for its market model.
+
+    `lacking` are the market's assets that the plan cannot hold on them. `samples` has some
+    scenarios of each source, under the name that notices give it.
+    """
+
+    real_world: ScenarioSet | Bootstrap | None = None
+    risk_neutral: ScenarioSet | None = None
+    lacking: tuple[str, ...] = ()
+    descriptions: tuple[tuple[str, str], ...] = ()
+    notices: tuple[str, ...] = ()
+    samples: dict[str, ScenarioSet] = field(default_factory=dict)
+
+    def serve(
+        self, plan: Plan, request: Request, generator: np.random.Generator
+    ) -> ScenarioSet | None:
+        """The scenarios asked for, or None if the market model is to draw them."""
+        source = self.risk_neutral if request.risk_neutral else self.real_world
+        with blamed_on(plan):
+            if request.risk_neutral and plan.scenarios.file and not plan.scenarios.pricing:
+                raise InputError(
+                    "the scenarios in scenarios.file are real-world only, and pricing needs "
+                    "risk-neutral paths",
+                    f'Set scenarios.pricing to "{MODEL}" to price on the plan\'s market model, or '
+                    "to a file of risk-neutral scenarios.",
+                    place="scenarios.pricing",
+                )
+            if isinstance(source, Bootstrap):
+                return source.draw(generator, request.years, request.scenarios)
+            return source and source.part(_share(plan, source, request), request.years)
+
+
+def pricing_half(scenarios: ScenarioSet) -> int:
+    """How many of a risk-neutral set's scenarios can set the collar. As many more can judge it."""
+    return scenarios.scenarios // (2 * REPLICATE) * REPLICATE
+
+
+def _share(plan: Plan, source: ScenarioSet, request: Request) -> slice:
+    key = "scenarios.pricing" if request.risk_neutral else "scenarios.file"
+    if request.years > source.years:
+        raise InputError(
+            f"the set covers {source.years} years, and {request.years} are needed",
+            "Give a longer set, or lower simulation.years. Pricing also needs a year more than "
+            "a whole career.",
+            place=key,
+        )
+    if request.seed != plan.simulation.seed:
+        cause = "this analysis draws new scenarios from another seed, and a set has no new ones"
+        raise InputError(cause, "Run it on the market model or on a history.", place=key)
+    stop, total = request.start + request.scenarios, source.scenarios
+    if request.risk_neutral:
+        half = pricing_half(source)
+        first, room = half * request.second, half
+        cause = (
+            f"the set holds {total:,} scenarios, and more are needed: {half:,} can set the collar, "
+            "and as many are kept to judge it"
+        )
+        fix = (
+            f"Give a larger set, or ask for at most {half:,} with levelling.pricing_scenarios "
+            "and simulation.scenarios."
+        )
+    else:
+        asked = plan.simulation.scenarios
+        first = asked * request.second
+        room = min(asked, total) if not request.second else total - asked
+        cause = f"the set holds {total:,} scenarios, and simulation.scenarios is {asked:,}"
+        fix = f"Set simulation.scenarios to at most {total:,}, or give a larger set."
+        if request.second or asked <= total:
+            cause += "; this analysis needs more, which it has not used already"
+            fix = f"Set simulation.scenarios to at most {total // 2:,}, or give a larger set."
+    if stop > room:
+        raise InputError(cause, fix, place=key)
+    return slice(first + request.start, first + stop)
+
+
+def jolted(paths: Paths, jolt: Jolt | None) -> Paths:
+    """A set's own `paths`, changed in place by a jolt to equities or the price index."""
+    if jolt is None:
+        return paths
+    if jolt.real_rate or jolt.expected_inflation:
+        raise InputError(
+            "scenarios from a file cannot be given a shock to interest rates or expected "
+            "inflation, because they hold no model of how it fades",
+            "Run this stress on the market model, without [scenarios].",
+            place="scenarios",
+        )
+    for index, asset in enumerate(paths.assets):
+        shock = jolt.equity * ("equity" in asset) + jolt.prices * asset.startswith("linker")
+        paths.returns[jolt.year, index] *= np.exp(shock)
+    paths.prices[jolt.year + 1 :] *= np.exp(jolt.prices)
+    return paths

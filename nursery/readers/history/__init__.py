@@ -1,0 +1,1 @@
+"""A country's yearly record, from a table like the Macrohistory Database."""
