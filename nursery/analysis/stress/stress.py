@@ -1,0 +1,167 @@
+"""What does a crash at 64 do?"""
+
+import functools
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nursery.analysis.collar import collar_notices
+from nursery.analysis.quantiles import Spread
+from nursery.analysis.sizing.margin import share_to_try
+from nursery.analysis.stress.designs import designs_of
+from nursery.analysis.stress.effects import MEASURES, Experiment
+from nursery.analysis.stress.incomes import Incomes
+from nursery.analysis.stress.shocks import LongevityJump, chosen
+from nursery.arrays import FloatArray
+from nursery.engine.draws import Stream, blocks
+from nursery.engine.workers import each
+from nursery.errors import InputError
+from nursery.plan.model import Memo, Model, assemble
+from nursery.plan.schema import Plan
+
+MAX_YEARS = 150
+"""The most that `simulation.years` takes."""
+_LEAST_FOLLOWED = 30
+"""Years for which a shock is followed however short careers are, for with-profits to play out."""
+
+
+@dataclass(frozen=True)
+class Stress:
+    """Shocks of `sizes` at the end of the calendar `year`, followed to `last_year`.
+
+    `losses` has a row for each shock, design and age in that year: the fall in expected real
+    pensions, as a share. `absorbed` has one for each shock and design: what the buffer, the payout
+    fund and the sponsor lose, in launch prices, discounted at cash to the shock. Gains are negative.
+    """
+
+    plan: Plan = field(repr=False)
+    year: int
+    last_year: int
+    sizes: dict[str, float]
+    variable_share: float
+    losses: pd.DataFrame = field(repr=False)
+    absorbed: pd.DataFrame = field(repr=False)
+    notices: tuple[str, ...]
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "name": self.plan.name,
+            "scenarios": self.plan.simulation.scenarios,
+            "currency": self.plan.members.currency,
+            "price_year": self.plan.simulation.start_year,
+            **{key: getattr(self, key) for key in ("year", "last_year", "sizes", "variable_share")},
+            "losses": self.losses.to_dict("records"),
+            "absorbed": self.absorbed.to_dict("records"),
+            "notices": self.notices,
+        }
+
+
+class _Moments:
+    """The mean of each row over blocks [..., scenario], and its standard error."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._sums: FloatArray = np.zeros(())
+
+    def add(self, block: FloatArray) -> None:
+        self._count += block.shape[-1]
+        self._sums = self._sums + np.array([block.sum(-1), np.square(block).sum(-1)])
+
+    def estimate(self) -> tuple[FloatArray, FloatArray]:
+        mean, square = self._sums / self._count
+        return mean, np.sqrt((square - mean**2).clip(0) / (self._count - 1 or np.nan))
+
+
+def _usual_year(model: Model, latest: int) -> int:
+    """The last working year of those who join at launch, or the last before a plan runs down."""
+    members = model.plan.members
+    last = min(members.retirement_age - members.entry_age - 1, latest)
+    heads = np.array([year.members.sum() for year in model.calendar[: last + 1]])
+    return int(np.flatnonzero(heads >= 0.5 * heads.max())[-1])
+
+
+def _timing(model: Model, year: int | None) -> tuple[int, int]:
+    """The shock's year from launch, and the years to project for every member then to convert."""
+    plan, launch = model.plan, model.plan.simulation.start_year
+    last_age = max(plan.conversion.shares(plan.members.retirement_age))
+    followed = max(last_age - plan.members.entry_age, _LEAST_FOLLOWED) + 1
+    latest = MAX_YEARS - followed
+    if year is not None and not (isinstance(year, int) and launch <= year <= launch + latest):
+        raise InputError(
+            f"{year} is not a calendar year from {launch} to {launch + latest}",
+            f"Write the year in full, as in {launch + 10}.",
+            place="--year",
+        )
+    index = _usual_year(model, latest) if year is None else year - launch
+    return index, index + followed
+
+
+def _tables(experiment: Experiment, threads: int | None) -> tuple[pd.DataFrame, pd.DataFrame]:
+    simulation = experiment.designs[0].model.plan.simulation
+    todo = blocks(simulation.seed, Stream.PROJECTION, simulation.scenarios)
+    by_age, by_party, spread = _Moments(), _Moments(), Spread()
+    work = functools.partial(Experiment.on, experiment)
+    for losses, measures in each(work, todo, "Applying the shocks", threads):
+        by_age.add(losses)
+        by_party.add(measures)
+        # Every design's every age is kept for its percentiles, which need only single precision.
+        spread.add(losses.reshape(-1, losses.shape[-1]).astype(np.float32))
+
+    keys = {"shock": list(experiment.sizes), "design": [d.name for d in experiment.designs]}
+
+    def rows(**levels: Any) -> pd.DataFrame:
+        product = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
+        return product.to_frame(index=False)
+
+    mean, error = by_age.estimate()
+    ages = rows(**keys, age=experiment.incomes.ages).assign(
+        loss=mean.ravel(), loss_standard_error=error.ravel(), **spread.percentiles((5, 95))
+    )
+    parties, (mean, error) = rows(**keys), by_party.estimate()
+    for index, measure in enumerate(MEASURES):
+        parties[measure] = mean[..., index].ravel()
+        parties[f"{measure}_standard_error"] = error[..., index].ravel()
+    return ages, parties
+
+
+def stress(
+    plan: Plan | None = None,
+    *,
+    crash: float | None = None,
+    rate_fall: float | None = None,
+    inflation: float | None = None,
+    longevity: float | None = None,
+    year: int | None = None,
+    variable_share: float | None = None,
+    threads: int | None = None,
+) -> Stress:
+    """Apply each shock on its own, to the plan and to the plan with each mechanism changed.
+
+    Equities fall by `crash`, the 10-year yield by `rate_fall` and death rates by `longevity`;
+    prices jump by `inflation`. With no size given, all four are run at usual sizes. A shock comes
+    at the end of the calendar `year`, by default the last working year of those who join at
+    launch. `variable_share` is the with-profits rule tried on a plan that has none.
+    """
+    plan, memo = plan or Plan(), Memo()
+    given = {"crash": crash, "rate_fall": rate_fall, "inflation": inflation, "longevity": longevity}
+    sizes, left_out = chosen(given, plan.market.model == "flat")
+    share, launch = share_to_try(plan, variable_share), plan.simulation.start_year
+    model = assemble(plan, memo)
+    index, years = _timing(model, year)
+    if years > model.years:
+        model = assemble(plan.replace({"simulation.years": years}), memo)
+    incomes = Incomes.of(model, index, years)
+    if not len(incomes.ages):
+        raise InputError(
+            f"the plan has no members left in {launch + index}",
+            "Choose an earlier year.",
+            place="--year",
+        )
+    jump = LongevityJump.of(model, sizes.get("longevity", 0.0), index)
+    designs, skipped = designs_of(model, index, share, memo, threads)
+    losses, absorbed = _tables(Experiment(designs, sizes, jump, incomes, index, years), threads)
+    terms = collar_notices(model, collar) if (collar := designs[0].collar) else ()
+    notices = (*model.notices, *terms, *left_out, *skipped)
+    return Stress(plan, launch + index, launch + years - 1, sizes, share, losses, absorbed, notices)

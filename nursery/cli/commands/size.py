@@ -1,0 +1,75 @@
+"""`nursery size`."""
+
+from typing import Annotated
+
+import typer
+
+from nursery.cli import show
+from nursery.cli.options import Json, Out, Overrides, PlanFile, Threads, plan_from, rate_from
+from nursery.outputs import check_folder
+
+VariableShare = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SHARE",
+        help="The share of each pension that is with-profits, tried on a plan that has no such "
+        "rule. Default: 10%.",
+    ),
+]
+
+
+def share_from(text: str | None) -> float | None:
+    return None if text is None else rate_from(text, "--variable-share", 0, 1)
+
+
+def size(
+    plan: PlanFile = None,
+    limit: Annotated[
+        str, typer.Option(metavar="CHANCE", help="The highest chance that the buffer runs out.")
+    ] = "5%",
+    confidence: Annotated[
+        str,
+        typer.Option(metavar="CHANCE", help="The chance that the payout fund is never in deficit."),
+    ] = "99%",
+    horizon: Annotated[
+        int | None,
+        typer.Option(
+            metavar="YEARS", help="Years from launch that both cover. Default: the projection."
+        ),
+    ] = None,
+    variable_share: VariableShare = None,
+    out: Out = None,
+    overrides: Overrides = None,
+    threads: Threads = None,
+    json: Json = False,
+) -> None:
+    """Size the buffer capital and the risk margin, and a reserve's levy."""
+    design = plan_from(plan, overrides)
+    if out:
+        check_folder(out, ["report.html", "results.xlsx", "summary.json", "sized.toml"])
+
+    from nursery.analysis.sizing.size import size
+    from nursery.report.size import RISK_FORMATS, findings, risk_table, write_size
+
+    with show.working():
+        result = size(
+            design,
+            limit=rate_from(limit, "--limit", 0, 0.5),
+            confidence=rate_from(confidence, "--confidence", 0.5, 1),
+            horizon=horizon,
+            variable_share=share_from(variable_share),
+            threads=threads,
+        )
+        report = out and write_size(result, out)
+    if json:
+        show.print_json(result.summary())
+    else:
+        show.say(*(f"{finding}\n" for finding in findings(result)))
+        show.print_table(risk_table(result), RISK_FORMATS, "The margin for each risk alone")
+    show.print_notices(result.notices)
+    if report:
+        show.print_written(report)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(size)
