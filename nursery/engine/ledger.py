@@ -11,8 +11,9 @@ from typing import Literal
 
 import numpy as np
 
-from nursery.arrays import FloatArray
+from nursery.arrays import FloatArray, IntArray
 from nursery.engine.projection import Projection
+from nursery.kernels import kernel
 from nursery.plan.model import Model
 
 Party = Literal["members", "accounts", "buffer", "payout", "sponsor", "managers", "market"]
@@ -38,15 +39,25 @@ class Flow:
     at_end: bool = False
 
 
+@kernel
+def _by_year(dates: IntArray, members: FloatArray, amounts: FloatArray, years: int) -> FloatArray:
+    totals = np.zeros((years, amounts.shape[1]))
+    for account in range(len(dates)):
+        for s in range(amounts.shape[1]):
+            totals[dates[account], s] += members[account] * amounts[account, s]
+    return totals
+
+
 def flows(model: Model, projection: Projection) -> Iterator[Flow]:
     """Every flow after the funds' opening capital. Opening balances count as contributions."""
     accounts, buffer, payout = projection.accounts, projection.buffer, projection.payout
-    due = len(buffer.levelled)
-    by_year = np.zeros((projection.paths.years, due))
-    by_year[model.cohorts.conversion_year[:due], np.arange(due)] = model.cohorts.converting[
-        :due
-    ].sum(1)
-    transfers = by_year @ (buffer.levelled - accounts.balance[:due])
+    due, cohorts = len(buffer.levelled), model.cohorts
+    transfers = _by_year(
+        cohorts.conversion_year[:due],
+        cohorts.converting[:due].sum(1),
+        buffer.levelled - accounts.balance[:due],
+        projection.paths.years,
+    )
     yield Flow("levelling", "buffer", "accounts", transfers)
     yield Flow("top_ups", "sponsor", "buffer", buffer.top_ups)
     yield Flow("conversions", "accounts", "payout", payout.premiums)
@@ -78,12 +89,22 @@ def imbalance(model: Model, projection: Projection) -> float:
             held[flow.payer] -= flow.amounts
         if flow.receiver in held:
             held[flow.receiver] += flow.amounts
-    size = np.maximum.accumulate(np.sum([np.abs(b) for _, b in balances.values()], axis=0))
-    gaps = [
-        np.abs(opening + np.cumsum(held[fund], axis=0) - closing) / np.maximum(size, 1e-300)
-        for fund, (opening, closing) in balances.items()
-    ]
-    return float(np.max(gaps))
+    size = np.abs(projection.accounts.closing) + projection.buffer.closing
+    size += np.abs(projection.payout.closing)
+    return float(np.max([_largest_gap(*balances[fund], held[fund], size) for fund in balances]))
+
+
+@kernel
+def _largest_gap(opening: float, closing: FloatArray, flows: FloatArray, size: FloatArray) -> float:
+    years, scenarios = closing.shape
+    held, most, worst = np.full(scenarios, opening), np.full(scenarios, 1e-300), np.zeros(scenarios)
+    for year in range(years):
+        for s in range(scenarios):
+            held[s] += flows[year, s]
+            most[s] = max(most[s], size[year, s])
+            gap = abs(held[s] - closing[year, s]) / most[s]
+            worst[s] = worst[s] if gap <= worst[s] or worst[s] != worst[s] else gap  # Keeps a NaN.
+    return float(worst.max())
 
 
 def check(model: Model, projection: Projection) -> float:

@@ -9,6 +9,7 @@ annuity is held as a polynomial in ε, exact at ε = 0.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from nursery.mechanisms.conversion import (
 from nursery.mortality.table import SEXES, Mortality
 
 DEGREE = 4
+_BAND = 16  # Most of `life` is zero, and multiplying it in bands of slots halves the work.
 _NODES = np.sin(np.pi * np.arange(-DEGREE, DEGREE + 1, 2) / (2 * DEGREE + 2))  # Chebyshev's
 
 
@@ -57,6 +59,24 @@ class Annuities:
     @property
     def slots(self) -> int:
         return int(self.guarantee.shape[1])
+
+    @cached_property
+    def _bands(self) -> list[list[tuple[slice, slice, FloatArray]]]:
+        """`life` on each date, in groups of slots, cut down to the payments that they can make."""
+        bands: list[list[tuple[slice, slice, FloatArray]]] = [[] for _ in self.life]
+        for first in range(0, self.slots, _BAND):
+            slots = slice(first, first + _BAND)
+            for date, possible in enumerate(self.life[:, slots].any(1)):
+                due = slice(np.argmax(possible), len(possible) - np.argmax(possible[::-1]))
+                bands[date].append((slots, due, self.life[date, slots, due].copy()))
+        return bands
+
+    def deferred(self, date: int, prices: FloatArray) -> FloatArray:
+        """D [slot, scenario] on the table's mortality, from `prices` [payment, scenario]."""
+        values = np.empty((self.slots, prices.shape[1]))
+        for slots, payments, chances in self._bands[date]:
+            np.matmul(chances, prices[payments], out=values[slots])
+        return values
 
     def slot(self, age: int) -> int:
         """The men's slot at `age`; the women's is the next."""

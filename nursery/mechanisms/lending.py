@@ -86,14 +86,13 @@ class Book:
 
     def trade(self, invested: FloatArray) -> Position:
         """Net the orders of accounts that invest `invested` [account, scenario] a member."""
-        return Position(*_net(self.exposure @ invested))
+        return Position(*_net(self.exposure, invested))
 
     def growth(self, position: Position, returns: FloatArray) -> FloatArray:
         """[account, scenario]: what a unit invested becomes, after costs and lending."""
-        growth = (self.weights * (1 - self.costs)) @ returns
-        _settle_loans(
-            growth,
+        return _growth(
             returns,
+            self.weights,
             self.tilt,
             self.hedging,
             self.borrowed,
@@ -103,12 +102,20 @@ class Book:
             position.served,
             position.used,
         )
-        return growth
 
 
 @kernel
-def _net(totals: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray]:
-    assets, scenarios = len(totals) // 3, totals.shape[1]
+def _net(
+    exposure: FloatArray, invested: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray]:
+    assets, scenarios = len(exposure) // 3, invested.shape[1]
+    totals = np.zeros((len(exposure), scenarios))
+    for account in range(len(invested)):
+        for row in range(len(exposure)):
+            total, share, money = totals[row], exposure[row, account], invested[account]
+            if share != 0:  # An age holds few of the assets, so this beats a matrix product.
+                for s in range(scenarios):
+                    total[s] += share * money[s]
     holdings, tilt, basket = totals[:assets], totals[assets:], totals[2 * assets : 3 * assets]
     demand, supply = totals[-1], np.zeros(scenarios)
     lent, served, used = np.empty(scenarios), np.empty(scenarios), np.empty(scenarios)
@@ -129,9 +136,9 @@ def _net(totals: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray, FloatA
 
 
 @kernel
-def _settle_loans(
-    growth: FloatArray,
+def _growth(
     returns: FloatArray,
+    weights: FloatArray,
     tilt: FloatArray,
     hedging: FloatArray,
     borrowed: FloatArray,
@@ -140,25 +147,27 @@ def _settle_loans(
     basket: FloatArray,
     served: FloatArray,
     used: FloatArray,
-) -> None:
+) -> FloatArray:
     assets, scenarios = returns.shape
-    if not borrowed.any():
-        return
     # Borrowers pay what the basket would have earned after costs, plus the lenders' share of them.
     interest = np.zeros(scenarios)
     for asset in range(assets):
-        kept = 1 - (1 - elder_share) * costs[asset]
+        kept, share, earned = 1 - (1 - elder_share) * costs[asset], basket[asset], returns[asset]
         for s in range(scenarios):
-            interest[s] += kept * basket[asset, s] * returns[asset, s]
-    for account in range(len(growth)):
+            interest[s] += kept * share[s] * earned[s] * served[s]
+    growth = np.empty((len(weights), scenarios))
+    for account in range(len(weights)):
         grown, debt = growth[account], borrowed[account]
-        if debt > 0:
-            for s in range(scenarios):
-                grown[s] -= debt * served[s] * interest[s]
+        for s in range(scenarios):
+            grown[s] = -debt * interest[s]
         for asset in range(assets):
+            earned, own = returns[asset], weights[account, asset] * (1 - costs[asset])
             extra = tilt[account, asset] * (1 - costs[asset])
             rebate = hedging[account, asset] * costs[asset] * elder_share
-            earned = returns[asset]
             if extra != 0 or rebate != 0:
                 for s in range(scenarios):
-                    grown[s] += (extra * served[s] + rebate * used[s]) * earned[s]
+                    grown[s] += (own + extra * served[s] + rebate * used[s]) * earned[s]
+            elif own != 0:
+                for s in range(scenarios):
+                    grown[s] += own * earned[s]
+    return growth

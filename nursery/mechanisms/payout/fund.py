@@ -4,11 +4,13 @@ It buys zero-coupon bonds that match the pensions it expects to pay, and holds a
 cash. The sponsor makes good a deficit at once.
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 
 from nursery.arrays import FloatArray
+from nursery.kernels import kernel
 from nursery.market.paths import Paths
 from nursery.mechanisms.annuities import Annuities
 from nursery.mechanisms.payout.pensions import Pensions, Valuation
@@ -70,7 +72,8 @@ class PayoutFund:
         self._now = self._valuation(0)
         self.capital = terms.target * float(terms.opening @ tables.opening)
         self.assets = np.full(paths.scenarios, self.capital)
-        self._bonds = np.zeros(paths.scenarios)
+        self._bonds, self._ones = np.zeros(paths.scenarios), np.ones(paths.scenarios)
+        self._sold = np.empty((2, paths.scenarios))
 
     def _valuation(self, date: int) -> Valuation:
         prices = self._prices(date)
@@ -82,36 +85,49 @@ class PayoutFund:
         """Sell pensions to the men and women, `members`, of one account."""
         tables, date = self.terms.tables, self._now.date
         pair = slice(tables.slot(age), tables.slot(age) + 2)
-        # The rate is fixed ahead of the day. The gap to the market moves the price by its duration.
-        spread = self.terms.settings.rate_gap_volatility * tables.duration[date, pair, None]
-        value = np.exp(spread * self.normals[date, RATE_GAP] - spread**2 / 2) / self.terms.target
-        units = value / self._now.annuity(tables, pair)
-        self.annuity_value[account] = value
-        self.conversion_rate[account] = units * self.paths.prices[date] if tables.indexed else units
+        _sell(
+            members,
+            balance,
+            self._now.annuity(tables, pair),
+            self.paths.prices[date] if tables.indexed else self._ones,
+            self.terms.settings.rate_gap_volatility * tables.duration[date, pair],
+            self.normals[date, RATE_GAP],
+            self.terms.risk_margin,
+            self.annuity_value[account],
+            self.conversion_rate[account],
+            self._sold,
+            self.premiums[date],
+        )
         for part, share in zip(self._parts, self._shares, strict=True):
-            part.on(date)[pair] += share * members[:, None] * balance * units
-        self.premiums[date] += members.sum() * balance
+            part.add(date, pair, share, self._sold)
 
     def pay(self) -> None:
         """Value the pensions, restore the funding, set this year's payments aside, buy bonds."""
         year = self._now.date
-        self.assets += self.premiums[year]
-        values = [part.value(self._now) for part in self._parts]
-        owed = sum(value[0] for value in values)
-        self.funding_ratio[year] = np.nan
-        np.divide(self.assets, owed, out=self.funding_ratio[year], where=owed > 0)
-        if len(values) == 2:
-            values[0] += values[1] * self._share_profits(owed, values[1][0])
-        self.liabilities[year], self.paid[year], self._bonds = values[0]
-        deficit = self.liabilities[year] - self.assets
-        self.top_ups[year] = deficit * (deficit > 1e-10 * self.liabilities[year])
-        self.assets += self.top_ups[year] - self.paid[year]
+        value = self._parts[0].value(self._now)
+        owed = value[0]
+        if len(self._parts) == 2:
+            variable = self._parts[1].value(self._now)
+            owed = owed + variable[0]
+            value += variable * self._share_profits(owed, variable[0])
+        self._bonds = value[2]
+        _pay(
+            self.assets,
+            self.premiums[year],
+            owed,
+            value,
+            self.funding_ratio[year],
+            self.liabilities[year],
+            self.top_ups[year],
+            self.paid[year],
+        )
 
-    def _share_profits(self, owed: FloatArray | int, variable: FloatArray) -> FloatArray:
+    def _share_profits(self, owed: FloatArray, variable: FloatArray) -> FloatArray:
         """Move variable pensions toward the target funding, and at once out of any deficit."""
         tables, year = self.terms.tables, self._now.date
-        smoothed = (self.assets / self.terms.target - owed) / self.terms.settings.smoothing_years
-        change = np.maximum(np.minimum(smoothed, self.assets - owed), -variable)
+        assets = self.assets + self.premiums[year]
+        smoothed = (assets / self.terms.target - owed) / self.terms.settings.smoothing_years
+        change = np.maximum(np.minimum(smoothed, assets - owed), -variable)
         rise = np.divide(change, variable, out=np.zeros_like(change), where=variable > 0)
         pensions = self._parts[1].on(year)
         worth = pensions * self._now.annuity(tables, slice(None)) * self.paths.deflator[year]
@@ -124,10 +140,81 @@ class PayoutFund:
         """Pass a year: the bonds are repriced, and deaths within the guarantee are paid out."""
         before, year = self._now, self._now.date
         self._now = self._valuation(year + 1)
-        bonds, benefits = np.sum([part.age(before, self._now) for part in self._parts], axis=0)
-        bonds *= self._tracking[year]
-        cash, cash_return = self.assets - self._bonds, self.paths.returns[year, 0]
-        self.gains[year] = bonds - self._bonds + cash * (cash_return - 1)
-        self.costs[year], self.death_benefits[year] = self.terms.cost * bonds, benefits
-        self.assets = (1 - self.terms.cost) * bonds + cash * cash_return - benefits
-        self.closing[year] = self.assets
+        aged = functools.reduce(np.add, [part.age(before, self._now) for part in self._parts])
+        _earn(
+            self.assets,
+            self._bonds,
+            aged,
+            self._tracking[year],
+            self.paths.returns[year, 0],
+            self.terms.cost,
+            self.gains[year],
+            self.costs[year],
+            self.death_benefits[year],
+            self.closing[year],
+        )
+
+
+@kernel
+def _sell(
+    members: FloatArray,
+    balance: FloatArray,
+    price: FloatArray,
+    index: FloatArray,
+    spread: FloatArray,
+    gap: FloatArray,
+    margin: float,
+    value: FloatArray,
+    rate: FloatArray,
+    sold: FloatArray,
+    premiums: FloatArray,
+) -> None:
+    for sex in range(2):
+        for s in range(len(balance)):
+            # The rate is fixed ahead. Its gap to the market moves the price by the duration.
+            value[sex, s] = (1 - margin) * np.exp(spread[sex] * (gap[s] - spread[sex] / 2))
+        for s in range(len(balance)):
+            units = value[sex, s] / price[sex, s]
+            rate[sex, s] = units * index[s]
+            sold[sex, s] = members[sex] * balance[s] * units
+            premiums[s] += members[sex] * balance[s]
+
+
+@kernel
+def _pay(
+    assets: FloatArray,
+    premiums: FloatArray,
+    owed_before_bonus: FloatArray,
+    value: FloatArray,
+    funding_ratio: FloatArray,
+    liabilities: FloatArray,
+    top_up: FloatArray,
+    paid: FloatArray,
+) -> None:
+    for s in range(len(assets)):
+        held = assets[s] + premiums[s]
+        funding_ratio[s] = held / owed_before_bonus[s] if owed_before_bonus[s] > 0 else np.nan
+        liabilities[s], paid[s] = value[0, s], value[1, s]
+        deficit = liabilities[s] - held
+        top_up[s] = deficit if deficit > 1e-10 * liabilities[s] else 0.0  # Rounding is no deficit.
+        assets[s] = held + top_up[s] - paid[s]
+
+
+@kernel
+def _earn(
+    assets: FloatArray,
+    bought: FloatArray,
+    aged: FloatArray,
+    tracking: FloatArray,
+    cash_return: FloatArray,
+    cost: float,
+    gains: FloatArray,
+    costs: FloatArray,
+    death_benefits: FloatArray,
+    closing: FloatArray,
+) -> None:
+    for s in range(len(assets)):
+        bonds, cash = aged[0, s] * tracking[s], assets[s] - bought[s]
+        gains[s] = bonds - bought[s] + cash * (cash_return[s] - 1)
+        costs[s], death_benefits[s] = cost * bonds, aged[1, s]
+        assets[s] = closing[s] = (1 - cost) * bonds + cash * cash_return[s] - aged[1, s]

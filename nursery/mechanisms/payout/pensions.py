@@ -26,7 +26,7 @@ class Valuation:
     @classmethod
     def on(cls, date: int, tables: Annuities, prices: FloatArray, trend: FloatArray) -> "Valuation":
         """From the price of each year's payment, [payment, scenario]."""
-        return cls(date, _running_total(prices), tables.life[date] @ prices, trend)
+        return cls(date, _running_total(prices), tables.deferred(date, prices), trend)
 
     def annuity(self, tables: Annuities, slots: slice) -> FloatArray:
         """C + D, [slot, scenario], on mortality as now projected."""
@@ -50,6 +50,10 @@ class Pensions:
     def on(self, date: int) -> FloatArray:
         """A view [slot, scenario] of those in payment on `date`."""
         return self._amounts[2 * date : 2 * date + self.tables.slots]
+
+    def add(self, date: int, slots: slice, share: float, pensions: FloatArray) -> None:
+        """Put `share` of new `pensions` [slot, scenario] into payment."""
+        _add(self.on(date)[slots], share, pensions)
 
     def value(self, now: Valuation) -> FloatArray:
         """The liability, this year's payments at market value, and the bonds for later years."""
@@ -77,6 +81,13 @@ class Pensions:
             tables.death[before.date, 2:],
             tables.revision[before.date, 2:],
         )
+
+
+@kernel
+def _add(total: FloatArray, share: float, more: FloatArray) -> None:
+    for slot in range(len(total)):
+        for s in range(total.shape[1]):
+            total[slot, s] += share * more[slot, s]
 
 
 @kernel
