@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from nursery.plan.loading import load_plan
     from nursery.plan.saving import init_plan
     from nursery.plan.schema import Plan
+    from nursery.readers.curves.reading import load_curve
+    from nursery.readers.mortality.reading import read_table
     from nursery.report.writing import write_report
 
 _HOMES = {
@@ -26,8 +28,10 @@ _HOMES = {
     "collar": "analysis.collar",
     "glidepath": "analysis.glidepath",
     "init_plan": "plan.saving",
+    "load_curve": "readers.curves.reading",
     "load_plan": "plan.loading",
     "pooling_age": "analysis.pooling",
+    "read_table": "readers.mortality.reading",
     "simulate": "analysis.run",
     "write_report": "report.writing",
 }
@@ -39,8 +43,10 @@ __all__ = [
     "collar",
     "glidepath",
     "init_plan",
+    "load_curve",
     "load_plan",
     "pooling_age",
+    "read_table",
     "simulate",
     "write_report",
 ]

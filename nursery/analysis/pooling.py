@@ -83,7 +83,7 @@ def pooling_age(
                 place=key,
             )
     settings = load_plan(None, {"mortality.table": table, **(overrides or {})}).mortality
-    mortality = load_mortality(settings)
+    mortality = load_mortality(settings, [asked.sex])
     q = mortality.table(asked.sex).cohort_q(asked.age, asked.year)
     years = asked.horizon or PAPER_HORIZON_AGES[asked.sex] - asked.age
     discount = (1 + asked.rate) ** -(np.arange(MAX_AGE + 1) + PAYMENT_TIME[asked.timing])
