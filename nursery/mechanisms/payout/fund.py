@@ -74,6 +74,7 @@ class PayoutFund:
         self.assets = np.full(paths.scenarios, self.capital)
         self._bonds, self._ones = np.zeros(paths.scenarios), np.ones(paths.scenarios)
         self._sold = np.empty((2, paths.scenarios))
+        self._kept = self._ones - terms.risk_margin  # Sizing tries a margin for each scenario.
 
     def _valuation(self, date: int) -> Valuation:
         prices = self._prices(date)
@@ -92,7 +93,7 @@ class PayoutFund:
             self.paths.prices[date] if tables.indexed else self._ones,
             self.terms.settings.rate_gap_volatility * tables.duration[date, pair],
             self.normals[date, RATE_GAP],
-            self.terms.risk_margin,
+            self._kept,
             self.annuity_value[account],
             self.conversion_rate[account],
             self._sold,
@@ -163,7 +164,7 @@ def _sell(
     index: FloatArray,
     spread: FloatArray,
     gap: FloatArray,
-    margin: float,
+    kept: FloatArray,
     value: FloatArray,
     rate: FloatArray,
     sold: FloatArray,
@@ -172,7 +173,7 @@ def _sell(
     for sex in range(2):
         for s in range(len(balance)):
             # The rate is fixed ahead. Its gap to the market moves the price by the duration.
-            value[sex, s] = (1 - margin) * np.exp(spread[sex] * (gap[s] - spread[sex] / 2))
+            value[sex, s] = kept[s] * np.exp(spread[sex] * (gap[s] - spread[sex] / 2))
         for s in range(len(balance)):
             units = value[sex, s] / price[sex, s]
             rate[sex, s] = units * index[s]
