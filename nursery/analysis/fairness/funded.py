@@ -53,7 +53,7 @@ def locked_in(
     ahead = np.arange(waits.max(initial=0) + 1)
     real = paths.bond_prices(ahead.astype(float), real=True)(date)
     then = real if tables.indexed else paths.bond_prices(ahead.astype(float))(date)
-    days = np.arange(len(ahead) + payments) + tables.payment_time
+    days = np.arange(len(ahead) + payments, dtype=np.float64) + tables.payment_time
     prices = paths.bond_prices(days, tables.indexed)(date)
 
     expected = np.zeros((len(accounts), 2, len(days)))

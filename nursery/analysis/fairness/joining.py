@@ -91,7 +91,8 @@ def joining_table(
     sums = np.concatenate([traits for _, traits in done], axis=-1)
     worth = np.where(sums[0].mean(1) > 0, sums[0].mean(1), np.nan)
     real_yield, floor, cap, predicted = sums[1:].mean(2) / worth
-    account, columns = joiner.account, {}
+    account = joiner.account
+    columns: dict[str, FloatArray] = {}
     for index, name in enumerate(("launch", "at_entry")):
         controlled = Controlled.join([transfers[index] for transfers, _ in done])
         values = controlled.value - controlled.noise(worth)

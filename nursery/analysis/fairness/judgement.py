@@ -74,6 +74,11 @@ def _notices(
             "A certainty-equivalent pension rests on a few bad scenarios, and is probably too "
             "high. Raise simulation.scenarios, or lower the risk aversion."
         )
+    if model.plan.payout.variable_share:
+        yield (
+            "With-profits are counted only up to the horizon, so they are understated for the "
+            "cohorts that are still drawing pensions then."
+        )
     if lived.floored:
         yield (
             f"In up to {lived.floored:.2%} of scenarios a cohort's pension is next to nothing. "

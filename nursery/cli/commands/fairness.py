@@ -1,0 +1,59 @@
+"""`nursery fairness`."""
+
+from typing import Annotated
+
+import typer
+
+from nursery.cli import show
+from nursery.cli.options import Json, Out, Overrides, PlanFile, Threads, plan_from, rate_from
+from nursery.outputs import check_folder
+
+
+def fairness(
+    plan: PlanFile = None,
+    risk_aversion: Annotated[
+        float, typer.Option(metavar="X", help="Members' relative risk aversion, from 0 to 20.")
+    ] = 3.0,
+    target: Annotated[
+        str | None,
+        typer.Option(
+            metavar="RATE",
+            help="The target pension, as a share of final salary. Default: what a member who joins "
+            "at launch could lock in.",
+        ),
+    ] = None,
+    overrides: Overrides = None,
+    out: Out = None,
+    threads: Threads = None,
+    json: Json = False,
+) -> None:
+    """Show who gains and who pays, at market value and in welfare."""
+    design = plan_from(plan, overrides)
+    goal = None if target is None else rate_from(target, "--target", 0.001, 3)
+    if out:
+        check_folder(out, ["report.html", "results.xlsx", "summary.json", "plan.toml"])
+
+    from nursery.analysis.fairness import fairness as judge
+    from nursery.analysis.welfare import check_risk_aversion
+    from nursery.report.fairness import write_fairness
+    from nursery.report.fairness.findings import findings, sample_accounts
+
+    check_risk_aversion(risk_aversion, "--risk-aversion")
+    with show.working():
+        result = judge(design, risk_aversion=risk_aversion, target=goal, threads=threads)
+        report = write_fairness(result, out) if out else None
+    if json:
+        show.print_json(result.summary())
+    else:
+        show.say(
+            f"{design.name}: who gains and who pays", *(f"\n{f}" for f in findings(result)), ""
+        )
+        title = "Market value as a share of contributions, by age at launch (--json has every age)"
+        show.print_table(*sample_accounts(result), title)
+    show.print_notices(result.notices)
+    if report:
+        show.print_written(report)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(fairness)
