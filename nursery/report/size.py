@@ -138,7 +138,7 @@ def capital_by_chance(plan: Plan, table: pd.DataFrame, limit: float) -> Chart:
         line(table["chance"][chosen], capital[chosen], "At the limit", style.RED, **point),
     ]
     ticks = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5]
-    chances = axis("Chance of running out", ".2~%", type="log", tickvals=ticks)
+    chances = axis("Chance of running out", ".1%", type="log", tickvals=ticks)
     return chart(traces, chances, axis(unit, rangemode="tozero"))
 
 

@@ -68,7 +68,7 @@ def absorbed_by_party(plan: Plan, absorbed: pd.DataFrame, shock: str) -> Chart:
         bars(names, rows[party] / divisor, heading(party), colour)
         for party, colour in zip(PARTIES, (style.SKY, style.GREY, style.RED), strict=True)
     ]
-    return chart(traces, axis(""), axis(f"Loss, {unit}"), height=300)
+    return chart(traces, axis(""), axis(unit), height=300)
 
 
 def design_table(result: Stress, shock: str) -> tuple[pd.DataFrame, dict[str, str]]:

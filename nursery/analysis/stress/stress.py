@@ -33,7 +33,7 @@ class Stress:
 
     `losses` has a row for each shock, design and age in that year: the fall in expected real
     pensions, as a share. `absorbed` has one for each shock and design: what the buffer, the payout
-    fund and the sponsor lose, in launch prices, discounted at cash to the shock. Gains are negative.
+    fund and the sponsor lose, in launch prices, discounted to the shock. Gains are negative.
     """
 
     plan: Plan = field(repr=False)
