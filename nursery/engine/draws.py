@@ -14,7 +14,7 @@ from nursery.plan.model import Model
 from nursery.plan.scenarios.sources import Request, jolted
 
 BLOCK = 5 * REPLICATE
-_SOBOL_DRAWS, _SOBOL_WAVES, _BITS = 3, 10, 30
+_SOBOL_DRAWS, _SOBOL_WAVES = 3, 24
 
 
 class Stream(IntEnum):
@@ -60,10 +60,11 @@ def blocks(seed: int, stream: Stream, scenarios: int) -> list[Block]:
 
 @functools.cache
 def _sobol_points(dimensions: int) -> IntArray:
+    """[dimension, point]: which of `REPLICATE` equal strata each point lies in."""
     from scipy.stats import qmc
 
-    points = qmc.Sobol(dimensions, scramble=False, bits=_BITS).random(REPLICATE)
-    return np.asarray(points.T * 2**_BITS, dtype=np.int64)
+    points = qmc.Sobol(dimensions, scramble=False).random(REPLICATE)
+    return np.asarray(points.T * REPLICATE, dtype=np.int64)
 
 
 @functools.cache
@@ -74,17 +75,19 @@ def _waves(years: int) -> FloatArray:
 
 
 def _stratify(normals: FloatArray, generator: np.random.Generator) -> None:
-    """Replace the slow waves of the leading draws by Sobol points, shifted for each replicate.
+    """Replace the slow waves of the leading draws by Sobol points.
 
-    Each path keeps its exact distribution, and replicates stay independent.
+    Each replicate shifts their digits afresh, and each point falls anywhere within its stratum. So
+    each path keeps its exact distribution, and replicates stay independent.
     """
     from scipy.special import ndtri
 
     years, draws, scenarios = normals.shape
     draws, waves = min(draws, _SOBOL_DRAWS), _waves(years)[:, :_SOBOL_WAVES]
     points = _sobol_points(waves.shape[1] * draws)
-    shifts = generator.integers(2**_BITS, size=(len(points), scenarios // REPLICATE, 1))
-    even = ndtri(((points[:, None] ^ shifts) + 0.5) / 2**_BITS).reshape(-1, draws, scenarios)
+    shifts = generator.integers(REPLICATE, size=(len(points), scenarios // REPLICATE, 1))
+    strata = (points[:, None] ^ shifts).reshape(-1, draws, scenarios)
+    even = ndtri((strata + generator.uniform(1e-12, 1 - 1e-12, strata.shape)) / REPLICATE)
     for draw in range(draws):
         normals[:, draw] += waves @ (even[:, draw] - waves.T @ normals[:, draw])
 
@@ -92,8 +95,9 @@ def _stratify(normals: FloatArray, generator: np.random.Generator) -> None:
 def market_normals(block: Block, years: int, draws: int) -> FloatArray:
     """Standard normals [year, draw, scenario]: independent, or evenly spread if risk-neutral."""
     normals = block.generator(0).standard_normal((years, draws, block.scenarios))
-    if block.stream.risk_neutral:
-        _stratify(normals, block.generator(1))
+    if block.stream.risk_neutral and years > 1:
+        # No conversion follows the last year, and the waves fit the options best without it.
+        _stratify(normals[:-1], block.generator(1))
     return normals
 
 
