@@ -14,6 +14,7 @@ from nursery.mechanisms.lending import Book
 from nursery.mechanisms.lifecycle import GlidePath
 from nursery.mechanisms.payout.fund import PayoutTerms
 from nursery.mortality.table import SEXES
+from nursery.parameters import interpolate
 from nursery.plan.cohorts import Cohorts, Membership
 from nursery.plan.portfolios import glide_path
 from nursery.plan.scenarios.checks import confined
@@ -130,7 +131,10 @@ def _notices(plan: Plan, membership: Membership, glide: GlidePath) -> Iterator[s
     tables = [mortality.table(sex) for sex in SEXES]
     yield from mortality.notices
     if (first := max(table.first_age for table in tables)) > plan.members.entry_age:
-        yield f"The mortality table starts at age {first}, so no member dies before it."
+        yield (
+            f"The mortality table starts at age {first}, so no member dies before it. "
+            'mortality.younger = "japan" would fill in the younger ages.'
+        )
     if plan.payout.longevity_risk and all(table.volatility is None for table in tables):
         if plan.payout.longevity_risk != 1:
             raise InputError(
@@ -146,6 +150,12 @@ def _notices(plan: Plan, membership: Membership, glide: GlidePath) -> Iterator[s
         )
     if census:
         yield from census.notices
+        if joining := float(interpolate(plan.members.entrants, np.array(membership.start_year))):
+            yield (
+                f"Besides the {census.actives.sum():,.0f} members of the census, {joining:,.0f} "
+                f"join in the first year on a salary of {plan.members.salary:,.0f}. "
+                "members.entrants and members.salary set these."
+            )
         if late := census.actives[:, max(membership.shares) :].sum():
             yield f"{late:,.0f} members are past the last conversion age, and convert after a year."
 
