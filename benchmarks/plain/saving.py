@@ -1,0 +1,134 @@
+"""The accounts and the buffer fund, up to conversion."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from nursery.arrays import FloatArray, IntArray
+from nursery.mechanisms.levelling.rules import Collar
+from nursery.plan.model import Model
+
+from .market import Economy
+
+
+@dataclass(frozen=True)
+class Saving:
+    """In the money of the day.
+
+    `balance` and `levelled` [account, scenario] are a member's at conversion. The rest are totals
+    [year, scenario]: `released` is what converting accounts held and `converted` what they were
+    levelled to; `served` is the share of borrowing met; `accounts` and `buffer` close the year.
+    """
+
+    balance: FloatArray
+    levelled: FloatArray
+    released: FloatArray
+    converted: FloatArray
+    top_ups: FloatArray
+    contributions: FloatArray
+    lent: FloatArray
+    served: FloatArray
+    gains: FloatArray
+    costs: FloatArray
+    losses: FloatArray
+    death_benefits: FloatArray
+    interest: FloatArray
+    rescues: FloatArray
+    accounts: FloatArray
+    buffer: FloatArray
+
+
+def _share(part: FloatArray, whole: FloatArray) -> FloatArray:
+    return np.divide(part, whole, out=np.zeros_like(part), where=whole > 0)
+
+
+def _bounds(model: Model, collar: Collar, economy: Economy, count: int) -> list[FloatArray]:
+    """K(floor) and K(cap), [account, scenario]."""
+    terms = model.cohorts.conversion_year[:count]
+    waiting = np.maximum(terms[:, None] - np.arange(model.years), 0)
+    schedule = model.cohorts.schedule[:count, : model.years]
+    # On the real basis, each contribution's price index cancels against the one that divides it.
+    paid = economy.wages[:-1] if collar.real else (economy.wages * economy.prices)[:-1]
+    index = economy.prices[terms] if collar.real else 1.0
+    bounds = []
+    for rates in (collar.quote.floor[:count], collar.quote.cap[:count]):
+        finite = np.isfinite(rates)
+        strike = (schedule * (1 + np.where(finite, rates, 0))[:, None] ** waiting) @ paid * index
+        strike[~finite] = rates[~finite, None]
+        bounds.append(strike)
+    return bounds
+
+
+def _invest(
+    model: Model, year: int, rows: IntArray, invested: FloatArray, gross: FloatArray, out: Saving
+) -> FloatArray:
+    """A member's balances [account, scenario] after the year's returns, before the stop at zero."""
+    glide, plan = model.glide, model.plan
+    at = np.searchsorted(glide.ages, model.cohorts.age[rows] + year)
+    heads = model.cohorts.members[rows, :, year].sum(1)
+    own, hedging, borrowed = glide.weights[at], glide.hedging[at], glide.borrowed[at]
+    extra = glide.levered[at] - own
+
+    hedges = (hedging.T * heads) @ invested
+    supply, demand = hedges.sum(0), (borrowed * heads) @ invested
+    lent = np.minimum(supply, demand)
+    served, used = _share(lent, demand), _share(lent, supply)
+    held = (own.T * heads) @ invested + served * ((extra.T * heads) @ invested) - used * hedges
+
+    fees = gross * plan.costs.by_asset(glide.assets)[:, None]
+    net = gross - fees
+    out.lent[year], out.served[year] = lent, served
+    out.gains[year], out.costs[year] = (held * (gross - 1)).sum(0), (held * fees).sum(0)
+
+    # Borrowers pay what the elders would have earned, and the elders' share of the fees saved.
+    reward = plan.lending.elder_share * fees
+    owed = _share((hedges * (net + reward)).sum(0), supply)
+    growth = own @ net + served * (extra @ net - np.outer(borrowed, owed))
+    growth += used * (hedging @ reward)
+    return np.asarray(invested * growth)
+
+
+def save(model: Model, collar: Collar | None, economy: Economy) -> Saving:
+    """Run every year: conversions, contributions, lending, returns, deaths."""
+    cohorts, years, scenarios = model.cohorts, model.years, economy.prices.shape[1]
+    count = int((cohorts.conversion_year < years).sum())
+    heads, pay = cohorts.members.sum(1), economy.wages * economy.prices
+    balance = np.zeros((len(cohorts.age), scenarios))
+    histories = np.zeros((len(fields(Saving)) - 2, years, scenarios))
+    out = Saving(balance[:count], np.zeros((count, scenarios)), *histories)
+    bounds = _bounds(model, collar, economy, count) if collar else None
+    buffer = np.full(scenarios, model.buffer_capital)
+
+    for year in range(years):
+        rows = np.flatnonzero(cohorts.conversion_year == year)
+        own = levelled = balance[rows]
+        if bounds:
+            levelled = np.clip(own, bounds[0][rows], bounds[1][rows])
+        if bounds and model.plan.buffer.when_empty == "cut":
+            subsidy, capped = np.maximum(levelled - own, 0), np.minimum(levelled, own)
+            means = buffer + heads[rows, year] @ (own - capped)
+            levelled = capped + subsidy * np.minimum(_share(means, heads[rows, year] @ subsidy), 1)
+        out.levelled[rows] = levelled
+        out.released[year] = heads[rows, year] @ own
+        out.converted[year] = heads[rows, year] @ levelled
+        buffer = buffer + heads[rows, year] @ (own - levelled)
+        out.top_ups[year] = np.maximum(-buffer, 0)
+        buffer += out.top_ups[year]
+
+        rows = np.flatnonzero((cohorts.entry_year <= year) & (year < cohorts.conversion_year))
+        members, survivors = heads[rows, year], heads[rows, year + 1]
+        schedule = cohorts.schedule[rows, year]
+        out.contributions[year] = members @ schedule * pay[year]
+        invested = balance[rows] + np.outer(schedule, pay[year])
+        grown = _invest(model, year, rows, invested, economy.returns[year], out)
+        balance[rows] = closing = np.maximum(grown, 0)
+        out.losses[year] = members @ (closing - grown)
+        out.death_benefits[year] = (members - survivors) @ closing
+        out.accounts[year] = survivors @ closing
+
+        out.interest[year] = buffer * (economy.returns[year, 0] - 1)
+        buffer += out.interest[year] - out.losses[year]
+        out.rescues[year] = np.maximum(-buffer, 0)
+        buffer += out.rescues[year]
+        out.buffer[year] = buffer
+    return out
