@@ -16,10 +16,18 @@ LONGEST_FILL = 5
 KNOTS = np.array([1.0, 10.0, 20.0])
 """The short rate is the zero rate at the first, and the long yield is the zero rate at the rest."""
 
+BOND = "bond_10"
+"""The one bond that a record offers.
+
+Other maturities are not made up from the long yield. Early yields are noisy, and a portfolio
+rebalanced into a 30-year bond would turn that noise into returns that nobody could have earned.
+"""
+
 _RULES = {
     "short_rate": "the last known rate is carried forward",
     "long_yield": "the last known yield is carried forward",
     "equity": "equities earn the short rate",
+    "bonds": "bonds earn the short rate",
     "wage_growth": "wages keep pace with prices",
 }
 SERIES = ("inflation", *_RULES)
@@ -53,7 +61,7 @@ def runs(years: Iterable[int]) -> list[tuple[int, int]]:
 class Record:
     """Decimals for each of the consecutive `years`, and NaN where one is unknown.
 
-    `equity` is a nominal total return. `wage_growth` is real, and None if wages are not recorded.
+    `equity` and `bonds` are nominal total returns. `wage_growth` is real, or None if unrecorded.
     A year's rates are taken as the yield curve at its end, and its short rate as cash's return.
     """
 
@@ -63,6 +71,7 @@ class Record:
     short_rate: FloatArray
     long_yield: FloatArray
     equity: FloatArray
+    bonds: FloatArray
     wage_growth: FloatArray | None
 
     def series(self) -> dict[str, FloatArray]:
@@ -79,7 +88,7 @@ class Record:
 
     def complete_years(self) -> IntArray:
         """The years that lack nothing."""
-        known = np.isfinite(list(self.series().values())).all(0)
+        known = np.isfinite(np.sum(list(self.series().values()), axis=0))
         opening = np.isfinite(self.short_rate + self.long_yield)
         return self.years[1:][known[1:] & opening[:-1]]
 
@@ -126,8 +135,9 @@ def replay(record: Record, first: int, last: int) -> ScenarioSet:
     cash, inflation = filled.short_rate[start:stop], record.inflation[start:stop]
     equity, wages = twice(record.equity[start:stop]), record.wage_growth
     equity = np.where(np.isnan(equity), np.column_stack([cash, inflation]), equity)
+    bonds = np.where(np.isnan(record.bonds[start:stop]), cash, record.bonds[start:stop])
     return ScenarioSet(
-        returns={"cash": twice(cash), EQUITY: equity},
+        returns={"cash": twice(cash), BOND: twice(bonds), EQUITY: equity},
         inflation=twice(inflation),
         wage_growth=None if wages is None else twice(np.nan_to_num(wages[start:stop])),
         nominal=Curves.from_zero_rates(KNOTS, twice(filled.zero_rates()[start - 1 : stop])),

@@ -36,12 +36,12 @@ def drifts(scenarios: ScenarioSet, assets: Iterable[str]) -> list[Drift]:
     Yearly returns are tested because the tails of a century's deflated value are too heavy for a
     standard error to be trusted.
     """
-    cash, years = scenarios.gross_returns("cash"), scenarios.years
+    cash, years = scenarios.cash, scenarios.years
     spans = [(0, years), *((at, min(at + SPAN, years)) for at in range(0, years, SPAN))]
     found = []
     for asset in assets:
         gross = scenarios.gross_returns(asset)
-        if gross is None or cash is None or asset == "cash":
+        if gross is None or asset == "cash":
             continue
         for start, stop in dict.fromkeys(spans):
             means = (gross[start:stop] / cash[start:stop]).mean(0) - 1

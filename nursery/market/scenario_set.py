@@ -74,8 +74,8 @@ class Curves:
 class ScenarioSet:
     """Arrays are [year, scenario], and hold a year's growth as a decimal: 0.02 for 2%.
 
-    `returns` are nominal, by asset; cash and bonds that it lacks follow from the curves.
-    `wage_growth` is real.
+    `returns` are nominal, by asset. If they leave out cash, every bond or every linker, those
+    follow from the curves. `wage_growth` is real.
     """
 
     returns: Mapping[str, FloatArray]
@@ -92,6 +92,11 @@ class ScenarioSet:
     def scenarios(self) -> int:
         return int(self.inflation.shape[1])
 
+    @property
+    def cash(self) -> FloatArray:
+        """Gross returns on cash."""
+        return 1 + self.returns["cash"] if "cash" in self.returns else self.nominal.bond_returns(1)
+
     def part(self, scenarios: slice, years: int) -> "ScenarioSet":
         """The first `years` of some scenarios."""
         return ScenarioSet(
@@ -104,11 +109,15 @@ class ScenarioSet:
 
     def gross_returns(self, asset: str) -> FloatArray | None:
         """[year, scenario], or None if the set neither gives them nor implies them."""
+        if asset == "cash":
+            return self.cash
         kind, _, maturity = asset.partition("_")
         if (given := self.returns.get(EQUITY if asset == "equity" else asset)) is not None:
             return 1 + given
-        if kind in ("cash", "bond"):
-            return self.nominal.bond_returns(int(maturity or 1))
+        if any(name.startswith(f"{kind}_") for name in self.returns):
+            return None
+        if kind == "bond":
+            return self.nominal.bond_returns(int(maturity))
         if kind == "linker" and self.real:
             return self.real.bond_returns(int(maturity)) * (1 + self.inflation)
         return None
@@ -140,7 +149,7 @@ class ScenarioSet:
         An asset that it `lacks` must not be held. Its place is kept by cash's returns.
         """
         gross = [self.gross_returns(asset) for asset in assets]
-        returns = np.stack([gross[0] if each is None else each for each in gross], 1)  # type: ignore[arg-type]
+        returns = np.stack([self.cash if each is None else each for each in gross], 1)
         wages = self.wage_growth
         if wages is None:
             wages = np.full(self.inflation.shape, wage_growth)

@@ -70,7 +70,7 @@ def show_file(
         show.say(*found.lines)
         for name, table in found.tables.items():
             if len(table):
-                formats = {column: _FORMATS.get(column, ".2%") for column in table}
+                formats = {column: _FORMATS.get(column, ".2%") for column in table.columns}
                 show.print_table(table, formats, f"\n{name.replace('_', ' ').capitalize()}:")
     show.print_notices(found.notices)
 

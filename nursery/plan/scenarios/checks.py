@@ -106,17 +106,23 @@ def gap_notices(plan: Plan, scenarios: ScenarioSet, market: Market, name: str) -
             )
 
 
+def equity_premium(scenarios: ScenarioSet) -> tuple[float, float]:
+    """The mean return above cash, continuous, and its volatility."""
+    ratio = (1 + scenarios.returns[EQUITY]) / scenarios.cash
+    return float(np.log(ratio.mean())), float(np.log(ratio).std())
+
+
 def lacking_notice(lacking: tuple[str, ...]) -> str:
-    return f"The scenarios have no returns for {', '.join(lacking)}, so the plan holds none."
+    return f"There are no returns for {', '.join(lacking)}, so the glide path leaves them out."
 
 
 def model_notice(plan: Plan, scenarios: ScenarioSet, market: Market) -> Iterator[str]:
     """What the market model still decides beside a real-world set, and how the two differ."""
     priced = plan.levelling.rule != "none" and not plan.scenarios.pricing_file
     uses = ["The glide path"] * (plan.lifecycle.weights is None) + ["the collar's price"] * priced
-    cash, equity = scenarios.gross_returns("cash"), 1 + scenarios.returns[EQUITY]
-    if not uses or cash is None:
+    if not uses:
         return
+    premium, volatility = equity_premium(scenarios)
     premia, covariance = market.excess_returns()
     at = market.assets.index(EQUITY if EQUITY in market.assets else "equity")
     subject = " and ".join(uses)
@@ -124,6 +130,6 @@ def model_notice(plan: Plan, scenarios: ScenarioSet, market: Market) -> Iterator
         f"{subject[0].upper()}{subject[1:]} {'come' if len(uses) > 1 else 'comes'} from the "
         f"[market] model, not from the scenarios. Its equity premium is {premia[at]:.1%}, its "
         f"equity volatility {np.sqrt(covariance[at, at]):.1%} and its inflation "
-        f"{plan.market.inflation:.1%}; theirs are {np.log((equity / cash).mean()):.1%}, "
-        f"{np.log(equity / cash).std():.1%} and {np.median(scenarios.inflation):.1%}."
+        f"{plan.market.inflation:.1%}; theirs are {premium:.1%}, "
+        f"{volatility:.1%} and {np.median(scenarios.inflation):.1%}."
     )

@@ -86,7 +86,7 @@ def _opened_on(plan: Plan, scenarios: ScenarioSet, market: Market) -> Market:
     given = sorted(key for key in plan.market.model_fields_set if key.startswith("curve"))
     if given and (given != ["curve"] or plan.market.curve != "japan"):
         raise InputError(
-            "this key would be ignored, because the set in scenarios.file has its own opening curve",
+            "this key would be ignored, because scenarios.file has its own opening curve",
             "Remove it.",
             place=f"market.{given[0]}",
         )
@@ -109,7 +109,7 @@ def _real_world(plan: Plan, file: str, market: Market) -> tuple[Market, Sources,
     if isinstance(reading, HistoryReading):
         bootstrap, description, notices = _bootstrap(reading, settings, market)
         sources = Sources(bootstrap, None, (), (("Scenarios", description),), tuple(notices))
-        return market, sources, bootstrap.draw(np.random.default_rng(0), 20, _SAMPLE)
+        return market, sources, bootstrap.draw(np.random.default_rng(0), 50, _SAMPLE)
     for key in ("block_years", "first_year", "last_year"):
         if getattr(settings, key) is not None:
             cause = "this key would be ignored, because scenarios.file is a set and not a history"
@@ -120,8 +120,14 @@ def _real_world(plan: Plan, file: str, market: Market) -> tuple[Market, Sources,
     found = reading.scenarios
     opening = f"That of the scenarios in {Path(file).name}"
     described = (("Opening curve", opening), ("Scenarios", _described(file, reading)))
-    sources = Sources(found, None, (), described, reading.notices)
-    return _opened_on(plan, found, market), sources, found.part(slice(_SAMPLE), found.years)
+    sample, notices = found.part(slice(_SAMPLE), found.years), list(reading.notices)
+    if reading.measure is None and abs(checks.equity_premium(sample)[0]) < 0.005:
+        notices.append(
+            f"Equities earn no more than cash in {Path(file).name}. If it is a risk-neutral set, "
+            "it is no guide to outcomes, and belongs in scenarios.pricing."
+        )
+    sources = Sources(found, None, (), described, tuple(notices))
+    return _opened_on(plan, found, market), sources, sample
 
 
 def _risk_neutral(file: str, settings: ScenarioSettings, beside_history: bool) -> SetReading:

@@ -13,6 +13,7 @@ HEADINGS = {
     "prices": ("cpi", "price index", "消費者物価指数"),
     "wages": ("wage", "wages", "wage index", "賃金指数"),
     "equity": ("eq tr", "equity return", "株式収益率"),
+    "bonds": ("bond tr", "bond return", "債券収益率"),
     "short_rate": ("bill rate", "stir", "short rate", "短期金利"),
     "long_yield": ("ltrate", "long yield", "long rate", "bond rate", "長期金利"),
     "interpolated": ("eq tr interp",),
@@ -69,7 +70,7 @@ class Layout:
         if not keys:
             if wanted:
                 raise sheet.error("the table has no country column", f"Leave out {option}.")
-            return "the table", rows
+            return "the country", rows
         names = {row: [sheet.label(row, column) for column in keys] for row in rows}
         for row in rows:
             if not names[row][0]:

@@ -19,11 +19,17 @@ CREDIT = (
     "forbids commercial use."
 )
 _PUBLISHED_UNITS = {
-    **dict.fromkeys(("eq tr", "bill rate", "bond rate"), "decimal"),
+    **dict.fromkeys(("eq tr", "bond tr", "bill rate", "bond rate"), "decimal"),
     **dict.fromkeys(("stir", "ltrate"), "percent"),
 }
-_TYPICAL = {"equity": (0.01, 0.8), "short_rate": (0.0, 0.3), "long_yield": (0.002, 0.3)}
+_TYPICAL = {
+    "equity": (0.01, 0.8),
+    "bonds": (0.004, 0.4),
+    "short_rate": (0.0, 0.3),
+    "long_yield": (0.002, 0.3),
+}
 """Bounds on the upper quartile of a series' size, as a decimal. Outside them its unit is wrong."""
+_RETURNS = ("equity", "bonds")
 _BREAK = 2 / 3
 
 
@@ -88,11 +94,11 @@ class _Rows:
             cause = f"the rates under {shown(heading)} {doubt}"
             error = sheet.dialect.error("unit", cause, "percent or decimal, for every rate column")
             raise error.within(sheet.file, sheet.place(None, column))
-        if chosen == "decimal" and fits == ["percent"] and series != "equity":
+        if chosen == "decimal" and fits == ["percent"] and series not in _RETURNS:
             cause = f"the rates under {shown(heading)} are too large to be decimals"
             raise sheet.error(cause, 'End its heading with "(%)".', None, column)
         values[bare] /= 100 if chosen == "percent" else 1
-        limits = (-1, 1e12) if series == "equity" else (-0.2, 2)
+        limits = (-1, 1e12) if series in _RETURNS else (-0.2, 2)
         return self.within(series, values, *limits), chosen
 
 
@@ -109,6 +115,29 @@ def _wage_growth(rows: _Rows, prices: FloatArray) -> tuple[FloatArray | None, In
         return None, np.zeros(0, dtype=np.int64)
     broken = (growth < _BREAK) & (growth / prices < _BREAK)
     return np.where(broken, np.nan, growth / prices - 1), np.flatnonzero(broken)
+
+
+def _findings(rows: _Rows, prices: FloatArray, breaks: IntArray) -> list[tuple[int, str]]:
+    years = np.arange(rows.years.min(), rows.years.max() + 1)
+    findings = [
+        (year, f"The wage index falls by over a third in {year}, in money and in real terms. That "
+         "is taken as a break in the series, so the year's wage growth is unknown.")
+        for year in years[breaks].tolist()
+    ]  # fmt: skip
+    findings += [
+        (year, f"Prices rose {growth - 1:,.0%} in {year}.")
+        for year, growth in zip(years.tolist(), prices.tolist(), strict=True)
+        if growth > 2
+    ]
+    if "interpolated" in rows.layout.columns:
+        marked = years[rows.by_year(rows.cells("interpolated")) == 1].tolist()
+        findings += [(y, f"The publisher interpolated the equity return of {y}.") for y in marked]
+    return sorted(findings)
+
+
+def _implied_bonds(long_yield: FloatArray) -> FloatArray:
+    """The return on a ten-year zero-coupon bond, where the curve is level at the long yield."""
+    return np.concatenate([[np.nan], (1 + long_yield[:-1]) ** 10 / (1 + long_yield[1:]) ** 9 - 1])
 
 
 def history_sheets(book: Book, sheet: str | None) -> list[str]:
@@ -146,7 +175,7 @@ def read_history(
     name, found = layout.country_rows(country, usual)
     rows = _Rows(layout, found, np.array(layout.years(found)))
     years, prices = np.arange(rows.years.min(), rows.years.max() + 1), rows.growth("prices")
-    rates = {series: rows.rate(series, unit) for series in _TYPICAL}
+    rates = {series: rows.rate(series, unit) for series in _TYPICAL if series in layout.columns}
     wages, breaks = _wage_growth(rows, prices)
     values = {series: rate for series, (rate, _) in rates.items()}
     for series, rate in {"prices": prices, **values}.items():
@@ -156,27 +185,17 @@ def read_history(
                 "Choose another country, or fill the column.",
                 column=layout.columns[series],
             )
-    findings = [
-        (year, f"The wage index falls by over a third in {year}, in money and in real terms. That "
-         "is taken as a break in the series, so the year's wage growth is unknown.")
-        for year in years[breaks].tolist()
-    ]  # fmt: skip
-    findings += [
-        (year, f"Prices rose {growth - 1:,.0%} in {year}.")
-        for year, growth in zip(years.tolist(), prices.tolist(), strict=True)
-        if growth > 2
-    ]
-    if "interpolated" in layout.columns:
-        marked = years[rows.by_year(rows.cells("interpolated")) == 1].tolist()
-        findings += [(y, f"The publisher interpolated the equity return of {y}.") for y in marked]
     units = ", ".join(
-        f"{series.replace('_', ' ')} from {shown(layout.heading(series))} ({written})"
+        f"{series.replace('_', ' ')} from {layout.heading(series).replace(' ', '_')} ({written})"
         for series, (_, written) in rates.items()
     )
+    if "bonds" not in values:
+        values["bonds"] = _implied_bonds(values["long_yield"])
+        units += ", bonds from changes in the long yield"
     where = f"sheet {shown(layout.sheet.name)}" if layout.sheet.name else book.description
     return HistoryReading(
         Record(name, years, prices - 1, wage_growth=wages, **values),
-        f"The record of {name}, {years[0]}-{years[-1]}, in {Path(book.file).name} ({where}): {units}",
-        tuple(sorted(findings)),
+        f"{name}, {years[0]}-{years[-1]}, in {Path(book.file).name} ({where}): {units}",
+        tuple(_findings(rows, prices, breaks)),
         CREDIT if layout.heading("equity") == "eq tr" else "",
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nursery.arrays import FloatArray, IntArray
+from nursery.arrays import BoolArray, FloatArray, IntArray
 from nursery.errors import InputError
 from nursery.market.scenario_set import EQUITY, Curves, ScenarioSet
 from nursery.readers.history.layout import split_unit
@@ -102,7 +102,7 @@ def _measure(table: Table) -> str | None:
 
 
 def _grid(table: Table) -> IntArray:
-    """[date, scenario]: the row that holds each. Scenarios are put in the order of their numbers."""
+    """[date, scenario]: the row that holds each. Scenarios go in the order of their numbers."""
     for key in KEYS:
         values = table.values[key]
         for row in np.flatnonzero(~(abs(values) < 1e15) | (values != np.round(values)))[:1]:
@@ -147,7 +147,7 @@ def _series(table: Table, name: str, rows: IntArray, dialect: Dialect) -> FloatA
     """One column as [date, scenario] if it is a zero rate, and otherwise as [year, scenario]."""
     values, is_rate = table.values.pop(name)[rows], "zero_" in name
 
-    def refuse(wrong: FloatArray, cause: str, fix: str) -> None:
+    def refuse(wrong: BoolArray, cause: str, fix: str) -> None:
         if wrong.any():
             raise InputError(cause, fix, place=table.place(rows[: len(wrong)][wrong][0], name))
 

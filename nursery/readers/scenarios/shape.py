@@ -26,7 +26,7 @@ def _weights(knots: FloatArray, maturities: FloatArray, loadings: FloatArray) ->
 
 
 def shape_note(paths: Paths, knots: FloatArray, maturities: FloatArray, real: bool) -> str | None:
-    """The note for `paths`, with real curves if `real`; None if `knots` cannot fix their factors."""
+    """The note for `paths`, with real curves if `real`; None if `knots` cannot fix the factors."""
     note: dict[str, object] = {"maturities": maturities.tolist()}
     for kind in ("nominal", "real")[: 1 + real]:
         intercepts, loadings = paths.terms(maturities, paths.years + 1, kind == "real")

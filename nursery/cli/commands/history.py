@@ -1,0 +1,68 @@
+"""`nursery history`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nursery.cli import show
+from nursery.cli.commands.scenarios import Decimal, Encoding, Sheet, Unit
+from nursery.cli.options import Json, Out, Overrides, PlanFile, Threads, plan_from
+
+
+def _year(which: str) -> typer.models.OptionInfo:
+    words = f"The year in which the {which} cohort retires."
+    option: typer.models.OptionInfo = typer.Option(min=1900, max=2200, metavar="YEAR", help=words)
+    return option
+
+
+def history(
+    file: Annotated[Path, typer.Argument(help="A table like the Macrohistory Database.")],
+    plan: PlanFile = None,
+    country: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Default: Japan, or the file's only one.")
+    ] = None,
+    first: Annotated[int, _year("first")] = 1985,
+    last: Annotated[int, _year("last")] = 2020,
+    sheet: Sheet = None,
+    unit: Unit = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    out: Out = None,
+    overrides: Overrides = None,
+    threads: Threads = None,
+    json: Json = False,
+) -> None:
+    """Replay a country's record, with and without levelling."""
+    design = plan_from(plan, overrides)
+
+    from nursery.analysis.history import history
+    from nursery.report.history import COHORT_FORMATS, COLUMNS, findings, write_history
+
+    with show.working():
+        result = history(
+            design,
+            file=file,
+            country=country,
+            first=first,
+            last=last,
+            sheet=sheet,
+            unit=unit,
+            decimal=decimal,
+            encoding=encoding,
+            threads=threads,
+        )
+        report = write_history(result, out) if out else None
+    if json:
+        show.print_json(result.summary())
+    else:
+        show.say(*(f"{finding}\n" for finding in findings(result)))
+        show.print_table(result.cohorts, COHORT_FORMATS)
+        show.say("", COLUMNS)
+    show.print_notices(result.notices)
+    if report:
+        show.print_written(report)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(history)
