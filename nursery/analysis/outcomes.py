@@ -1,6 +1,7 @@
 """One block of a run, reduced to what its tables need. Money is in launch prices."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from nursery.engine.draws import Block
 from nursery.engine.projection import Step, project
 from nursery.mechanisms.levelling.rules import Levelling
 from nursery.plan.model import Model
+
+if TYPE_CHECKING:
+    from nursery.analysis.total_income import TotalIncome
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,11 @@ def _loans(model: Model, step: Step, prices: FloatArray) -> Sums:
 
 
 def block_outcomes(
-    generations: Generations, levelling: Levelling, frontier: Frontier | None, block: Block
+    generations: Generations,
+    levelling: Levelling,
+    frontier: Frontier | None,
+    block: Block,
+    income: "TotalIncome | None" = None,
 ) -> Outcomes:
     """Project one block, check its ledger, and keep what the tables need."""
     model, kept = generations.model, []
@@ -92,12 +100,17 @@ def block_outcomes(
     for flow in ledger.flows(model, projection):
         key = f"flow {flow.name} {flow.payer} {flow.receiver}"
         sums[key] = np.asarray(total(flow.amounts, flow.at_end).sum())
+    by_cohort = {
+        "pension": pension,
+        "replacement_rate": generations.replacement_rate(pension, paths),
+        "unlevelled_replacement_rate": generations.replacement_rate(plain_pension, paths),
+    }
+    if income:
+        by_cohort |= income.by_cohort(by_cohort["replacement_rate"], paths)
+        totals = by_cohort["total_replacement_rate"]
+        sums["short"] = np.where(np.isnan(totals), np.nan, totals < model.plan.public.target).sum(1)
     return Outcomes(
-        by_cohort={
-            "pension": pension,
-            "replacement_rate": generations.replacement_rate(pension, paths),
-            "unlevelled_replacement_rate": generations.replacement_rate(plain_pension, paths),
-        },
+        by_cohort=by_cohort,
         by_year={
             "price_index": paths.prices[1:],
             "accounts": accounts.closing * closing,

@@ -118,6 +118,23 @@ def _headlines(tally: Tally, tables: dict[str, pd.DataFrame], collar: Levelling)
     }
 
 
+def _public_headlines(tally: Tally) -> dict[str, Any]:
+    plan, extra = tally.model.plan, tally.sample("extra_contribution")
+    level = 100 * plan.public.confidence
+    needed = float(np.percentile(extra, level))
+    return {
+        "replacement_rate": _points(tally.sample("public_replacement_rate")),
+        "total_replacement_rate": _points(tally.sample("total_replacement_rate")),
+        "target": plan.public.target,
+        "chance_below_target": float(tally.means["short"][tally.generations.reference]),
+        "mean_lost_to_slide": float(tally.sample("lost_to_slide").mean()),
+        "confidence": plan.public.confidence,
+        "extra_contribution": needed,
+        "extra_contribution_standard_error": percentile_error(extra, level),
+        "contribution_rate": plan.members.contribution_rate + needed,
+    }
+
+
 def _notices(model: Model, levelling: Levelling, generations: Generations) -> Iterator[str]:
     plan = model.plan
     yield from model.notices
@@ -140,7 +157,13 @@ def run_model(
     """Project an assembled plan whose levelling is already set, on `sample` if it is a collar."""
     simulation, generations = model.plan.simulation, Generations.of(model)
     frontier = Frontier.of(sample.pricer, generations.reference_account) if sample else None
-    work = functools.partial(block_outcomes, generations, levelling, frontier)
+    income, notices = None, tuple(_notices(model, levelling, generations))
+    if model.plan.public.enabled:
+        from nursery.analysis.total_income import TotalIncome
+
+        income = TotalIncome.of(generations)
+        notices += income.notices
+    work = functools.partial(block_outcomes, generations, levelling, frontier, income=income)
     todo = blocks(simulation.seed, Stream.PROJECTION, simulation.scenarios)
     replay = functools.partial(each, work, todo, "Projecting", threads)
 
@@ -164,8 +187,9 @@ def run_model(
         "ledger": tally.ledger(),
         "assumptions": assumptions(model),
     }
-    notices = tuple(_notices(model, levelling, generations))
     summary = _headlines(tally, tables, levelling) | {"notices": notices}
+    if income:
+        tables["public"], summary["public"] = tally.public(), _public_headlines(tally)
     return Result(model.plan, tables, notices, summary, replay)
 
 

@@ -67,6 +67,21 @@ class Tally:
             }
         )
 
+    def public(self) -> pd.DataFrame:
+        spreads, confidence = self._spreads, 100 * self.model.plan.public.confidence
+        (extra,) = spreads["extra_contribution"].percentiles([confidence]).values()
+        return pd.DataFrame(
+            {
+                **self.generations.columns(),
+                **spreads["public_replacement_rate"].percentiles((5, 50, 95), "public_"),
+                **spreads["replacement_rate"].percentiles((5, 50, 95), "nursery_"),
+                **spreads["total_replacement_rate"].percentiles(prefix="total_"),
+                "chance_below_target": self.means["short"],
+                "mean_lost_to_slide": spreads["lost_to_slide"].mean,
+                "extra_contribution": extra,
+            }
+        )
+
     def distribution(self) -> pd.DataFrame:
         """The reference cohort's replacement rate. The last band holds all that lies above it."""
         both = [self.sample(f"{kind}replacement_rate") for kind in ("", "unlevelled_")]

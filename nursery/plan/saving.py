@@ -57,7 +57,8 @@ def starter_text() -> str:
             field.description or "", 98, initial_indent="## ", subsequent_indent="## "
         )
         value = "..." if field.default is None else toml_value(field.default)
-        comment = "# " if "." in key else ""
+        # A [public] heading with nothing under it would turn the public pension on.
+        comment = "# " if "." in key and key != "public.enabled" else ""
         lines[key] = f"{help_text}\n{comment}{key.rpartition('.')[2]} = {value}\n\n"
     return (
         '## Each key shows its default. To change one, remove the "# " before it.\n'

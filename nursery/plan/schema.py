@@ -21,6 +21,7 @@ from nursery.parameters import Section, invalid
 from nursery.plan.market import MarketSettings
 from nursery.plan.members import MemberSettings
 from nursery.plan.messages import explain, unknown_key
+from nursery.plan.public import PublicSettings
 from nursery.plan.scenarios.settings import ScenarioSettings
 from nursery.plan.sections import CostSettings, SimulationSettings
 from nursery.readers.mortality import MortalitySettings
@@ -53,6 +54,7 @@ class Plan(Section):
     reserve: ReserveSettings = ReserveSettings()
     conversion: ConversionSettings = ConversionSettings()
     payout: PayoutSettings = PayoutSettings()
+    public: PublicSettings = PublicSettings()
 
     _file: Path | None = PrivateAttr(None)
 
@@ -137,6 +139,11 @@ class Plan(Section):
             )
         return value
 
+    @field_validator("public", mode="before")
+    @classmethod
+    def _on_if_present(cls, section: Any) -> Any:
+        return {"enabled": True, **section} if isinstance(section, Mapping) else section
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         members, window = self.members, self.conversion.window
@@ -185,7 +192,7 @@ def priced_accounts(plan: Plan) -> int:
 
 def plan_keys() -> dict[str, FieldInfo]:
     """Every dotted key of the format, in file order, with its default and description."""
-    keys = {}
+    keys: dict[str, FieldInfo] = {}
     for name, field in Plan.model_fields.items():
         if isinstance(field.default, Section):
             fields = type(field.default).model_fields

@@ -21,6 +21,8 @@ _TABLES = {
     "Liabilities and top-ups are in {money}. The bonus rate is the change in variable pensions.",
     "pooling": "The headline cohort's quotients, by the age from which longevity is pooled.",
     "ledger": "Each flow's mean total over the projection, in {money}, not discounted.",
+    "public": "By birth cohort: the public, Nursery and total first pensions over the last salary, "
+    "and the extra share of salary that would make up for the slide.",
     "assumptions": "The sources, and every plan key that has an effect.",
 }
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from nursery.report.text import cell, money
+from nursery.report.total_income import total_income_finding
 
 if TYPE_CHECKING:
     from nursery.analysis.run import Result
@@ -127,7 +128,7 @@ def findings(result: "Result") -> list[str]:
         f"{percent(result.plan.conversion.risk_margin)}, the sponsor has to top up the payout "
         f"fund {_calls(summary['payout_top_up'], summary)}."
     )
-    return lines
+    return [*lines, total_income_finding(result)] if "public" in summary else lines
 
 
 def headline_figures(result: "Result") -> list[tuple[str, str]]:

@@ -14,6 +14,7 @@ from nursery.report.bundle import write_bundle
 from nursery.report.columns import contents
 from nursery.report.findings import findings, headline_figures, who
 from nursery.report.page import Page, Section
+from nursery.report.total_income import total_income_section
 
 
 def _member_sections(result: Result) -> Iterator[Section]:
@@ -24,6 +25,8 @@ def _member_sections(result: Result) -> Iterator[Section]:
         "who retire soon owe most of theirs to the balance they hold at launch.",
         [charts.replacement_fan(tables["cohorts"])],
     )
+    if "public" in tables:
+        yield total_income_section(result)
     yield Section(
         "With and without levelling",
         f"The range of pensions for {who(result)}. Levelling bounds the balance, not the pension, "
@@ -111,7 +114,7 @@ def write_run(result: Result, folder: Path, with_scenarios: bool = False) -> Pat
         if with_scenarios:
             parquet.write_scenarios(result, Path(scratch))
             extra |= {n: functools.partial(shutil.move, Path(scratch, n)) for n in parquet.NAMES}
-        optional = (*parquet.NAMES, "collar.csv", "cap_against_floor.csv")
+        optional = (*parquet.NAMES, "collar.csv", "cap_against_floor.csv", "public.csv")
         return write_bundle(
             folder, run_page(result), tables | result.tables, summary, extra, optional
         )

@@ -16,6 +16,7 @@ SETTINGS = {
     "reserve": {"levelling.rule": "reserve", "buffer.capital": 0},
     "window": {"conversion.window": [63, 66]},
     "profits": {"payout.variable_share": 0.2},
+    "public": {"public.enabled": True, "public.target": 0.55},
 }
 CHANGES = {
     "usual": {
@@ -80,6 +81,7 @@ CHANGES = {
         "payout.tracking_error": 0.01,
         "payout.longevity_risk": 0,
         "payout.variable_share": 0.2,
+        "public.enabled": True,
     },
     "flat": {"market.rate": 0.04, "market.equity_volatility": 0.2},
     "thin": {"buffer.when_empty": "cut"},
@@ -91,14 +93,24 @@ CHANGES = {
     },
     "window": {"lifecycle.window_speculative": 0.5},
     "profits": {"payout.smoothing_years": 2},
+    "public": {
+        "public.scheme": "japan-2004",
+        "public.equity_share": 0.1,
+        "public.salary_factor": 0.6,
+        "public.target": 0.9,
+        "public.confidence": 0.95,
+    },
 }
 LABELS = {"format", "name", "members.currency"}
-READ_FROM_FILES = ("members.census", "market.curve", "mortality.", "scenarios.", "public.")
+READ_FROM_FILES = ("members.census", "market.curve", "mortality.", "scenarios.")
 
 
 def figures(plan):
     tables = nursery.simulate(plan, threads=1).tables
-    return [tables[name].round(8).to_csv() for name in ("cohorts", "buffer", "payout")]
+    return [
+        tables[name].round(8).to_csv()
+        for name in {"cohorts", "buffer", "payout", "public"} & set(tables)
+    ]
 
 
 @functools.cache
