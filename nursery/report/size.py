@@ -192,8 +192,8 @@ def _sections(result: Sizing) -> Iterator[Section]:
         )
     yield Section(
         "The risk margin",
-        "Each risk is sized alone. They seldom strike together, and diversification is what that "
-        "saves. The second chart shows the margin for guaranteed pensions at shorter horizons.",
+        "Each risk is sized alone. The interaction is the total less their sum, and is negative "
+        "where they diversify. The second chart shows the guaranteed margin at shorter horizons.",
         [margin_by_risk(risk_table(result)), margin_by_horizon(tables["by_horizon"])],
         risk_table(result),
         RISK_FORMATS,

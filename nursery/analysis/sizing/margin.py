@@ -121,7 +121,7 @@ class MarginNeeds:
         if short.any():
             levelled, normals = (part.compress(short, axis=-1) for part in (levelled, normals))
             needs[-1, short] = self._with_profits(levelled, only(paths, short), normals)
-        return needs
+        return np.asarray(needs)
 
     def _guaranteed(
         self, fund: PayoutFund, levelled: FloatArray, normals: FloatArray

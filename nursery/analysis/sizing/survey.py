@@ -69,9 +69,9 @@ class Survey:
         return np.asarray(self.margins[kind, risks_of(self.model)][-1])
 
     def _risks(self, ruin: float) -> pd.DataFrame:
-        """Each risk alone; diversification is what makes them add up to the total."""
+        """Each risk alone; their interaction is what the total differs from their sum by."""
         names = list(dict.fromkeys([*RISKS, *risks_of(self.model)]))
-        table: dict[str, object] = {"risk": [*names, "diversification", "total"]}
+        table: dict[str, object] = {"risk": [*names, "interaction", "total"]}
         for kind in (GUARANTEED, WITH_PROFITS):
             absent = np.zeros((1, 1))
             needs = [self.margins.get((kind, (name,)), absent)[-1] for name in names]
