@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -35,6 +36,27 @@ Threads = Annotated[
         min=1, max=256, metavar="N", help="Threads to use. Default: one for each core, up to 8."
     ),
 ]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ADDRESS", help="Send the work to the Dask scheduler there, as in tcp://host:8786."
+    ),
+]
+
+
+def cluster_from(scheduler: str | None, threads: int | None) -> AbstractContextManager[None]:
+    """The place for the work inside, from the --scheduler option. It refuses idle `threads`."""
+    if scheduler is None:
+        return nullcontext()
+    if threads is not None:
+        raise InputError(
+            "this option would be ignored, because --scheduler sends the work to a cluster",
+            "Remove it, and set the threads with dask worker --nthreads.",
+            place="--threads",
+        )
+    from nursery.engine.cluster import on_cluster
+
+    return on_cluster(scheduler)
 
 
 def plan_from(file: Path | None, overrides: list[str] | None) -> "Plan":

@@ -1,12 +1,13 @@
-"""Blocks of scenarios on threads. Results come back in order, so threads cannot change them."""
+"""Work on threads or a cluster. Results come back in order, so neither can change them."""
 
 import functools
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import AbstractContextManager
-from typing import Any, TypeVar
+from contextlib import AbstractContextManager, closing, contextmanager
+from contextvars import ContextVar
+from typing import Any, Protocol, TypeVar
 
 from nursery.errors import InputError
 from nursery.progress import track
@@ -16,6 +17,33 @@ R = TypeVar("R")
 
 MAX_DEFAULT_THREADS = 8
 """Each thread holds a block in memory, and more than this gain little."""
+
+
+class Remote(Protocol):
+    """Other processes that can do the work."""
+
+    def finished(
+        self, work: Callable[[T], R], items: Sequence[T], ordered: bool
+    ) -> Iterator[tuple[int, R]]:
+        """Each item's position and result: in order, or else as soon as it is ready."""
+
+
+_remote: ContextVar[Remote | None] = ContextVar("remote", default=None)
+
+
+@contextmanager
+def sending_to(remote: Remote | None) -> Iterator[None]:
+    """Send the work inside to `remote`; None keeps it on this machine's threads."""
+    token = _remote.set(remote)
+    try:
+        yield
+    finally:
+        _remote.reset(token)
+
+
+def is_remote() -> bool:
+    """Whether work is going to processes that may not see this machine's files."""
+    return _remote.get() is not None
 
 
 @functools.cache
@@ -41,7 +69,7 @@ def thread_count(threads: int | None) -> int:
     return threads
 
 
-def _in_order(work: Callable[[T], R], items: Sequence[T], threads: int) -> Iterator[R]:
+def _in_order(work: Callable[[T], R], items: Sequence[T], threads: int) -> Generator[R, None, None]:
     with one_blas_thread():
         if threads == 1:
             yield from map(work, items)
@@ -65,4 +93,29 @@ def each(
 ) -> Iterator[R]:
     """Yield `work(item)` for each item in order, reporting progress under the name `task`."""
     count = min(thread_count(threads), max(len(items), 1))
-    return track(_in_order(work, items, count), task, len(items))
+    if remote := _remote.get():
+        results: Iterator[R] = (result for _, result in remote.finished(work, items, True))
+    else:
+        results = _in_order(work, items, count)
+    return track(results, task, len(items))
+
+
+def keep_each(
+    work: Callable[[T], R],
+    items: Sequence[T],
+    keep: Callable[[int, R], None],
+    task: str,
+    threads: int | None = None,
+) -> None:
+    """Call `keep` with each item's position and result the moment that it is ready.
+
+    So an interruption loses nothing that had finished. `keep` may be called from any thread.
+    """
+    if remote := _remote.get():
+        for at, result in track(remote.finished(work, items, False), task, len(items)):
+            keep(at, result)
+        return
+    count = min(thread_count(threads), max(len(items), 1))
+    steps = _in_order(lambda at: keep(at, work(items[at])), range(len(items)), count)
+    with closing(steps):  # Work that has begun is finished, and kept, before this returns.
+        deque(track(steps, task, len(items)), maxlen=0)

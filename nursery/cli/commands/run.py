@@ -6,7 +6,15 @@ from typing import Annotated
 import typer
 
 from nursery.cli import show
-from nursery.cli.options import Json, Overrides, PlanFile, Threads, plan_from
+from nursery.cli.options import (
+    Json,
+    Overrides,
+    PlanFile,
+    Scheduler,
+    Threads,
+    cluster_from,
+    plan_from,
+)
 from nursery.outputs import check_folder
 
 
@@ -20,6 +28,7 @@ def run(
     ] = False,
     overrides: Overrides = None,
     threads: Threads = None,
+    scheduler: Scheduler = None,
     json: Json = False,
 ) -> None:
     """Project a plan and write its report."""
@@ -30,7 +39,7 @@ def run(
     from nursery.report.findings import findings
     from nursery.report.run import write_run
 
-    with show.working():
+    with cluster_from(scheduler, threads), show.working():
         result = simulate(design, threads=threads)
         report = write_run(result, out, parquet)
     if json:

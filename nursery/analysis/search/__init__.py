@@ -1,0 +1,1 @@
+"""Many designs: sweeps, the optimiser, and the evaluator that both use."""

@@ -1,0 +1,162 @@
+"""Designs by the batch: each is looked up, or else evaluated here or on a cluster, and saved."""
+
+import functools
+import threading
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nursery.analysis.search import files
+from nursery.analysis.search.evaluator import Evaluator
+from nursery.analysis.search.journal import Journal
+from nursery.analysis.search.metrics import Metrics
+from nursery.analysis.search.reuse import stage_keys
+from nursery.engine.workers import is_remote, keep_each, thread_count
+from nursery.errors import InputError
+from nursery.plan.loading import anchored
+from nursery.plan.schema import Plan, plan_values
+from nursery.progress import listening
+
+
+@dataclass(frozen=True)
+class Measures:
+    """What to measure of each design. `percentile` is one more of the replacement rate."""
+
+    risk_aversion: float
+    payout: bool
+    transfers: bool
+    percentile: float | None = None
+
+
+@dataclass(frozen=True)
+class Design:
+    """Changes to a plan, and their `metrics`; or none, and the `error` that makes it infeasible."""
+
+    parameters: dict[str, Any]
+    plan: Plan | None
+    metrics: Metrics = field(default_factory=dict)
+    notices: tuple[str, ...] = ()
+    error: InputError | None = None
+
+    @property
+    def reason(self) -> str | None:
+        return None if self.error is None else str(self.error)
+
+
+Record = dict[str, Any]
+
+
+def _measure(
+    evaluator: Evaluator, measures: Measures, threads: int, plan: Plan
+) -> Record | InputError:
+    try:
+        with listening(None):
+            evaluation = evaluator.evaluate(
+                plan, payout=measures.payout, transfers=measures.transfers, threads=threads
+            )
+    except InputError as error:
+        return InputError(error.cause, error.fix, error.file, error.place)  # Frees the traceback.
+    metrics = dict(evaluation.metrics)
+    if (level := measures.percentile) is not None:
+        rates = evaluation.samples.replacement_rate
+        metrics[f"replacement_rate_p{level:g}"] = float(np.percentile(rates, level))
+    return {"metrics": metrics, "notices": list(evaluation.notices)}
+
+
+def _shared(plan: Plan) -> tuple[int, ...]:
+    keys = stage_keys(plan)
+    return tuple(zlib.crc32(keys[stage].encode()) for stage in ("paths", "accounts", "sample"))
+
+
+class _Abroad:
+    """Measures plans on a worker, from copies of their files, with one evaluator a process."""
+
+    _lock = threading.Lock()
+
+    def __init__(self, measures: Measures, packed: dict[str, bytes | None]) -> None:
+        self.measures, self.packed = measures, packed
+        self._opened: tuple[Evaluator, files.Copies] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Abroad, (self.measures, self.packed)
+
+    def __call__(self, plan: Plan) -> Record | InputError:
+        with self._lock:
+            if self._opened is None:
+                self._opened = Evaluator(self.measures.risk_aversion), files.Copies(self.packed)
+        evaluator, copies = self._opened
+        found = _measure(evaluator, self.measures, 1, copies.plan(plan))
+        if isinstance(found, InputError):
+            cause, fix = copies.restored(found.cause), copies.restored(found.fix)
+            return InputError(cause, fix, found.file and copies.restored(found.file), found.place)
+        return found | {"notices": [copies.restored(notice) for notice in found["notices"]]}
+
+
+class Batches:
+    """Evaluates changes to `plan`. Finished designs are saved in `folder`, if there is one.
+
+    `resumed` counts the designs that an earlier search had left there.
+    """
+
+    def __init__(
+        self, plan: Plan, measures: Measures, folder: Path | None, threads: int | None
+    ) -> None:
+        self.plan, self.measures, self.threads = plan, measures, thread_count(threads)
+        self.evaluator, self.resumed = Evaluator(measures.risk_aversion), 0
+        self._journal = Journal(folder)
+        self._seen: set[str] = set()
+
+    def _changed(self, parameters: Mapping[str, Any]) -> Plan | InputError:
+        try:
+            return self.plan.replace({**parameters, **anchored(parameters, Path())})
+        except InputError as error:
+            return error
+
+    def _work_out(self, plans: list[Plan], task: str) -> dict[int, InputError]:
+        """Save each plan's record. Returns the errors, by position, of those that have none."""
+        errors = {}
+
+        def keep(at: int, found: Record | InputError) -> None:
+            if isinstance(found, InputError):
+                errors[at] = found  # Not saved: the cause may be a missing file or extra.
+            else:
+                self._journal.save(plans[at], self.measures, found)
+
+        if is_remote():
+            keep_each(_Abroad(self.measures, files.pack(plans)), plans, keep, task)
+        else:
+            inner = max(self.threads // len(plans), 1)
+            work = functools.partial(_measure, self.evaluator, self.measures, inner)
+            keep_each(work, plans, keep, task, self.threads)
+        return errors
+
+    def evaluate(self, changes: Sequence[Mapping[str, Any]], task: str) -> list[Design]:
+        """A design for each set of `changes`, in order."""
+        plans = [self._changed(parameters) for parameters in changes]
+        valid = {at: plan for at, plan in enumerate(plans) if isinstance(plan, Plan)}
+        names = {at: repr(plan_values(plan)) for at, plan in valid.items()}
+        todo: dict[str, Plan] = {}
+        # Designs that share scenarios and balances follow one another, while those are still held.
+        for at in sorted(valid, key=lambda at: _shared(valid[at])):
+            if self._journal.find(valid[at], self.measures) is None:
+                todo[names[at]] = valid[at]
+            else:
+                self.resumed += names[at] not in self._seen
+            self._seen.add(names[at])
+        failed = self._work_out(list(todo.values()), task) if todo else {}
+        errors = {name: failed[at] for at, name in enumerate(todo) if at in failed}
+
+        designs = []
+        for at, (parameters, plan) in enumerate(zip(changes, plans, strict=True)):
+            if isinstance(plan, InputError):
+                designs.append(Design(dict(parameters), None, error=plan))
+            elif record := self._journal.find(plan, self.measures):
+                found = dict(record["metrics"]), tuple(record["notices"])
+                designs.append(Design(dict(parameters), plan, *found))
+            else:
+                designs.append(Design(dict(parameters), plan, error=errors[names[at]]))
+        return designs

@@ -1,0 +1,64 @@
+"""The winner against the plan as given, on scenarios that played no part in choosing it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nursery.analysis.search.goal import Goal
+from nursery.analysis.search.metrics import Evaluation, Metrics, batch_error
+
+_RESAMPLES = 200
+_DOUBT = {"any_call_probability": 2.0, "largest_transfer": 4.0}
+"""Standard errors that count as sampling error. A transfer is the largest of many cohorts'."""
+
+
+def _measured(goal: Goal, evaluation: Evaluation) -> Metrics:
+    if goal.percentile is None:
+        return evaluation.metrics
+    point = np.percentile(evaluation.samples.replacement_rate, goal.percentile)
+    return evaluation.metrics | {goal.metric: float(point)}
+
+
+def _log_gain_error(goal: Goal, own: Evaluation, best: Evaluation) -> float:
+    """Paired, since both designs met the same scenarios. A percentile's is by the bootstrap."""
+    if goal.percentile is None:
+        return batch_error(best.residuals - own.residuals, best.samples.counts)
+    pair = np.array([own.samples.replacement_rate, best.samples.replacement_rate])
+    generator, count = np.random.default_rng(0), pair.shape[1]
+    resamples = (pair[:, generator.integers(count, size=count)] for _ in range(_RESAMPLES))
+    points = np.array([np.percentile(sample, goal.percentile, axis=1) for sample in resamples])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(np.log(points[:, 1] / points[:, 0]).std(ddof=1))
+
+
+def _verdict(metrics: Metrics, name: str, limit: float) -> dict[str, Any]:
+    value, error = metrics[name], metrics[f"{name}_standard_error"]
+    near = "within sampling error" if value - _DOUBT[name] * error <= limit else "broken"
+    verdict = "met" if value <= limit else near
+    return {"metric": name, "limit": limit, "value": value, "standard_error": error} | {
+        "verdict": verdict
+    }
+
+
+def confirm(goal: Goal, own: Evaluation, best: Evaluation) -> dict[str, Any]:
+    """The gain in the objective, both designs' metrics, and a verdict on each limit."""
+    before, after = _measured(goal, own), _measured(goal, best)
+    ratio = goal.value(after) / goal.value(before) if goal.value(before) > 0 else np.nan
+    limits = [
+        _verdict(after, "any_call_probability", goal.max_call),
+        _verdict(after, "largest_transfer", goal.max_transfer),
+    ]
+    return {
+        "confirmed": all(limit["verdict"] != "broken" for limit in limits),
+        "gain": ratio - 1,
+        "gain_standard_error": ratio * _log_gain_error(goal, own, best),
+        "limits": limits,
+        "own": before | {"objective": goal.value(before)},
+        "best": after | {"objective": goal.value(after)},
+    }
+
+
+def confirmation_table(confirmation: dict[str, Any]) -> pd.DataFrame:
+    own, best = confirmation["own"], confirmation["best"]
+    return pd.DataFrame([(m, own[m], best[m]) for m in best], columns=["metric", "own", "best"])

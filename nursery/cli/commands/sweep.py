@@ -1,0 +1,96 @@
+"""`nursery sweep`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nursery.cli import show
+from nursery.cli.options import (
+    Json,
+    Overrides,
+    PlanFile,
+    Scheduler,
+    Threads,
+    cluster_from,
+    plan_from,
+)
+from nursery.outputs import check_folder
+
+Folder = Annotated[
+    Path,
+    typer.Option(metavar="DIR", help="The folder for the report, and for designs as they finish."),
+]
+RiskAversion = Annotated[
+    float, typer.Option(metavar="GAMMA", help="Members', for the certainty-equivalent pension.")
+]
+_PRINTED, _REASONS = 40, 3
+
+
+def sweep(
+    plan: PlanFile = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUES",
+            help="A plan key and its values: A,B,C or START:STOP:COUNT, or LOW:HIGH with --sobol. "
+            "May be repeated.",
+        ),
+    ] = None,
+    sobol: Annotated[
+        int | None, typer.Option(metavar="N", help="Sample N designs in place of the whole grid.")
+    ] = None,
+    payout_risk: Annotated[
+        bool,
+        typer.Option(
+            "--payout-risk",
+            help="Measure the payout fund's calls even if only levelling and buffer keys vary.",
+        ),
+    ] = False,
+    transfers: Annotated[
+        bool, typer.Option("--transfers", help="Measure transfers between generations too.")
+    ] = False,
+    risk_aversion: RiskAversion = 3.0,
+    out: Folder = Path("sweep-results"),
+    overrides: Overrides = None,
+    threads: Threads = None,
+    scheduler: Scheduler = None,
+    json: Json = False,
+) -> None:
+    """Try many designs on the same scenarios. Run it again to resume."""
+    base = plan_from(plan, overrides)
+
+    from nursery.analysis.search.axes import parse_vary
+    from nursery.analysis.search.sweep import sweep
+    from nursery.report.designs import settings_text
+    from nursery.report.sweep import FILES, design_view, findings, write_sweep
+
+    check_folder(out, FILES)
+    with cluster_from(scheduler, threads), show.working():
+        result = sweep(
+            base,
+            vary=parse_vary(vary or []),
+            sobol=sobol,
+            payout_risk=payout_risk,
+            transfers=transfers,
+            risk_aversion=risk_aversion,
+            save=out,
+            threads=threads,
+        )
+        report = write_sweep(result, out)
+    if json:
+        show.print_json(result.summary())
+    else:
+        designs = result.summary()["designs"]
+        show.print_table(*design_view(result, _PRINTED))
+        if len(designs) > _PRINTED:
+            show.say(f"... and {len(designs) - _PRINTED:,} more in {out / 'designs.csv'}")
+        show.say(*(f"\n{finding}" for finding in findings(result)), "")
+        for design in [design for design in designs if design["reason"]][:_REASONS]:
+            show.say(f"With {settings_text(design['parameters'])}: {design['reason']}")
+    show.print_notices(result.notices)
+    show.print_written(report)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(sweep)
