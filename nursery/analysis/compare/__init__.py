@@ -1,0 +1,1 @@
+"""Is it better than DC, cash balance, DB or another draft?"""
