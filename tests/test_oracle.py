@@ -139,6 +139,14 @@ def test_the_engine_agrees_with_the_plain_version(name):
     assert {name: gap for name, gap in gaps(engine, run).items() if not gap < TOLERANCE} == {}
 
 
+def test_they_agree_on_a_census_with_deferred_and_late_members(tmp_path):
+    rows = ["48,F,10,3,", "61,M,12,9,", "62,F,,20,", "68,M,9,30,", "75,F,,,2"]
+    census = tmp_path / "members.csv"
+    census.write_text("\n".join(["Age,Sex,Annual salary,Balance,Annual pension", *rows]))
+    plan = SMALL.replace({"members.census": str(census), "members.salary": 10})
+    assert max(gaps(*both(plan)).values()) < TOLERANCE
+
+
 def test_a_hundredth_of_a_basis_point_in_costs_is_noticed():
     engine, _ = both(SMALL)
     _, run = both(SMALL.replace({"costs.bonds": SMALL.costs.bonds + 1e-6}))

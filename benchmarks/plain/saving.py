@@ -64,7 +64,7 @@ def _invest(
 ) -> FloatArray:
     """A member's balances [account, scenario] after the year's returns, before the stop at zero."""
     glide, plan = model.glide, model.plan
-    at = np.searchsorted(glide.ages, model.cohorts.age[rows] + year)
+    at = np.searchsorted(glide.ages[:-1], model.cohorts.age[rows] + year)
     heads = model.cohorts.members[rows, :, year].sum(1)
     own, hedging, borrowed = glide.weights[at], glide.hedging[at], glide.borrowed[at]
     extra = glide.levered[at] - own
