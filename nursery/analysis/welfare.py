@@ -9,8 +9,9 @@ discounted for impatience and scaled to add up to 1. Every payment counts, so le
 and with-profits pensions can be compared, which their first payments cannot.
 
 Left out: bequests (death benefits and what is left of the guarantee), other income, and the pay
-given up to contribute. Past the horizon, prices follow the break-even inflation of that day and
-with-profits pensions change no more, so the last cohorts' risk in retirement is understated.
+given up to contribute. Past the horizon, prices follow the break-even inflation of that day
+(or market.inflation, on scenarios with no real yields) and with-profits pensions change no more,
+so the last cohorts' risk in retirement is understated.
 
     welfare = Welfare.of(generations)
     sums = UtilitySums.of(welfare.utility(one), welfare.utility(other))   # a block; add them up
@@ -27,15 +28,17 @@ from nursery.arrays import FloatArray
 from nursery.engine.projection import Projection
 from nursery.errors import InputError
 from nursery.market.paths import Paths
+from nursery.market.scenario_set import ScenarioSet
 from nursery.mechanisms.conversion import life_payments
 from nursery.mortality.table import SEXES
+from nursery.plan.model import Model
 
 RISK_AVERSION, MAX_RISK_AVERSION = 3.0, 20.0
 TIME_PREFERENCE = 0.01
 """Yearly, within retirement."""
 LEAST_SHARE = 0.01
 """A pension of zero has infinite disutility. So a first pension counts as at least this share of
-`Welfare.scale`, and with-profits as leaving at least this share of the first pension."""
+`Welfare.scale`, and a later real payment as at least this share of the first."""
 _YEARS_OF_PENSION = 20
 
 
@@ -72,6 +75,12 @@ class UtilitySums:
         covariance = self.products / self.scenarios - self.mean[:, None] * self.mean
         variance = np.einsum("ac,abc,bc->c", slopes, covariance, slopes)
         return np.asarray(np.sqrt(variance.clip(0) / (self.scenarios - 1)))
+
+
+def has_real_curves(model: Model) -> bool:
+    """Whether the plan's real-world scenarios can price index-linked bonds."""
+    source = model.scenarios.real_world
+    return source is None or (isinstance(source, ScenarioSet) and source.real is not None)
 
 
 def check_risk_aversion(risk_aversion: float, place: str = "risk_aversion") -> None:
@@ -119,18 +128,19 @@ class Welfare:
 
     def _felt(self, ratio: FloatArray) -> FloatArray:
         """Utility, less its constant divisor."""
-        return np.asarray(ratio**self._power if self._power else np.log(ratio))
-
-    def _join(self, one: FloatArray, other: FloatArray) -> FloatArray:
-        """The utility of a product, from the utilities of its factors."""
-        return one * other if self._power else one + other
+        # At the default risk aversion this is a square, which is much faster than a power of -2.
+        return np.asarray((1 / ratio) ** -self._power if self._power else np.log(ratio))
 
     def _payment_prices(self, paths: Paths) -> FloatArray:
         """[year, scenario]: the price index on each day of payment, past the horizon too."""
-        ahead = np.arange(1.0, self.weights.shape[2] + 1)
-        real, nominal = (paths.bond_prices(ahead, linked)(paths.years) for linked in (True, False))
-        prices = np.vstack([paths.prices, paths.prices[-1] * real / nominal])
-        time = self.generations.model.payout.tables.payment_time
+        model, ahead = self.generations.model, np.arange(1.0, self.weights.shape[2] + 1)
+        if has_real_curves(model):
+            real, nominal = (paths.bond_prices(ahead, kind)(paths.years) for kind in (True, False))
+            rise = real / nominal
+        else:
+            rise = (1 + model.plan.market.inflation) ** ahead[:, None]
+        prices = np.vstack([paths.prices, paths.prices[-1] * rise])
+        time = model.payout.tables.payment_time
         return np.asarray(prices[:-1] ** (1 - time) * prices[1:] ** time)
 
     def course(self, paths: Paths, bonus: FloatArray | None = None) -> FloatArray:
@@ -140,17 +150,16 @@ class Welfare:
         """
         model, payments = self.generations.model, self.weights.shape[2]
         variable, indexed = model.plan.payout.variable_share, model.payout.tables.indexed
-        bought = 1 / self._payment_prices(paths)
-        later = self._felt(np.ones_like(bought) if indexed else bought)
-        first = self._felt(np.ones_like(paths.prices) if indexed else paths.prices)
+        prices = None if indexed else self._payment_prices(paths)
         course = np.empty((*self.weights.shape[:2], paths.scenarios))
         for date, year in enumerate(model.calendar[: paths.years]):
-            felt = later[date : date + payments]
+            life = slice(date, date + payments)
+            real = np.ones((payments, 1)) if prices is None else paths.prices[date] / prices[life]
             if variable and bonus is not None:
-                grown = np.cumprod(bonus[date : date + payments], axis=0)
-                share = self._felt(np.maximum(1 - variable + variable * grown, LEAST_SHARE))
-                felt = self._join(felt, share[np.minimum(np.arange(payments), len(share) - 1)])
-            course[year.converting] = self._join(self.weights[year.converting] @ felt, first[date])
+                share = 1 - variable + variable * np.cumprod(bonus[life], axis=0)
+                real = real * share[np.minimum(np.arange(payments), len(share) - 1)]
+            felt = self._felt(np.maximum(real, LEAST_SHARE, out=real))
+            course[year.converting] = self.weights[year.converting] @ felt
         return course
 
     def relative(self, pension: FloatArray) -> FloatArray:
@@ -164,8 +173,8 @@ class Welfare:
 
         `pension` [account, sex, scenario] is the first year's, in launch prices.
         """
-        felt = self._join(self._felt(np.maximum(self.relative(pension), LEAST_SHARE)), course)
-        mix = self.generations.mix
+        first = self._felt(np.maximum(self.relative(pension), LEAST_SHARE))
+        felt, mix = first * course if self._power else first + course, self.generations.mix
         return np.asarray(mix.reshape(len(mix), -1) @ felt.reshape(-1, felt.shape[2]))
 
     def utility(self, projection: Projection) -> FloatArray:

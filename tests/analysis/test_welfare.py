@@ -77,6 +77,12 @@ def test_a_pension_of_zero_counts_as_a_hundredth_of_the_scale():
     assert welfare.equivalent(UtilitySums.of(nothing))[0] == pytest.approx(welfare.scale / 100)
 
 
+def test_hyperinflation_leaves_a_hundredth_of_the_first_payment():
+    welfare, run, _ = judged(PLAIN, 20)
+    run.paths.prices[2:] *= 1e40
+    assert welfare.course(run.paths)[0] == pytest.approx(100.0**19)
+
+
 def test_a_sure_rise_is_a_gain_with_no_error_and_blocks_add_up():
     welfare, run, whole = judged(PLAIN, 3)
     one = welfare.utility(run)

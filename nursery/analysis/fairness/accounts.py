@@ -19,6 +19,7 @@ from nursery.engine.workers import each
 from nursery.mechanisms.levelling.pricing import REPLICATE
 from nursery.mechanisms.levelling.rules import Levelling
 from nursery.plan.model import Model
+from nursery.plan.scenarios.sources import pricing_half
 
 LINES = ("levelling", "lending", "risk_margin", "with_profits", "costs")
 PARTIES = {
@@ -60,9 +61,14 @@ class GenerationalAccounts:
 
 
 def valuation_blocks(model: Model, scenarios: int | None = None) -> list[Block]:
-    """By default half as many paths as the plan has scenarios, from `USUAL` to `MOST`."""
+    """By default half as many paths as the plan has scenarios, from `USUAL` to `MOST`.
+
+    A set from a file gives no more than the half that pricing leaves.
+    """
     simulation = model.plan.simulation
     count = min(max(simulation.scenarios // 2, USUAL), MOST) if scenarios is None else scenarios
+    if source := model.scenarios.risk_neutral:
+        count = min(count, pricing_half(source))
     return blocks(simulation.seed, Stream.VALUATION, max(count, FEWEST))
 
 

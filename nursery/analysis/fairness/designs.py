@@ -14,10 +14,12 @@ INDIVIDUAL_DC = "individual_dc"
 
 
 def _constant_mix(model: Model) -> dict[str, float]:
-    """The glide path's mean portfolio, with each age weighted by the pay earned by then."""
-    glide = model.glide
-    earned = np.cumsum(model.plan.members.pay(glide.ages))
-    mix = (earned @ glide.weights).clip(0)
+    """The glide path's mean portfolio, by the pay that those still saving have earned so far."""
+    glide, members = model.glide, model.plan.members
+    shares = model.plan.conversion.shares(members.retirement_age)
+    saving = np.sum([share * (glide.ages < at) for at, share in shares.items()], axis=0)
+    mix = ((saving * np.cumsum(members.pay(glide.ages))) @ glide.weights).clip(0)
+    mix[np.isin(glide.assets, model.scenarios.lacking)] = 0.0
     return dict(zip(glide.assets, (mix / mix.sum()).tolist(), strict=True))
 
 

@@ -81,8 +81,7 @@ def experience(
     seed, scenarios = model.plan.simulation.seed, model.plan.simulation.scenarios
     if target is None:
         with one_blas_thread():
-            launch = draw_paths(model, blocks(seed, Stream.PROJECTION, 1)[0], model.years)
-            target = launch_target(generations, launch)
+            target = launch_target(generations)
     work = functools.partial(_live, welfare, designs, levelling)
     spread, funded = Spread(), FundedStatus(generations, target)
     utility: UtilitySums | None = None

@@ -13,10 +13,12 @@ import pandas as pd
 
 from nursery.analysis.generations import Generations
 from nursery.analysis.quantiles import Spread
+from nursery.analysis.welfare import has_real_curves
 from nursery.arrays import FloatArray, IntArray
 from nursery.engine.projection import Step
 from nursery.errors import InputError
 from nursery.market.paths import Paths
+from nursery.plan.model import Model
 
 EVERY = 5
 """Years between the dates on which open accounts are measured."""
@@ -29,6 +31,11 @@ def check_target(target: float | None, place: str = "target") -> None:
             "Give the first pension as a share of final salary, such as 0.3.",
             place=place,
         )
+
+
+def measured_dates(model: Model) -> range:
+    """None, where the scenarios have no real yields at which to lock a pension in."""
+    return range(0, model.years if has_real_curves(model) else 0, EVERY)
 
 
 def open_cohorts(generations: Generations, date: int) -> IntArray:
@@ -81,15 +88,16 @@ class LockedIn:
     rates: list[FloatArray]
 
     def __call__(self, step: Step) -> None:
-        if step.date % EVERY == 0:
+        if step.date in measured_dates(self.generations.model):
             self.rates.append(locked_in(self.generations, self.paths, step.date, step.invested))
 
 
-def launch_target(generations: Generations, paths: Paths) -> float:
+def launch_target(generations: Generations) -> float:
     """The replacement rate that the reference cohort, or the nearest, could lock in at launch."""
+    # Only the market model's opening curves are read, and they are the same on any path.
     model = generations.model
-    invested = np.repeat(model.calendar[0].contributions[:, None], paths.scenarios, 1)
-    rates = locked_in(generations, paths, 0, invested)[:, 0]
+    paths = model.market.paths(np.zeros((1, model.market.normals_per_year, 1)), False)
+    rates = locked_in(generations, paths, 0, model.calendar[0].contributions[:, None])[:, 0]
     distance = np.abs(generations.ages[open_cohorts(generations, 0)] - generations.reference_age)
     usable = rates > 0
     return float(rates[usable][distance[usable].argmin()]) if usable.any() else np.nan
@@ -112,7 +120,7 @@ class FundedStatus:
         generations, plan = self.generations, self.generations.model.plan
         everyone = np.arange(len(generations.ages))
         retires = plan.members.retirement_age - generations.ages
-        dates = range(0, generations.model.years, EVERY)
+        dates = measured_dates(generations.model)
         stages = [("saving", open_cohorts(generations, date), date) for date in dates]
         frames = [
             pd.DataFrame({"age": generations.ages[rows], "stage": stage, "year": date})

@@ -41,6 +41,8 @@ class Joiner:
         due = slice(cohorts.converted_within(model.years))
         later = np.flatnonzero((cohorts.entry_year[due] > 0) & cohorts.converting[due].any(1))
         priced = plan.levelling.fair and plan.levelling.basis == "real"
+        if model.scenarios.real_world or model.scenarios.risk_neutral:
+            return None
         if not (priced and isinstance(market, GaussianMarket) and len(later)):
             return None
         usual = np.abs(cohorts.conversion_age[later] - plan.members.retirement_age)

@@ -14,7 +14,7 @@ from nursery.analysis.fairness.experience import Experience, experience
 from nursery.analysis.fairness.funded import check_target
 from nursery.analysis.fairness.joining import Joiner, joining_table
 from nursery.analysis.generations import Generations
-from nursery.analysis.welfare import RISK_AVERSION, Welfare, check_risk_aversion
+from nursery.analysis.welfare import RISK_AVERSION, Welfare, check_risk_aversion, has_real_curves
 from nursery.engine.pricing import Sample, draw_sample, set_collar
 from nursery.errors import InputError
 from nursery.mechanisms.levelling.rules import Collar, Levelling, Rule
@@ -83,6 +83,16 @@ def _notices(
         yield (
             f"In up to {lived.floored:.2%} of scenarios a cohort's pension is next to nothing. "
             "Welfare counts it as a small positive amount, and depends on that choice."
+        )
+    if model.scenarios.real_world and levelling:
+        yield (
+            "Welfare charges the sponsor's money at its value on the risk-neutral scenarios. If "
+            "those in scenarios.file hold risks that they do not, levelling's gain is overstated."
+        )
+    if not has_real_curves(model):
+        yield (
+            "The scenarios have no real yields, so funded status is shown only at conversion, and "
+            "past the horizon prices rise at market.inflation."
         )
     if np.isnan(lived.target):
         yield "No member at launch has a salary, so there is no default target for funded status."

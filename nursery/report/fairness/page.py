@@ -116,12 +116,14 @@ def _outcome_sections(result: FairnessResult, age: int, target: float) -> Iterat
             formats={"measure": "", "levelling": "", "p5": ".1%", "p50": ".1%", "p95": ".1%"},
         )
     if len(funded):
+        career = bool(((funded["age"] == age) & (funded["stage"] == "saving")).any())
         yield Section(
             f"Funded status against a pension of {percent(target)} of final salary",
             "The pension that the balance and future contributions could lock in, over the target. "
-            "The first chart is each generation at conversion. The second follows the cohort aged "
-            f"{age} at launch, which is levelled at its last point.",
-            [charts.funded_by_cohort(funded), charts.funded_by_age(funded, age)],
+            "Each generation is shown at conversion."
+            + career
+            * f" The second chart follows the cohort aged {age} at launch up to that day.",
+            [charts.funded_by_cohort(funded)] + [charts.funded_by_age(funded, age)] * career,
         )
 
 

@@ -12,6 +12,7 @@ from nursery.analysis.fairness import fairness
 from nursery.analysis.fairness.designs import Designs
 from nursery.analysis.fairness.gains import Gains, batch_sums
 from nursery.analysis.generations import Generations
+from nursery.analysis.scenarios.export import export_scenarios
 from nursery.analysis.welfare import UtilitySums, Welfare
 from nursery.report.fairness import write_fairness
 from tests.plans import SMALL, first_block, flat, priced
@@ -151,6 +152,18 @@ def test_the_chance_of_a_cut_is_that_of_falling_below_the_floor_with_an_empty_bu
     chance = norm.cdf(-(np.log(1.03) + plan.market.equity_premium - 0.15**2 / 2) / 0.15)
     found = fairness(plan).tables["cuts"]["chance_of_cut"][0]
     assert abs(found - chance) < 4 * np.sqrt(chance * (1 - chance) / 2000)
+
+
+def test_scenarios_from_files_give_the_models_own_welfare(tmp_path):
+    plan = SMALL.replace({"members.entry_age": 61, "simulation.years": 7, "levelling.floor": -0.02})
+    files = {"scenarios.file": tmp_path / "p.parquet", "scenarios.pricing": tmp_path / "q.parquet"}
+    for file, risk_neutral in zip(files.values(), (False, True), strict=True):
+        export_scenarios(plan, file=file, risk_neutral=risk_neutral)
+    own, read = fairness(plan), fairness(plan.replace({k: str(v) for k, v in files.items()}))
+    assert read.summary()["target"] == pytest.approx(own.summary()["target"], rel=1e-3)
+    assert gain(read, "levelling") == pytest.approx(gain(own, "levelling"), abs=1e-3)
+    assert not read.summary()["unfair_ages"]
+    assert "joining" not in read.tables
 
 
 def test_threads_change_nothing():
