@@ -11,9 +11,12 @@ from nursery.errors import InputError
 
 if TYPE_CHECKING:
     from nursery.analysis.collar import collar
+    from nursery.analysis.fairness import fairness
     from nursery.analysis.glidepath import glidepath
     from nursery.analysis.pooling import pooling_age
     from nursery.analysis.run import simulate
+    from nursery.analysis.sizing.size import size
+    from nursery.analysis.stress.stress import stress
     from nursery.mechanisms.levelling.rules import Settlement
     from nursery.plan.loading import load_plan
     from nursery.plan.saving import init_plan
@@ -26,6 +29,7 @@ _HOMES = {
     "Plan": "plan.schema",
     "Settlement": "mechanisms.levelling.rules",
     "collar": "analysis.collar",
+    "fairness": "analysis.fairness",
     "glidepath": "analysis.glidepath",
     "init_plan": "plan.saving",
     "load_curve": "readers.curves.reading",
@@ -33,6 +37,8 @@ _HOMES = {
     "pooling_age": "analysis.pooling",
     "read_table": "readers.mortality.reading",
     "simulate": "analysis.run",
+    "size": "analysis.sizing.size",
+    "stress": "analysis.stress.stress",
     "write_report": "report.writing",
 }
 
@@ -41,6 +47,7 @@ __all__ = [
     "Plan",
     "Settlement",
     "collar",
+    "fairness",
     "glidepath",
     "init_plan",
     "load_curve",
@@ -48,6 +55,8 @@ __all__ = [
     "pooling_age",
     "read_table",
     "simulate",
+    "size",
+    "stress",
     "write_report",
 ]
 

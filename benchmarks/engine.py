@@ -1,0 +1,57 @@
+"""The engine on the default plan: against plain NumPy, its own floor, and itself on one thread."""
+
+import functools
+from collections.abc import Iterator
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks import plain
+from benchmarks.timing import Row, medians
+from nursery import Plan
+from nursery.engine import ledger
+from nursery.engine.draws import Block, Stream, blocks, market_normals, payout_normals
+from nursery.engine.pricing import price_collar
+from nursery.engine.projection import project
+from nursery.engine.workers import each
+from nursery.plan.model import Model, assemble
+
+THREADS = 2
+
+
+def _floor(model: Model, block: Block) -> None:
+    """Only the block's normals and exponentials."""
+    market_normals(block, model.years, model.market.normals_per_year)
+    payout_normals(block, model.years)
+    # A year has a bond price for each payment, three indices, the assets and three payout factors.
+    count = len(model.payout.tables.maturities) + 3 + len(model.market.assets) + 3
+    logs, out = np.full((count, block.scenarios), -0.3), np.empty((count, block.scenarios))
+    for _ in range(model.years):
+        np.exp(logs, out=out)
+
+
+def rows() -> Iterator[Row]:
+    """Each side draws its normals, projects 10,000 scenarios by 100 years and checks the ledger."""
+    model = assemble(Plan())
+    collar, scenarios = price_collar(model), model.plan.simulation.scenarios
+    todo = blocks(1, Stream.PROJECTION, scenarios)
+
+    def engine(threads: int) -> float:
+        return max(
+            each(lambda b: ledger.check(model, project(model, collar, b)), todo, "", threads)
+        )
+
+    def whole_arrays(threads: int) -> None:
+        with threadpool_limits(threads, "blas"):
+            plain.simulate(model, collar, *plain.draw(model, scenarios))
+
+    two, one, floor, *baselines = medians(
+        lambda: engine(THREADS),
+        lambda: engine(1),
+        lambda: list(each(functools.partial(_floor, model), todo, "", THREADS)),
+        lambda: whole_arrays(1),
+        lambda: whole_arrays(THREADS),
+    )
+    yield Row("Engine, default plan", "plain NumPy", two, min(baselines), 5)
+    yield Row("The same", "its normals and exponentials alone", two, floor, 3, within=True)
+    yield Row("Two threads", "one", two, one, 1.7)

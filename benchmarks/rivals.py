@@ -1,0 +1,123 @@
+"""Our parts against other libraries, and against the obvious way to use cvxpy."""
+
+import functools
+import time
+from collections.abc import Iterator
+
+import cvxpy as cp
+import numpy as np
+import pyesg
+import QuantLib as ql
+
+from benchmarks.timing import Row, medians
+from nursery import Plan
+from nursery.engine.draws import Stream, blocks, draw_paths
+from nursery.engine.pricing import draw_sample, launch_joiners
+from nursery.engine.workers import each
+from nursery.mechanisms.levelling.pricing import PUT
+from nursery.mechanisms.lifecycle import VARIANCE_FLOOR, PortfolioProblem
+from nursery.plan.model import assemble
+from nursery.plan.portfolios import liability_covariances
+
+YEARS, RATE, VOLATILITY = 40, 0.02, 0.10
+EXACT_PUT = 0.59422
+"""One unit a year for 40 years with a floor of 0%, by numerical convolution."""
+
+
+def _our_put(paths: int, seed: int) -> tuple[float, float, float]:
+    """The value, its standard error and the seconds taken, on one thread."""
+    plan = Plan(
+        simulation={"years": YEARS + 1, "seed": seed},
+        members={"entry_age": 25, "salary": 10, "salary_scale": "flat", "real_wage_growth": 0},
+        market={"model": "flat", "rate": RATE, "inflation": 0, "equity_volatility": VOLATILITY},
+        costs={"equity": 0, "bonds": 0},
+        lifecycle={"weights": {"equity": 1}},
+        levelling={"pricing_scenarios": paths},
+    )
+    model = assemble(plan)
+    start = time.perf_counter()
+    put = draw_sample(model, threads=1).pricer.option(PUT, launch_joiners(model), np.zeros(1))
+    error = put.errors.std(ddof=1) / np.sqrt(put.errors.size)
+    return float(put.value[0]), float(error), time.perf_counter() - start
+
+
+def _quantlib_put(paths: int, seed: int) -> tuple[float, float, float]:
+    """Read backward in time, the balance is a sum of 40 yearly prices: an arithmetic Asian."""
+    today, count = ql.Date(1, 1, 2026), ql.Actual365Fixed()
+    ql.Settings.instance().evaluationDate = today
+    dates = [today + 365 * year for year in range(1, YEARS + 1)]
+    process = ql.BlackScholesProcess(
+        ql.QuoteHandle(ql.SimpleQuote(1.0)),
+        ql.YieldTermStructureHandle(ql.FlatForward(today, np.log1p(RATE), count)),
+        ql.BlackVolTermStructureHandle(
+            ql.BlackConstantVol(today, ql.NullCalendar(), VOLATILITY, count)
+        ),
+    )
+    payoff, exercise = ql.PlainVanillaPayoff(ql.Option.Put, 1.0), ql.EuropeanExercise(dates[-1])
+    option = ql.DiscreteAveragingAsianOption(ql.Average.Arithmetic, 0, 0, dates, payoff, exercise)
+    reduction = {"brownianBridge": True, "antitheticVariate": True, "controlVariate": True}
+    option.setPricingEngine(
+        ql.MCDiscreteArithmeticAPEngine(
+            process, "pseudorandom", requiredSamples=paths, seed=seed, **reduction
+        )
+    )
+    start = time.perf_counter()
+    value = YEARS * option.NPV()
+    return value, YEARS * option.errorEstimate(), time.perf_counter() - start
+
+
+def asian_put() -> Iterator[Row | str]:
+    """Seconds to reach a standard error of 0.001. Each side's error falls as 1 / √paths."""
+    seconds = []
+    for name, price in (("Ours", _our_put), ("QuantLib", _quantlib_put)):
+        price(2048, 99)
+        values, errors, times = np.transpose([price(20_480, seed) for seed in range(1, 17)])
+        error, spent = np.sqrt(np.mean(errors**2)), float(np.median(times))
+        seconds.append(spent * (error / 0.001) ** 2)
+        yield (
+            f"{name}, 16 runs of 20,480 paths: put {values.mean():.4f} (exact {EXACT_PUT}), stated "
+            f"error {error:.4f}, spread between runs {values.std(ddof=1):.4f}, {spent:.3f} s a run, "
+            f"so an error of {error * np.sqrt(spent):.5f} in one second."
+        )
+    yield Row("Fair-collar put at equal error, one thread", "QuantLib's Asian engine", *seconds, 10)
+
+
+def scenario_generation() -> Iterator[Row]:
+    """Seven factors by 100 years by 10,000 scenarios, on one thread.
+
+    pyesg cannot correlate its mean-reverting processes with the others, nor integrate them, nor
+    price bonds, so it does less than we do.
+    """
+    model = assemble(Plan())
+    todo = blocks(1, Stream.PROJECTION, 10_000)
+
+    def ours() -> None:
+        for _ in each(functools.partial(draw_paths, model, years=100), todo, "", threads=1):
+            pass
+
+    def theirs() -> None:
+        size = {"dt": 1.0, "n_scenarios": 10_000, "n_steps": 100, "random_state": 1}
+        for speed in (0.05, 0.15):
+            pyesg.OrnsteinUhlenbeckProcess(mu=0.0, sigma=0.006, theta=speed).scenarios(0.0, **size)
+        joint = pyesg.JointWienerProcess([0.02] * 5, [0.1] * 5, 0.3 + 0.7 * np.eye(5))
+        np.exp(joint.scenarios(np.zeros(5), **size))
+
+    yield Row("Scenario generation, one thread", "pyesg", *medians(ours, theirs), 2)
+
+
+def glide_path() -> Iterator[Row]:
+    model = assemble(Plan())
+    glide, (premia, covariance) = model.glide, model.market.excess_returns()
+    targets = liability_covariances(model.plan, model.market, model.payout.tables, glide.ages)
+    problem = PortfolioProblem(premia, covariance, np.zeros(len(premia)), np.ones(len(premia)))
+    ridge = cp.psd_wrap(covariance + VARIANCE_FLOOR * np.eye(len(premia)))
+
+    def rebuilt() -> None:
+        for tolerance, target in zip(glide.tolerance, targets, strict=True):
+            held = cp.Variable(len(premia))
+            gain = (tolerance * premia + (1 - tolerance) * target) @ held
+            loss = cp.Minimize(cp.quad_form(held, ridge) / 2 - gain)
+            cp.Problem(loss, [held >= 0, cp.sum(held) == 1]).solve(solver=cp.CLARABEL)
+
+    times = medians(lambda: problem.solve(glide.tolerance, targets), rebuilt)
+    yield Row("Glide path, 45 ages", "a cvxpy problem rebuilt for each age", *times, 3)

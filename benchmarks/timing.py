@@ -1,0 +1,59 @@
+"""Timing two pieces of work against each other, and measuring a child process."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+Work = Callable[[], object]
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of the table: seconds for our work and for what it is set against.
+
+    With `within`, ours should take at most `target` times as long; without, the other should
+    take at least `target` times as long as ours.
+    """
+
+    work: str
+    against: str
+    ours: float
+    theirs: float
+    target: float
+    within: bool = False
+
+    def line(self) -> str:
+        ratio = self.ours / self.theirs if self.within else self.theirs / self.ours
+        met = ratio <= self.target if self.within else ratio >= self.target
+        kind, bound = ("as long", "at most") if self.within else ("as fast", "at least")
+        return (
+            f"| {self.work} | {self.against} | {self.ours:.3g} | {self.theirs:.3g} | "
+            f"{ratio:.1f} times {kind} | {bound} {self.target:g} | {'met' if met else 'missed'} |"
+        )
+
+
+def medians(*works: Work, repeats: int = 5) -> list[float]:
+    """Median seconds of each work. They take turns, after one round to warm up."""
+    times: list[list[float]] = [[] for _ in works]
+    for _ in range(repeats + 1):
+        for work, seconds in zip(works, times, strict=True):
+            start = time.perf_counter()
+            work()
+            seconds.append(time.perf_counter() - start)
+    return [statistics.median(seconds[1:]) for seconds in times]
+
+
+def python(*arguments: str) -> tuple[float, float]:
+    """Run Python in a child process. Returns its seconds and its peak memory in bytes. Unix only."""
+    start = time.perf_counter()
+    child = subprocess.Popen(
+        [sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise RuntimeError(f"python {' '.join(arguments)} failed")
+    return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
