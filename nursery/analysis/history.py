@@ -97,8 +97,9 @@ def _launched(plan: Plan, launch: int, scenarios: ScenarioSet) -> tuple[Plan, li
         checks.check_indexation(plan, scenarios)
         lacking = scenarios.lacks(plan.market.build(0)[0].assets)
         launched = checks.confined(plan.replace(changes), lacking)
-    if lacking and plan.lifecycle.weights is None:
-        notices.append(checks.lacking_notice(lacking))
+    if plan.lifecycle.weights is None:
+        notices.append("The glide path is solved on the plan's market model, not on the record.")
+        notices += [checks.lacking_notice(lacking)] * bool(lacking)
     if scenarios.wage_growth is None:
         growth = plan.members.real_wage_growth
         notices.append(f"The record has no wages, so real wages grow {growth:.2%} a year.")

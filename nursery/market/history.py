@@ -90,7 +90,7 @@ class Record:
         """The years that lack nothing."""
         known = np.isfinite(np.sum(list(self.series().values()), axis=0))
         opening = np.isfinite(self.short_rate + self.long_yield)
-        return self.years[1:][known[1:] & opening[:-1]]
+        return np.asarray(self.years[1:][known[1:] & opening[:-1]])
 
     def zero_rates(self) -> FloatArray:
         """[year, knot]."""

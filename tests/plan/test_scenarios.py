@@ -80,6 +80,12 @@ def test_other_sources_export_to_the_same_run(files, tmp_path, name):
     assert result.tables["payout"]["p50"][0] == pytest.approx(1 / 0.97)
 
 
+def test_a_text_sets_options_do_not_trouble_a_parquet_pricing_set(files, tmp_path):
+    export_scenarios(PLAN, file=tmp_path / "p.csv")
+    plan = on(tmp_path / "p.csv", files / "q.parquet", scenarios__decimal="point")
+    assert assemble(plan).scenarios.risk_neutral.scenarios == 4096
+
+
 def test_what_a_set_lacks_is_stated_and_not_held(files):
     model = assemble(on(files / "set.xlsx"))
     notices = " ".join(model.notices)

@@ -61,9 +61,10 @@ def show_file(
     """Show what a file of scenarios holds and how it was understood."""
     from nursery.analysis.scenarios.contents import file_contents
 
-    found = file_contents(
-        file, country=country, sheet=sheet, unit=unit, decimal=decimal, encoding=encoding
-    )
+    with show.working():
+        found = file_contents(
+            file, country=country, sheet=sheet, unit=unit, decimal=decimal, encoding=encoding
+        )
     if json:
         show.print_json(found.summary())
     else:

@@ -17,6 +17,7 @@ from nursery.plan.scenarios.sources import Sources
 from nursery.plan.schema import Plan
 from nursery.readers.history.reading import HistoryReading
 from nursery.readers.scenarios.columns import REAL_WORLD, RISK_NEUTRAL, SetReading
+from nursery.readers.scenarios.parquet import is_parquet
 from nursery.readers.scenarios.reading import Options, read_scenarios
 from nursery.readers.tabular.dialect import Dialect
 
@@ -135,6 +136,8 @@ def _risk_neutral(file: str, settings: ScenarioSettings, beside_history: bool) -
     options = _options(ScenarioSettings() if beside_history else settings)
     if settings.file:
         options = replace(options, sheet=None)
+        if is_parquet(file):
+            options = replace(_options(ScenarioSettings()), unit=options.unit)
     reading = _read(file, options)
     if isinstance(reading, HistoryReading) or reading.measure == REAL_WORLD:
         raise InputError(

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from nursery.readers.tabular.labels import label, listed, shown
+from nursery.readers.tabular.numbers import is_number
 from nursery.readers.tabular.sheet import Sheet
 
 HEADINGS = {
@@ -58,7 +59,12 @@ class Layout:
     def _rows_with_figures(self) -> list[int]:
         sheet, figures = self.sheet, [self.columns[series] for series in REQUIRED]
         body = range(self.header + 1, len(sheet.rows))
-        return [row for row in body if any(sheet.is_number(row, at) for at in figures)]
+        rows = [row for row in body if any(sheet.is_number(row, at) for at in figures)]
+        for row in rows:
+            if any(map(is_number, sheet.rows[row][len(sheet.rows[self.header]) :])):
+                cause = "this row has more figures than the header has columns"
+                raise sheet.error(cause, "Check its separators and decimal marks.", row)
+        return rows
 
     def country_rows(self, wanted: str | None, usual: str | None) -> tuple[str, list[int]]:
         """A country's name and rows: the one `wanted`, else the only one, else the `usual` one."""

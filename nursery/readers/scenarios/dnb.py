@@ -13,6 +13,7 @@ from nursery.arrays import FloatArray
 from nursery.errors import InputError
 from nursery.market.curve import ZeroCurve
 from nursery.market.scenario_set import EQUITY, Curves, ScenarioSet
+from nursery.progress import track
 from nursery.readers.scenarios.columns import MAX_VALUES, SetReading
 from nursery.readers.scenarios.table import header_row
 from nursery.readers.tabular.book import Book
@@ -187,7 +188,7 @@ def read_dnb(book: Book, sheet: str | None) -> DnbWorkbook:
             raise InputError(cause, f"Leave out {book.dialect.option('sheet')}.", book.file)
         names = [name for name in dict.fromkeys([*names, chosen]) if name not in rivals]
     sheets = {}
-    for name in names:
+    for name in track(names, "Reading the workbook", len(names)):
         sheets[name] = _matrix(book.head(name, 20))
         check_limit(sum(each.size for each in sheets.values()), MAX_VALUES, "values", book.file)
     first = {_number(name): values[0, 0] for name, values in sheets.items()}

@@ -133,6 +133,13 @@ def test_refusals(tmp_path, row, column, value, message):
         read(saved(tmp_path, rows))
 
 
+def test_a_stray_separator_cannot_shift_the_columns(tmp_path):
+    rows = history_rows(1990, 2000)
+    rows[3].insert(2, 1)
+    with pytest.raises(InputError, match="line 4: this row has more figures"):
+        read(saved(tmp_path, rows))
+
+
 def test_two_sheets_need_a_choice(tmp_path):
     sheets = {"Old": history_rows(1990, 2000), "New": history_rows(1990, 2000, 1)}
     path = write_workbook(tmp_path / "h.xlsx", sheets)
