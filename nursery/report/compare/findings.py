@@ -113,14 +113,16 @@ def _amount(amount: float, currency: str) -> str:
 
 def _against(row: dict[Any, Any], first: dict[Any, Any], currency: str) -> str:
     gain, error = row["gain_over_first"], row["gain_over_first_standard_error"]
+    digits = 1 if abs(gain) >= 5e-4 else 2
     if abs(gain) < _NEGLIGIBLE:
-        worth = "the same to them as"
-    elif not abs(gain) > 2 * error:
-        worth = f"the same to them, within sampling error ({cell(gain, '+.1%')}), as"
+        worth = f"is worth the same to them as {first['design']}"
+    elif abs(gain) > 2 * error:
+        side = "more" if gain > 0 else "less"
+        worth = f"is worth {abs(gain):.{digits}%} {side} to them than {first['design']}"
     else:
-        size = f"{abs(gain):.{1 if abs(gain) >= 5e-4 else 2}%}"
-        worth = f"{size} {'more' if gain > 0 else 'less'} to them than"
-    return f"{row['design']} is worth {worth} {first['design']}. It {_sponsor(row, currency)}"
+        gap = f"{cell(gain, f'+.{digits}%')} ±{cell(error, f'.{digits}%')}"
+        worth = f"differs in worth from {first['design']} by {gap}, too uncertain to rank them"
+    return f"{row['design']} {worth}. It {_sponsor(row, currency)}"
 
 
 def _sponsor(row: dict[Any, Any], currency: str) -> str:

@@ -126,6 +126,18 @@ def test_a_census_with_deferred_and_late_members_is_individual_dc_when_all_is_of
     assert result.plans[0].simulation.years == 14
 
 
+def test_on_a_history_the_rivals_hold_only_what_it_has(data):
+    file = str(data / "market" / "JSTdatasetR6.xlsx")
+    keys = {"scenarios.file": file, "scenarios.country": "Japan", "levelling.rule": "none"}
+    plan = SMALL.replace(keys | {"scenarios.pricing": "model"})
+    result = compare(plan)
+    assert result.rivals["fund.weights"] == {"bond_10": 0.55, "domestic_equity": 0.3}
+    with pytest.raises(InputError, match="no returns for foreign_bonds"):
+        compare(plan, rivals={"fund.weights": {"foreign_bonds": 0.5}})
+    with pytest.raises(InputError, match="risk-neutral"):
+        compare(SMALL.replace(keys))
+
+
 def test_the_numbers_do_not_depend_on_threads():
     plan = SHORT.replace({"simulation.scenarios": 3000})
     one, three = (compare(plan, threads=threads) for threads in (1, 3))
