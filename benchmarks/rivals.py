@@ -76,8 +76,8 @@ def asian_put() -> Iterator[Row | str]:
         seconds.append(spent * (error / 0.001) ** 2)
         yield (
             f"{name}, 16 runs of 20,480 paths: put {values.mean():.4f} (exact {EXACT_PUT}), stated "
-            f"error {error:.4f}, spread between runs {values.std(ddof=1):.4f}, {spent:.3f} s a run, "
-            f"so an error of {error * np.sqrt(spent):.5f} in one second."
+            f"error {error:.4f}, spread between runs {values.std(ddof=1):.4f}, {spent:.3f} s a "
+            f"run, so an error of {error * np.sqrt(spent):.5f} in one second."
         )
     yield Row("Fair-collar put at equal error, one thread", "QuantLib's Asian engine", *seconds, 10)
 

@@ -48,7 +48,7 @@ def medians(*works: Work, repeats: int = 5) -> list[float]:
 
 
 def python(*arguments: str) -> tuple[float, float]:
-    """Run Python in a child process. Returns its seconds and its peak memory in bytes. Unix only."""
+    """Run Python in a child process, on Unix. Returns its seconds and peak memory in bytes."""
     start = time.perf_counter()
     child = subprocess.Popen(
         [sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL

@@ -11,12 +11,19 @@ from nursery.errors import InputError
 
 if TYPE_CHECKING:
     from nursery.analysis.collar import collar
+    from nursery.analysis.compare.compare import compare
     from nursery.analysis.fairness import fairness
     from nursery.analysis.glidepath import glidepath
+    from nursery.analysis.history import history
     from nursery.analysis.pooling import pooling_age
     from nursery.analysis.run import simulate
+    from nursery.analysis.scenarios.contents import read_scenarios
+    from nursery.analysis.scenarios.export import export_scenarios
+    from nursery.analysis.search.optimise import optimise
+    from nursery.analysis.search.sweep import sweep
     from nursery.analysis.sizing.size import size
     from nursery.analysis.stress.stress import stress
+    from nursery.engine.cluster import on_cluster
     from nursery.mechanisms.levelling.rules import Settlement
     from nursery.plan.loading import load_plan
     from nursery.plan.saving import init_plan
@@ -29,16 +36,23 @@ _HOMES = {
     "Plan": "plan.schema",
     "Settlement": "mechanisms.levelling.rules",
     "collar": "analysis.collar",
+    "compare": "analysis.compare.compare",
+    "export_scenarios": "analysis.scenarios.export",
     "fairness": "analysis.fairness",
     "glidepath": "analysis.glidepath",
+    "history": "analysis.history",
     "init_plan": "plan.saving",
     "load_curve": "readers.curves.reading",
     "load_plan": "plan.loading",
+    "on_cluster": "engine.cluster",
+    "optimise": "analysis.search.optimise",
     "pooling_age": "analysis.pooling",
+    "read_scenarios": "analysis.scenarios.contents",
     "read_table": "readers.mortality.reading",
     "simulate": "analysis.run",
     "size": "analysis.sizing.size",
     "stress": "analysis.stress.stress",
+    "sweep": "analysis.search.sweep",
     "write_report": "report.writing",
 }
 
@@ -47,16 +61,23 @@ __all__ = [
     "Plan",
     "Settlement",
     "collar",
+    "compare",
+    "export_scenarios",
     "fairness",
     "glidepath",
+    "history",
     "init_plan",
     "load_curve",
     "load_plan",
+    "on_cluster",
+    "optimise",
     "pooling_age",
+    "read_scenarios",
     "read_table",
     "simulate",
     "size",
     "stress",
+    "sweep",
     "write_report",
 ]
 

@@ -17,23 +17,30 @@ from nursery.public.settings import load_scheme
 from nursery.public.slide import project_paths
 
 
-def reserve_weights(assets: tuple[str, ...], equity_share: float) -> FloatArray:
-    """Equities in equal parts; the rest in foreign bonds and the bond nearest 10 years."""
-    domestic = sorted(
-        (asset for asset in assets if asset.startswith("bond_")),
-        key=lambda bond: abs(int(bond.removeprefix("bond_")) - 10),
-    )
-    bonds = np.isin(assets, [*domestic, "cash"][:1]) | np.isin(assets, ["foreign_bonds"])
-    equities = np.array(["equity" in asset for asset in assets])
-    return np.asarray(
-        equity_share * equities / equities.sum() + (1 - equity_share) * bonds / bonds.sum()
-    )
+def reserve_weights(
+    assets: tuple[str, ...], equity_share: float, lacking: tuple[str, ...] = ()
+) -> FloatArray:
+    """Equities in equal parts; the rest in foreign bonds and the bond nearest 10 years.
+
+    Nothing goes to the assets that the scenarios are `lacking`.
+    """
+    held = [asset for asset in assets if asset not in lacking]
+    domestic = [asset for asset in held if asset.startswith("bond_")]
+    nearest = min(domestic, key=lambda bond: abs(int(bond[5:]) - 10), default="cash")
+    bonds = np.isin(assets, [asset for asset in held if asset in (nearest, "foreign_bonds")])
+    equities = np.isin(assets, [asset for asset in held if "equity" in asset])
+    if equity_share and not equities.any():
+        raise InputError(
+            "the scenarios have no equity returns", "Set it to 0.", place="public.equity_share"
+        )
+    in_equities = equity_share * equities / max(equities.sum(), 1)
+    return np.asarray(in_equities + (1 - equity_share) * bonds / bonds.sum())
 
 
 def economy(model: Model, paths: Paths) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Inflation, nominal wage growth and the public reserve's return, [year, scenario]."""
     prices, wages = paths.prices[1:] / paths.prices[:-1], paths.wages[1:] / paths.wages[:-1]
-    weights = reserve_weights(paths.assets, model.plan.public.equity_share)
+    weights = reserve_weights(paths.assets, model.plan.public.equity_share, model.scenarios.lacking)
     return prices - 1, prices * wages - 1, weights @ paths.returns - 1
 
 

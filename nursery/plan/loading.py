@@ -76,8 +76,10 @@ def load_plan(
         file = Path(path)
         if file.is_file() and file.stat().st_size > MAX_PLAN_BYTES:
             raise InputError("a plan file is at most 1 MB", "Check that this is the plan.", file)
-        # A Japanese keyboard types a wide space where TOML allows only a narrow one.
-        text = re.sub(r"(?m)^[^\"'#\n]+", lambda m: m[0].replace("\u3000", " "), read_text(file))
+        if not (text := read_text(file)).strip():
+            raise InputError("the file is empty", "For the default plan, write format = 1.", file)
+        # Japanese keyboards and web pages give wide or no-break spaces, which TOML does not allow.
+        text = re.sub(r"(?m)^[^\"'#\n]+", lambda m: re.sub("[\u3000\xa0]", " ", m[0]), text)
         plan = parse_plan(re.sub(r"\r\n?", "\n", text), file)
         plan = plan.replace(anchored(plan_values(plan, only_set=True), file.parent))
     return plan.replace(changes | anchored(changes, Path()))

@@ -1,15 +1,34 @@
 """One way to write the report of any result."""
 
+import importlib
 from os import PathLike
 from pathlib import Path
 
-from nursery.analysis.run import Result
-from nursery.report.run import write_run
+from nursery.errors import InputError
+
+# By the name of the result's class, so that writing one report does not import every analysis.
+_WRITERS = {
+    "Result": "run",
+    "FairnessResult": "fairness",
+    "Sizing": "size",
+    "Comparison": "compare",
+    "Stress": "stress",
+    "SweepResult": "sweep",
+    "OptimiseResult": "optimise",
+    "HistoryResult": "history",
+}
 
 
-def write_report(result: Result, folder: str | PathLike[str], *, parquet: bool = False) -> Path:
+def write_report(result: object, folder: str | PathLike[str], *, parquet: bool = False) -> Path:
     """Write `report.html`, `results.xlsx`, CSV tables and `summary.json`; return the first's path.
 
-    With `parquet`, a run's per-scenario results are written too.
+    `result` comes from `simulate`, `fairness`, `size`, `compare`, `stress`, `sweep`, `optimise` or
+    `history`. With `parquet`, the per-scenario results of `simulate` are written too.
     """
-    return write_run(result, Path(folder), parquet)
+    name = _WRITERS.get(type(result).__name__)
+    if name is None:
+        raise TypeError(f"a {type(result).__name__} has no report; its tables are pandas frames")
+    if parquet and name != "run":
+        raise InputError("only a run has results by scenario", "Leave it out.", place="parquet")
+    write = getattr(importlib.import_module(f"nursery.report.{name}"), f"write_{name}")
+    return Path(write(result, Path(folder), True) if parquet else write(result, Path(folder)))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import nursery
 from nursery import InputError
 from nursery.analysis.stress.designs import common_portfolio
 from nursery.analysis.stress.shocks import LongevityJump, jolt
@@ -183,3 +184,10 @@ def test_bad_options_are_named(options, place):
     with pytest.raises(InputError) as caught:
         stress(certain(), **options)
     assert caught.value.place == place
+
+
+def test_on_scenarios_from_a_file_the_rate_fall_is_left_out(tmp_path):
+    plan = SMALL.replace({"levelling.rule": "none", "simulation.scenarios": 32})
+    nursery.export_scenarios(plan, file=tmp_path / "set.parquet")
+    result = nursery.stress(plan.replace({"scenarios.file": str(tmp_path / "set.parquet")}))
+    assert any("the rate fall is left out" in notice for notice in result.notices)

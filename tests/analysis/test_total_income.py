@@ -28,6 +28,8 @@ def test_a_public_section_turns_it_on_and_changes_nothing_else():
 def test_the_reserve_is_held_in_four_equal_parts_by_default():
     assets = ("cash", "bond_3", "bond_10", "domestic_equity", "foreign_equity", "foreign_bonds")
     assert reserve_weights(assets, 0.5) == pytest.approx([0, 0, 0.25, 0.25, 0.25, 0.25])
+    lacking = ("bond_10", "foreign_equity", "foreign_bonds")
+    assert reserve_weights(assets, 0.5, lacking) == pytest.approx([0, 0.5, 0, 0.5, 0, 0])
     assert reserve_weights(("cash", "equity"), 0.3) == pytest.approx([0.7, 0.3])
 
 

@@ -54,6 +54,7 @@ prices = { wages = -0.9 }"""
         ("[conversion]\npooling_age = 60", ["conversion.pooling_age", "too low"]),
         ("[members]\nentrants = 0", ["no member converts"]),
         ("format = 2", ["format", "upgrade"]),
+        ("", ["empty", "format = 1"]),
         ("members = 3", ["members", "section"]),
     ],
 )

@@ -15,6 +15,7 @@ from nursery.mechanisms.annuities import Annuities
 from nursery.mechanisms.payout.fund import LONGEVITY
 from nursery.mortality.table import SEXES
 from nursery.plan.model import Model
+from nursery.plan.schema import Plan
 
 DEFAULTS = {"crash": 0.4, "rate_fall": 0.01, "inflation": 0.1, "longevity": 0.2}
 LIMITS = {
@@ -33,7 +34,7 @@ def option(shock: str) -> str:
     return "--" + shock.replace("_", "-")
 
 
-def chosen(given: dict[str, float | None], flat: bool) -> tuple[dict[str, float], tuple[str, ...]]:
+def chosen(given: dict[str, float | None], plan: Plan) -> tuple[dict[str, float], tuple[str, ...]]:
     """The sizes of the shocks to run, and any notice. With none given, all are run."""
     sizes = {shock: size for shock, size in given.items() if size is not None}
     for shock, size in sizes.items():
@@ -44,16 +45,18 @@ def chosen(given: dict[str, float | None], flat: bool) -> tuple[dict[str, float]
                 f"Sizes are decimals: for {DEFAULTS[shock]:.0%} write {DEFAULTS[shock]:g}.",
                 place=option(shock),
             )
-    if flat and "rate_fall" in sizes:
+    fixed = "in the flat market" if plan.market.model == "flat" else ""
+    fixed = "in scenarios from a file" if plan.scenarios.file else fixed
+    if fixed and "rate_fall" in sizes:
         raise InputError(
-            "rates cannot move in the flat market",
-            'Leave this shock out, or set market.model = "gaussian".',
+            f"rates cannot move {fixed}",
+            "Leave this shock out, or project on the Gaussian market model.",
             place=option("rate_fall"),
         )
-    if sizes or not flat:
+    if sizes or not fixed:
         return sizes or dict(DEFAULTS), ()
     rest = {shock: size for shock, size in DEFAULTS.items() if shock != "rate_fall"}
-    return rest, ("Rates cannot move in the flat market, so the rate fall is left out.",)
+    return rest, (f"Rates cannot move {fixed}, so the rate fall is left out.",)
 
 
 def jolt(model: Model, shock: str, size: float, year: int) -> Jolt | None:

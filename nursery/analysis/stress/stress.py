@@ -146,7 +146,7 @@ def stress(
     """
     plan, memo = plan or Plan(), Memo()
     given = {"crash": crash, "rate_fall": rate_fall, "inflation": inflation, "longevity": longevity}
-    sizes, left_out = chosen(given, plan.market.model == "flat")
+    sizes, left_out = chosen(given, plan)
     share, launch = share_to_try(plan, variable_share), plan.simulation.start_year
     model = assemble(plan, memo)
     index, years = _timing(model, year)
