@@ -30,6 +30,10 @@ _POLL_SECONDS = 1.0
 _DISTRIBUTION = "nursery-plan"
 
 
+def _version() -> str:
+    return metadata.version(_DISTRIBUTION)
+
+
 def _failure(cause: str, fix: str) -> InputError:
     return InputError(cause, fix, place="--scheduler")
 
@@ -48,7 +52,7 @@ def _unpack(packed: bytes) -> Any:
 
 
 def _call(work: Callable[[Any], R], item: bytes, version: str) -> R:
-    _check_version(metadata.version(_DISTRIBUTION), version)  # A worker may have joined late.
+    _check_version(_version(), version)  # A worker may have joined late.
     one_blas_thread()  # Never lifted: a task that finished would lift it for those still running.
     return work(pickle.loads(item))
 
@@ -76,7 +80,8 @@ class _Cluster:
 
         awaited = dict(itertools.islice(running.items(), 1)) if ordered else running
         try:
-            wait(list(awaited.values()), _POLL_SECONDS, return_when="FIRST_COMPLETED")
+            with self.client.as_current():
+                wait(list(awaited.values()), _POLL_SECONDS, return_when="FIRST_COMPLETED")
         except TimeoutError:
             return []
         return [at for at, future in awaited.items() if future.done()]
@@ -132,6 +137,11 @@ class _Cluster:
 
 
 def _connect(address: str) -> Any:
+    form = "Write the address that dask scheduler prints, as in tcp://host:8786."
+    host, _, port = address.rpartition("://")[2].rpartition(":")
+    # Dask would fill in what is missing, or start a cluster of its own.
+    if not (host.strip() and port.isdecimal() and 0 < int(port) < 2**16):
+        raise _failure(f"{address!r} does not name a host and a port", form)
     try:
         from distributed import Client
     except ImportError:
@@ -139,11 +149,6 @@ def _connect(address: str) -> Any:
             "a cluster needs Dask, which is not installed",
             f'Run pip install "{_DISTRIBUTION}[cluster]".',
         ) from None
-    form = "Write the address that dask scheduler prints, as in tcp://host:8786."
-    host, _, port = address.rpartition("://")[2].rpartition(":")
-    # Dask would fill in what is missing, or start a cluster of its own.
-    if not (host.strip() and port.isdecimal() and 0 < int(port) < 2**16):
-        raise _failure(f"{address!r} does not name a host and a port", form)
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError:
@@ -164,7 +169,7 @@ def on_cluster(address: str) -> Iterator[None]:
     The numbers are the same. A scheduler runs any code sent to it, and its answers are unpickled
     here, so use only one that you trust, on a network that you trust.
     """
-    client, version = _connect(address), metadata.version(_DISTRIBUTION)
+    client, version = _connect(address), _version()
     try:
         found = client.run(metadata.version, _DISTRIBUTION, on_error="return").values()
         for theirs in found:

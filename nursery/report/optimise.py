@@ -69,13 +69,15 @@ def findings(result: OptimiseResult) -> Iterator[str]:
         f"{cell(fresh['gain_standard_error'], '.2%')})."
     )
     if own[ANY_CALL.name] > calls["limit"] or own[TRANSFER.name] > transfer["limit"]:
-        yield "Your plan is itself outside the limits, so part of the difference is their cost."
+        yield "Your plan is itself outside the limits, so the best within them may be worse."
+    worst = money(best["any_call_p99"], currency)
     yield (
         f"The chance that either fund ever calls on the sponsor is {calls['value']:.2%} (standard "
         f"error {calls['standard_error']:.2%}), "
         + _VERDICTS[calls["verdict"]].format(f"{100 * calls['limit']:g}%")
-        + f". Your plan's is {own[ANY_CALL.name]:.2%}. In 1 scenario in 100 the calls add up to "
-        f"{money(best['any_call_p99'], currency)} or more; the limit does not bound their size."
+        + f". Your plan's is {own[ANY_CALL.name]:.2%}."
+        + f" In 1 scenario in 100 the calls add up to {worst} or more; no limit bounds their size."
+        * (best["any_call_p99"] > 0)
     )
     yield (
         f"The most that any cohort gains or pays is {transfer['value']:.2%} of its contributions "
@@ -113,12 +115,13 @@ def frontier_chart(result: OptimiseResult) -> Chart:
     near = [r["metrics"] for r in (*summary["frontier"], summary["own"])]
     values = [m["objective"] for m in near if m[ANY_CALL.name] <= widest]
     room = max(0.3 * (max(values) - min(values)), 0.004 * max(values))
+    title = f"Objective ({metric.unit or metric.label})"
     rule = {"type": "line", "x0": limit, "x1": limit, "yref": "paper", "y0": 0, "y1": 1}
     note = {"x": limit, "yref": "paper", "y": 0, "text": "Limit", "xanchor": "left"}
     return style.chart(
         traces,
         style.axis(ANY_CALL.title, ".1~%", range=[-0.02 * widest, widest]),
-        style.axis(metric.title, metric.style, range=[min(values) - room, max(values) + room]),
+        style.axis(title, metric.style, range=[min(values) - room, max(values) + room]),
         shapes=[rule | {"line": {"color": style.RED, "dash": "dash", "width": 1.5}}],
         annotations=[note | {"showarrow": False, "font": {"color": style.RED}}],
         hovermode="closest",

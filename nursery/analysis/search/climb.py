@@ -65,8 +65,8 @@ class Climb:
 
     def _descend(
         self, base: dict[str, Any], axes: Sequence[Axis], radius: float, until: int, task: str
-    ) -> None:
-        """Move the keys of `axes` from `base`, until so many designs have been tried in all."""
+    ) -> bool:
+        """Move the keys of `axes` from `base`. False if `until` designs in all were too few."""
         from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
         first, scale = len(self._tried), self.goal.value(self.best.metrics)
@@ -86,7 +86,7 @@ class Climb:
             return -100 * math.log(value / scale), *self.goal.excesses(metrics)
 
         if until <= first:
-            return
+            return False
         announce(task, 0, until - first)
         with suppress(_Spent), one_blas_thread():
             minimize(
@@ -99,6 +99,7 @@ class Climb:
             )
         if len(self._tried) < until:
             announce(task, until - first, until - first)
+        return len(self._tried) < until
 
     def _share(self, axis: Axis, parameters: dict[str, Any]) -> float:
         value = parameters[axis.key]
@@ -122,8 +123,8 @@ class Climb:
         risks = [each for each in axes if each.key.startswith(_SPONSORS_RISK)] or axes
         steps = [(each, step) for step in _STEPS for each in risks][: budget // 6]
         last = budget - len(steps)
-        self._descend(self.best.parameters, axes, _WIDE, last - budget // 6, "Optimising")
-        self.settled = self._settled()
+        ended = self._descend(self.best.parameters, axes, _WIDE, last - budget // 6, "Optimising")
+        self.settled = ended or self._settled()
 
         before, base = self.goal.value(self.best.metrics), self.best.parameters
         with listening(None):

@@ -4,6 +4,7 @@ Each line is filed under a digest of all that its numbers depend on: the plan's 
 content of its files, the options and the version. A line saved for anything else is never found.
 """
 
+import codecs
 import hashlib
 import json
 import os
@@ -50,6 +51,7 @@ class Journal:
 
     def _read(self, file: Path) -> None:
         text = file.read_bytes() if file.is_file() and not file.is_symlink() else b"?"
+        text = text.removeprefix(codecs.BOM_UTF8)
         if _HEADER.startswith(text):
             self._start = _HEADER[len(text) :]
             return

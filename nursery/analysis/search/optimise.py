@@ -158,13 +158,13 @@ def optimise(
     measures = Measures(float(risk_aversion), True, False, level)
     batches = Batches(plan, measures, None if save is None else Path(save), threads)
     # Fresh scenarios first: a set with none to spare is refused now, and not after the search.
-    own = _afresh(batches, plan, "Evaluating the plan")
+    own = _afresh(batches, plan, "Evaluating the plan on fresh scenarios")
     axes = given or ranges.usual_ranges(own)
     batches.measures = replace(measures, transfers=ranges.may_transfer(plan, axes))
     goal = replace(goal, own_pooled_share=own.metrics["pooled_share"])
 
     climb = Climb(batches, goal, ranges.starting_point(own, axes), designs)
-    (start,) = batches.evaluate([{}], "Finding where it stands")
+    (start,) = batches.evaluate([{}], "Evaluating the plan")
     start = replace(start, parameters={each.key: own_value(plan, each.key) for each in axes})
     if not given:
         climb.admit(start)

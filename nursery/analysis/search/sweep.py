@@ -25,7 +25,8 @@ from nursery.analysis.welfare import RISK_AVERSION
 from nursery.errors import InputError
 from nursery.plan.schema import Plan
 
-_BEFORE_THE_FIREWALL = ("levelling.", "buffer.", "name")
+_BEFORE_THE_FIREWALL = ("levelling.", "buffer.")
+_UNMEASURED = ("name", "format", "public.")
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,10 @@ def _changes(axes: Sequence[Axis], sobol: int | None) -> list[dict[str, Any]]:
     if not axes:
         fix = "Name a key and its values, as in --vary levelling.floor=0,0.005,0.01."
         raise InputError("there is nothing to vary", fix, place="--vary")
+    for each in axes:
+        if each.key.startswith(_UNMEASURED):
+            cause = "this key would be ignored, because no figure of a sweep depends on it"
+            raise InputError(cause, "Give it with --set, or leave it out.", place=each.key)
     if sobol is None:
         return grid(axes)
     if not 1 <= sobol <= MOST_DESIGNS:
@@ -116,7 +121,8 @@ def sweep(
     plan = plan or Plan()
     axes = tuple(axis(key, values) for key, values in vary.items())
     changes = _changes(axes, sobol)
-    payout = payout_risk or not all(key.startswith(_BEFORE_THE_FIREWALL) for key in vary)
+    reached = not all(key.startswith(_BEFORE_THE_FIREWALL) for key in vary)
+    payout = payout_risk or reached or plan.payout.variable_share > 0
     measures = Measures(float(risk_aversion), payout, transfers)
     batches = Batches(plan, measures, None if save is None else Path(save), threads)
     designs = tuple(batches.evaluate(changes, "Sweeping"))

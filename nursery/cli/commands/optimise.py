@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from nursery.cli import show
-from nursery.cli.commands.sweep import Folder, RiskAversion
+from nursery.cli.commands.sweep import Folder, RiskAversion, resumable
 from nursery.cli.options import (
     Json,
     Overrides,
@@ -87,7 +87,7 @@ def optimise(
 
     check_folder(out, FILES)
     # The steps that follow one another stay on this machine, so --threads still counts.
-    with cluster_from(scheduler, None), show.working():
+    with resumable(), cluster_from(scheduler, None), show.working():
         result = optimise(
             base,
             objective=objective,

@@ -1,5 +1,8 @@
 """`nursery sweep`."""
 
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -25,6 +28,15 @@ RiskAversion = Annotated[
     float, typer.Option(metavar="GAMMA", help="Members', for the certainty-equivalent pension.")
 ]
 _PRINTED, _REASONS = 40, 3
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("Stopped. Finished designs are saved: repeat the command to go on.", file=sys.stderr)
+        raise
 
 
 def sweep(
@@ -66,7 +78,7 @@ def sweep(
     from nursery.report.sweep import FILES, design_view, findings, write_sweep
 
     check_folder(out, FILES)
-    with cluster_from(scheduler, threads), show.working():
+    with resumable(), cluster_from(scheduler, threads), show.working():
         result = sweep(
             base,
             vary=parse_vary(vary or []),

@@ -1,0 +1,127 @@
+import numpy as np
+import pytest
+
+from nursery import InputError, simulate
+from nursery.analysis.search import goal
+from nursery.analysis.search.confirmation import confirm
+from nursery.analysis.search.evaluator import Evaluator
+from nursery.analysis.search.optimise import optimise
+from nursery.analysis.search.sweep import sweep
+from tests.plans import SMALL, flat
+
+PLAIN = flat(3, levelling__rule="none")
+RISKY = flat(5, levelling__rule="none", payout__tracking_error=0.01, simulation__scenarios=1280)
+MARGIN = {"conversion.risk_margin": (0, 0.1)}
+
+
+def chosen(result):
+    (value,) = result.summary()["best"]["parameters"].values()
+    return value
+
+
+def test_it_finds_merton_s_share_of_equities():
+    """(μ - r) / γσ². On n scenarios of T years its standard error is 1 / (γσ √(nT))."""
+    changes = {"market.equity_premium": 0.04, "simulation.scenarios": 10_000}
+    plan = flat(2, volatility=0.2, levelling__rule="none").replace(changes)
+    result = optimise(plan, vary={"lifecycle.weights.equity": (0, 1)}, designs=16)
+    assert chosen(result) == pytest.approx(0.04 / (3 * 0.04), abs=3 / (3 * 0.2 * np.sqrt(10_000)))
+    assert result.summary()["confirmation"]["gain"] > 0
+
+
+def test_lost_control_is_priced_as_in_the_pooling_age_s_own_rule():
+    plan = PLAIN.replace({"members.female_share": 0, "conversion.pooling_age": 70})
+    by_rule = simulate(plan.replace({"conversion.pooling_age": "optimal"})).summary()["pooling_age"]
+    options = {"vary": {"conversion.pooling_age": "65:100"}, "designs": 24}
+    assert chosen(optimise(plan, **options)) == pytest.approx(by_rule["male"], abs=1)
+    assert by_rule["male"] > 75
+    assert chosen(optimise(plan, bequest=0, **options)) == 65
+
+
+@pytest.fixture(scope="module")
+def least_margin():
+    return optimise(RISKY, vary=MARGIN, max_call=0.1, designs=24)
+
+
+def test_the_payout_fund_s_calls_hold_the_margin_up_and_no_further(least_margin):
+    """A lower margin always raises the pension, so the best is the least that the limit allows."""
+    target = 0.1 - goal.CAUTION * np.sqrt(0.1 * 0.9 / 1280)
+    margin = chosen(least_margin)
+    runs = [simulate(RISKY.replace({"conversion.risk_margin": m})) for m in (margin, 0.96 * margin)]
+    at, below = (run.summary()["payout_top_up"]["probability"] for run in runs)
+    assert at <= target < below
+    assert least_margin.best == runs[0].plan
+
+
+def test_the_winner_is_confirmed_on_other_scenarios(least_margin):
+    summary = least_margin.summary()
+    fresh, searched = summary["confirmation"], summary["best"]["metrics"]
+    assert fresh["confirmed"]
+    assert fresh["best"]["certainty_equivalent"] != searched["certainty_equivalent"]
+    # Pensions fall by exactly the margin in every scenario, so the paired error is nothing.
+    assert fresh["gain"] == pytest.approx(-chosen(least_margin), 1e-9)
+    assert fresh["gain_standard_error"] < 1e-12
+
+
+def test_a_design_past_a_limit_is_not_confirmed():
+    found = Evaluator().evaluate(RISKY, payout=True, transfers=True, fresh=True)
+    verdict = confirm(goal.Goal(5, 0.1, 0.02, 1, 1280), found, found)
+    assert [limit["verdict"] for limit in verdict["limits"]] == ["broken", "met"]
+    assert not verdict["confirmed"]
+
+
+def test_the_frontier_is_the_designs_that_nothing_beats(least_margin):
+    columns = ["any_call_probability", "objective"]
+    tried = least_margin.tables["designs"][columns].to_numpy().tolist()
+    unbeaten = [
+        a for a in tried if not any(b != a and b[0] <= a[0] and b[1] >= a[1] for b in tried)
+    ]
+    assert least_margin.tables["frontier"][columns].to_numpy().tolist() == sorted(unbeaten)
+
+
+def test_the_limit_on_transfers_stops_a_floor_that_nobody_pays_for():
+    plan = flat(3, levelling__cap="none", levelling__pricing_scenarios=2048)
+    options = {"vary": {"levelling.floor": (-0.1, 0.03)}, "objective": "p10", "max_call": 1}
+    result = optimise(plan, max_transfer=0.04, designs=14, **options)
+    assert 0.035 < result.summary()["best"]["metrics"]["largest_transfer"] <= 0.04
+    designs = result.tables["designs"]
+    assert designs["largest_transfer"][designs["objective"].argmax()] > 0.04
+
+
+def test_more_capital_buys_a_higher_floor_and_a_grid_finds_none_better():
+    plan = flat(4, levelling__pricing_scenarios=2048, buffer__capital=0.03)
+    options = {"vary": {"levelling.floor": (-0.1, 0.025)}, "objective": "p5", "designs": 18}
+    lean, rich = optimise(plan, **options), optimise(plan, max_capital=0.1, **options)
+    assert chosen(rich) > chosen(lean) and rich.best.buffer.capital == 0.1
+    grid = sweep(plan, vary={"levelling.floor": "-0.1:0.025:14"}).table
+    allowed = grid[grid["sponsor_call_probability"] <= 0.05 - 2 * np.sqrt(0.05 * 0.95 / 256)]
+    found = lean.summary()["best"]["metrics"]["objective"]
+    assert 1.002 * found >= allowed["replacement_rate_p5"].max()  # What counts as settled.
+
+
+def test_the_usual_search_is_never_worse_than_the_plan_and_resumes(tmp_path):
+    first, again = (optimise(SMALL, designs=10, save=tmp_path) for _ in range(2))
+    summary = first.summary()
+    assert summary["best"]["metrics"]["objective"] >= summary["own"]["metrics"]["objective"]
+    assert {key.split(".")[1] for key in summary["best"]["parameters"]} == {
+        *("floor", "risk_aversion", "max_leverage", "risk_margin", "pooling_age")
+    }
+    assert len(summary["designs"]) <= 10 and any("not settled" in n for n in first.notices)
+    assert again.best == first.best and any("had been saved" in n for n in again.notices)
+
+
+@pytest.mark.parametrize(
+    ("options", "says"),
+    [
+        ({"vary": {"conversion.risk_margin": (0, 0.001)}, "designs": 10}, "within the limits"),
+        ({"vary": {"members.contribution_rate": (0.1, 0.2)}}, "cannot choose"),
+        ({"vary": {"conversion.risk_margin": "0,0.1"}}, "not given a range"),
+        ({"vary": {"conversion.risk_margin": "0:5"}}, "outside the limits"),
+        ({"objective": "p100"}, "not an objective"),
+        ({"max_call": 5}, "not a share"),
+        ({"max_capital": 1}, "would be ignored"),
+        ({"designs": 3}, "cannot have 3"),
+    ],
+)
+def test_what_cannot_be_done_is_refused(options, says):
+    with pytest.raises(InputError, match=says):
+        optimise(RISKY, **options)
