@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from nursery.analysis.history import history
     from nursery.analysis.pooling import pooling_age
     from nursery.analysis.run import simulate
-    from nursery.analysis.scenarios.contents import read_scenarios
+    from nursery.analysis.scenarios.contents import describe_scenarios
     from nursery.analysis.scenarios.export import export_scenarios
     from nursery.analysis.search.optimise import optimise
     from nursery.analysis.search.sweep import sweep
@@ -37,6 +37,7 @@ _HOMES = {
     "Settlement": "mechanisms.levelling.rules",
     "collar": "analysis.collar",
     "compare": "analysis.compare.compare",
+    "describe_scenarios": "analysis.scenarios.contents",
     "export_scenarios": "analysis.scenarios.export",
     "fairness": "analysis.fairness",
     "glidepath": "analysis.glidepath",
@@ -47,7 +48,6 @@ _HOMES = {
     "on_cluster": "engine.cluster",
     "optimise": "analysis.search.optimise",
     "pooling_age": "analysis.pooling",
-    "read_scenarios": "analysis.scenarios.contents",
     "read_table": "readers.mortality.reading",
     "simulate": "analysis.run",
     "size": "analysis.sizing.size",
@@ -62,6 +62,7 @@ __all__ = [
     "Settlement",
     "collar",
     "compare",
+    "describe_scenarios",
     "export_scenarios",
     "fairness",
     "glidepath",
@@ -72,7 +73,6 @@ __all__ = [
     "on_cluster",
     "optimise",
     "pooling_age",
-    "read_scenarios",
     "read_table",
     "simulate",
     "size",

@@ -1,4 +1,7 @@
-"""The commands and examples in the README and the docs run, a page at a time."""
+"""The commands and examples in the README and the docs run, a page at a time.
+
+An `output` block quotes what the commands before it print, with "..." for what it leaves out.
+"""
 
 import re
 import runpy
@@ -32,18 +35,23 @@ def test_the_examples_run(page, cli, request, monkeypatch):
         request.getfixturevalue("data")
     for file in DATA.glob("*/*"):
         Path(file.name).symlink_to(file)
-    names = {"__name__": "example"}
+    names, printed = {"__name__": "example"}, ""
     for language, title, body in blocks:
         if title:
             Path(title).write_text(body, encoding="utf-8")
         elif language == "python":
             exec(compile(body, page.name, "exec"), names)
+        elif language == "output":
+            for quoted in re.split(r"\n\n|\.\.\.", body):
+                assert " ".join(quoted.split()) in " ".join(printed.split())
         elif language == "sh":
+            printed = ""
             for line in body.replace("\\\n", " ").splitlines():
                 words = shlex.split(line, comments=True)
                 if words[:1] == ["nursery"]:
                     outcome = cli(*words[1:])
                     assert outcome.status == 0, f"{line}\n{outcome.err}"
+                    printed += outcome.out + outcome.err
                 elif line.startswith("python -m nursery"):
                     run_module(words[2:], monkeypatch)
 

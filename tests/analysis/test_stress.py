@@ -187,7 +187,9 @@ def test_bad_options_are_named(options, place):
 
 
 def test_on_scenarios_from_a_file_the_rate_fall_is_left_out(tmp_path):
-    plan = SMALL.replace({"levelling.rule": "none", "simulation.scenarios": 32})
+    plan = SMALL.replace(
+        {"levelling.rule": "none", "simulation.scenarios": 32, "simulation.years": 50}
+    )
     nursery.export_scenarios(plan, file=tmp_path / "set.parquet")
     result = nursery.stress(plan.replace({"scenarios.file": str(tmp_path / "set.parquet")}))
     assert any("the rate fall is left out" in notice for notice in result.notices)

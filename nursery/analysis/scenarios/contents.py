@@ -104,7 +104,7 @@ def _of_history(reading: HistoryReading) -> FileContents:
     return FileContents(lines, facts, tables, reading.notices(first, last))
 
 
-def read_scenarios(
+def describe_scenarios(
     file: str | PathLike[str],
     *,
     country: str | None = None,

@@ -59,10 +59,10 @@ def show_file(
     json: Json = False,
 ) -> None:
     """Show what a file of scenarios holds and how it was understood."""
-    from nursery.analysis.scenarios.contents import read_scenarios
+    from nursery.analysis.scenarios.contents import describe_scenarios
 
     with show.working():
-        found = read_scenarios(
+        found = describe_scenarios(
             file, country=country, sheet=sheet, unit=unit, decimal=decimal, encoding=encoding
         )
     if json:

@@ -91,7 +91,8 @@ def _welfare(result: FairnessResult, summary: dict[str, Any]) -> Iterator[str]:
     )
     if effects:
         text += (
-            f"{percent(abs(whole), 2)} {'higher' if whole > 0 else 'lower'} than in individual DC, "
+            f"{percent(abs(whole), 2)} {'higher' if whole > 0 else 'lower'} than in individual DC "
+            "with an annuity at the bare market price, "
             f"on average over members: {'; '.join(effects.values())}."
         )
     else:

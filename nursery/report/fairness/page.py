@@ -140,7 +140,10 @@ def fairness_page(result: FairnessResult) -> Page:
                 f"{len(summary['unfair_ages'])} of {len(cohorts)}",
                 "cohorts gain or lose by levelling",
             ),
-            (signed(gains["all"]), "certainty-equivalent pension, against individual DC"),
+            (
+                signed(gains["all"]),
+                "certainty-equivalent pension, against DC with no annuity margin",
+            ),
             (f"{summary['zero_sum_error']:.0e}", "relative gap in the parties' sum"),
         ],
         findings=findings(result),
