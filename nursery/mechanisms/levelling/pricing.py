@@ -71,6 +71,7 @@ class Quote:
 def _replicate_sums(
     side: float,
     rolled: FloatArray,
+    rises: IntArray,
     accounts: IntArray,
     terms: IntArray,
     balance: FloatArray,
@@ -84,7 +85,7 @@ def _replicate_sums(
             paths = slice(replicate * REPLICATE, (replicate + 1) * REPLICATE)
             held, gain = balance[accounts[row], paths], gains[accounts[row], paths]
             scale, strike = index[terms[row], paths], rolled[row, paths]
-            rise = rolled[count + row, paths]
+            rise = rolled[rises[row], paths]
             total = cross = slope = 0.0
             for s in range(REPLICATE):
                 payoff = max(side * (held[s] - scale[s] * strike[s]), 0.0)
@@ -107,6 +108,7 @@ class Pricer:
         )
         self.paths = self._gains.shape[1] * REPLICATE
         self._drift = self._gains.mean(1)
+        self._base = blocks[0].base.mean(1)
         square = sum(np.einsum("as,as->a", b.gains, b.gains) for b in blocks) / self.paths
         level = sum(b.balance.sum(1) for b in blocks) / self.paths
         # A riskless account's gains are rounding noise, and must not steer anything.
@@ -126,17 +128,30 @@ class Pricer:
         years = np.arange(self.schedule.shape[1])
         return np.asarray(np.maximum(self.terms[accounts, None] - years, 0))
 
-    def option(self, side: float, accounts: IntArray, rates: FloatArray) -> Option:
-        """The `PUT` or `CALL` of `accounts`, struck at `rates`."""
+    def option(
+        self, side: float, accounts: IntArray, rates: FloatArray, rough: BoolArray | bool = False
+    ) -> Option:
+        """The `PUT` or `CALL` of `accounts`, struck at `rates`.
+
+        Where `rough`, the slope takes the strike's duration as the same on every path. That halves
+        the work and leaves the value as it is.
+        """
         bounded = np.isfinite(rates)
         terms = self.terms[accounts]
         grown = roll_up(self.schedule[accounts], terms, np.where(bounded, rates, 0.0))
-        both = np.vstack([grown, grown * self._years_left(accounts)])
+        rising = grown * self._years_left(accounts)
+        exact = ~np.broadcast_to(rough, len(accounts))
+        both, rises = np.vstack([grown, rising[exact]]), np.arange(len(accounts))
+        rises[exact] = np.arange(len(accounts), len(both))
         sums = [
-            _replicate_sums(side, both @ b.base, accounts, terms, b.balance, b.gains, b.index)
+            _replicate_sums(
+                side, both @ b.base, rises, accounts, terms, b.balance, b.gains, b.index
+            )
             for b in self.blocks
         ]
         payoff, cross, slope = np.concatenate(sums, axis=2) * bounded[:, None] / REPLICATE
+        duration = (rising @ self._base) / np.maximum(grown @ self._base, 1e-300)
+        slope[~exact] *= duration[~exact, None]
         drift = self._drift[accounts]
         beta = (cross.mean(1) - payoff.mean(1) * drift) * self._precision[accounts]
         controlled = payoff - beta[:, None] * self._gains[accounts]
@@ -159,7 +174,7 @@ class Pricer:
             if not len(todo):
                 break
             at = distance[todo]
-            option = self.option(side, accounts[todo], np.expm1(centre[todo] + side * at))
+            option = self.option(side, accounts[todo], np.expm1(centre[todo] + side * at), True)
             dear = option.value > cost[todo]
             near[todo[dear]], far[todo[~dear]] = at[dear], at[~dear]
             with np.errstate(divide="ignore", invalid="ignore"):
@@ -185,7 +200,10 @@ class Pricer:
         limit, exact = self.limit[accounts], np.zeros(len(accounts))
         if not isinstance(floor, str) and not isinstance(cap, str):
             floors, caps = exact + floor, exact + cap
-            put, call = self.option(PUT, accounts, floors), self.option(CALL, accounts, caps)
+            put, call = (
+                self.option(PUT, accounts, floors, True),
+                self.option(CALL, accounts, caps, True),
+            )
             return Quote(floors, caps, exact, exact, put.value, call.value, limit, exact > 0)
 
         side = CALL if isinstance(cap, str) else PUT
@@ -193,7 +211,7 @@ class Pricer:
         distance = side * (np.log1p(limit) - np.log1p(asked))
         meet = distance < 1e-9
         stated = np.where(meet, limit, asked)
-        given = self.option(-side, accounts, stated)
+        given = self.option(-side, accounts, stated, rough=~meet)
         solved = limit.copy()
         solved[~meet] = self._strike_for(side, accounts[~meet], given.value[~meet], distance[~meet])
         found = self.option(side, accounts, solved)
