@@ -68,7 +68,9 @@ def findings(result: OptimiseResult) -> Iterator[str]:
         f"{charge}{' the' if charge else ' The'} gain is {fresh['gain']:+.2%} (standard error "
         f"{cell(fresh['gain_standard_error'], '.2%')})."
     )
-    if own[ANY_CALL.name] > calls["limit"] or own[TRANSFER.name] > transfer["limit"]:
+    if any(
+        summary["own"]["metrics"].get(each["metric"], 0) > each["limit"] for each in fresh["limits"]
+    ):
         yield "Your plan is itself outside the limits, so the best within them may be worse."
     worst = money(best["any_call_p99"], currency)
     yield (

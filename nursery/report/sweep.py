@@ -1,4 +1,4 @@
-"""A sweep's report: a tornado chart, heat maps, and every design."""
+"""A sweep's report: tornado charts and heat maps, or lines if one key varies, and every design."""
 
 import itertools
 from collections.abc import Iterator
@@ -96,6 +96,10 @@ def tornado(effects: Effects, metric: Metric) -> Chart:
     )
 
 
+def _title(metric: Metric) -> dict[str, object]:
+    return {"text": style.literal(metric.title), "font": {"size": 14}, "x": 0.5}
+
+
 def _ticks(effects: Effects, at: int) -> list[str]:
     axis = effects.axes[at]
     return [style.literal(value_text(axis.key, level)) for level in effects.levels(axis)]
@@ -120,8 +124,7 @@ def heat_map(effects: Effects, metric: Metric, across: int, up: int) -> Chart:
     x, y = (
         style.axis(effects.axes[at].key, type="category", showgrid=False) for at in (across, up)
     )
-    title = {"text": style.literal(metric.title), "font": {"size": 14}, "x": 0.5}
-    return style.chart([trace], x, y, title=title, hovermode="closest")
+    return style.chart([trace], x, y, title=_title(metric), hovermode="closest")
 
 
 def profile(result: SweepResult, metric: Metric) -> Chart:
@@ -138,10 +141,8 @@ def profile(result: SweepResult, metric: Metric) -> Chart:
         trace = style.line(table[key], table[metric.name], metric.label, style.BLUE)
         trace["mode"] = "lines+markers" if len(table) <= 40 else "lines"
         x = style.axis(key, ".2~%" if value_text(key, 0.5).endswith("%") else "")
-    y = style.axis(
-        metric.title.partition(",")[0] + ")" if metric.unit else metric.title, metric.style
-    )
-    return style.chart([trace], x, y, showlegend=False, height=330)
+    y = style.axis("", metric.style)
+    return style.chart([trace], x, y, title=_title(metric), showlegend=False, height=330)
 
 
 def _varying(effects: Effects) -> list[tuple[int, str]]:
@@ -154,8 +155,15 @@ def _chart_sections(result: SweepResult) -> Iterator[Section]:
     if not moving:
         return
     varying = {key: at for at, key in _varying(effects)}
+    if len(varying) == 1:
+        charts = [profile(result, metric) for metric in moving]
+        yield Section(f"Each figure against {next(iter(varying))}", "", charts)
+        return
     if effects.sampled:
-        held = f"Figures are means over the designs in each of {PARTS} parts of a range."
+        held = (
+            f"Figures are means over the designs in each of {PARTS} parts of a range. The other "
+            "keys differ among those designs, so a small difference may be theirs."
+        )
     else:
         centre = effects.designs[effects.centre].parameters
         held = f"Keys not shown are held at the central design: {settings_text(centre)}."
@@ -163,9 +171,6 @@ def _chart_sections(result: SweepResult) -> Iterator[Section]:
     if swinging:
         text = f"Each bar spans what one key can do on its own. {held}"
         yield Section("What moves each figure", text, [tornado(effects, m) for m in swinging])
-    if len(varying) == 1:
-        charts = [profile(result, metric) for metric in moving]
-        yield Section(f"Each figure against {next(iter(varying))}", "", charts)
     ranked = [key for key in effects.swings(moving[0].name)["key"] if key in varying]
     for one, other in itertools.combinations(ranked[:_MAPPED_KEYS], 2):
         across, up = sorted((varying[one], varying[other]))

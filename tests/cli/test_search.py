@@ -38,7 +38,7 @@ def test_a_sweep_s_design_has_the_figures_of_a_run(cli, plan):
 @pytest.mark.parametrize(
     ("options", "charts", "printed"),
     [
-        (["--vary=levelling.floor=0,1%,9%"], {"bar", "scatter"}, "no fair cap"),
+        (["--vary=levelling.floor=0,1%,9%"], {"scatter"}, "no fair cap"),
         (["--vary=levelling.floor=8%,9%"], set(), "No design can work"),
         (["--vary=levelling.rule=collar,none,<b>Plan</b>", "--transfers"], {"bar"}, "transfer"),
         (["--vary=levelling.floor=0"], set(), "in every design"),

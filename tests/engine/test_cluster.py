@@ -32,9 +32,10 @@ class Cluster:
 
     def _start(self, *words):
         with (self.folder / "log").open("a") as log:
+            env = os.environ | {"TMPDIR": str(self.folder)}  # A killed worker cannot tidy up.
             command = [sys.executable, "-m", "dask", *words, *LOOPBACK]
             self.processes.append(
-                subprocess.Popen(command, cwd=self.folder, stdout=log, stderr=log)
+                subprocess.Popen(command, cwd=self.folder, env=env, stdout=log, stderr=log)
             )
         return self.processes[-1]
 

@@ -33,7 +33,7 @@ from nursery.plan.schema import Plan, blamed_on
 
 T = TypeVar("T")
 
-MEMORY = 640 * 2**20
+MEMORY = 512 * 2**20
 """Bytes kept for reuse. The default plan needs about half of it."""
 _ASSEMBLED_PARTS = 32
 
@@ -121,7 +121,7 @@ class Evaluator:
 
     def __init__(self, risk_aversion: float = RISK_AVERSION, memory: int = MEMORY) -> None:
         check_risk_aversion(risk_aversion)
-        self.risk_aversion = risk_aversion
+        self._risk_aversion = risk_aversion
         self._store, self._memo = Store(memory), Memo(_ASSEMBLED_PARTS)
         self._stamps: dict[str, files.Stamp] = {}
         self._lock = threading.Lock()
@@ -154,7 +154,7 @@ class Evaluator:
             design = self._design(plan)
             model, simulation = design.model, plan.simulation
             generations = Generations.of(model)
-            welfare = Welfare.of(generations, self.risk_aversion)
+            welfare = Welfare.of(generations, self._risk_aversion)
             collar, sample = design.priced(threads)
 
             stream = Stream.CONFIRMATION if fresh else Stream.PROJECTION

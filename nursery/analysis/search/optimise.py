@@ -23,6 +23,7 @@ from nursery.plan.schema import Plan, blamed_on
 from nursery.progress import announce, listening
 
 FEWEST_DESIGNS = 10
+MAX_TRANSFER = 0.02
 
 
 @dataclass(frozen=True)
@@ -123,13 +124,49 @@ def _scored(goal: Goal, design: Design) -> Design:
     return replace(design, metrics={"objective": goal.value(design.metrics), **design.metrics})
 
 
+def _result(
+    climb: Climb,
+    objective: str,
+    start: Design,
+    winner: Plan,
+    confirmation: dict[str, Any],
+    notices: tuple[str, ...],
+) -> OptimiseResult:
+    plan, goal, axes, best = climb.batches.plan, climb.goal, climb.axes, climb.best
+    tried = [_scored(goal, design) for design in climb.designs]
+    fair = [d for d in tried if goal.value(d.metrics) > 0 and goal.excesses(d.metrics)[1] <= 0]
+    tables = {
+        "choices": _choices(plan, axes, best),
+        "confirmation": confirmation_table(confirmation),
+        "frontier": design_table(frontier(fair)).drop(columns="reason"),
+        "designs": design_table(tried).assign(
+            within_limits=[goal.allows(d.metrics) for d in tried]
+        ),
+    }
+    summary = {
+        "name": plan.name,
+        "currency": plan.members.currency,
+        "price_year": plan.simulation.start_year,
+        "objective": objective,
+        "risk_aversion": climb.batches.measures.risk_aversion,
+        "bequest": goal.bequest,
+        "own": design_rows([_scored(goal, start)])[0],
+        "best": design_rows([_scored(goal, best)])[0],
+        "confirmation": confirmation,
+        "frontier": design_rows(frontier(fair)),
+        "designs": design_rows(tried),
+        "notices": notices,
+    }
+    return OptimiseResult(plan, winner, tables, notices, summary)
+
+
 def optimise(
     plan: Plan | None = None,
     *,
     objective: str = CERTAINTY_EQUIVALENT,
     max_call: float = 0.05,
     max_capital: float | None = None,
-    max_transfer: float = 0.02,
+    max_transfer: float | None = None,
     vary: Vary | None = None,
     designs: int = 100,
     risk_aversion: float = RISK_AVERSION,
@@ -143,13 +180,15 @@ def optimise(
     such as "p5". Either is charged for the control lost by pooling, with the weight `bequest`.
     `max_call` limits the chance that either fund ever calls on the sponsor; `max_capital` is the
     buffer's opening capital in years of payroll, by default the plan's; `max_transfer` limits what
-    any cohort gains or pays, as a share of its contributions. `vary` gives ranges (low, high) by
-    key, in place of the usual ones. Designs are saved in the folder `save`, as by `sweep`.
+    any cohort gains or pays, as a share of its contributions, by default to 2% or the plan's own
+    figure. `vary` gives ranges (low, high) by key, in place of the usual ones. Designs are saved in
+    the folder `save`, as by `sweep`.
     """
     plan = plan or Plan()
     plan = plan if max_capital is None else plan.replace({"buffer.capital": max_capital})
     level = percentile_of(objective)
-    goal = Goal(level, max_call, max_transfer, bequest, plan.simulation.scenarios)
+    transfer = MAX_TRANSFER if max_transfer is None else max_transfer
+    goal = Goal(level, max_call, transfer, bequest, plan.simulation.scenarios)
     if not FEWEST_DESIGNS <= designs <= MOST_DESIGNS:
         fix = f"Give {FEWEST_DESIGNS} to {MOST_DESIGNS:,}."
         raise InputError(f"a search cannot have {designs} designs", fix, place="--designs")
@@ -161,11 +200,13 @@ def optimise(
     own = _afresh(batches, plan, "Evaluating the plan on fresh scenarios")
     axes = given or ranges.usual_ranges(own)
     batches.measures = replace(measures, transfers=ranges.may_transfer(plan, axes))
-    goal = replace(goal, own_pooled_share=own.metrics["pooled_share"])
-
-    climb = Climb(batches, goal, ranges.starting_point(own, axes), designs)
     (start,) = batches.evaluate([{}], "Evaluating the plan")
     start = replace(start, parameters={each.key: own_value(plan, each.key) for each in axes})
+    if max_transfer is None:  # A reserve transfers by design, and could meet no fixed default.
+        transfer = max(transfer, math.ceil(1000 * start.metrics.get("largest_transfer", 0)) / 1000)
+    goal = replace(goal, max_transfer=transfer, own_pooled_share=own.metrics["pooled_share"])
+
+    climb = Climb(batches, goal, ranges.starting_point(own, axes), designs)
     if not given:
         climb.admit(start)
     climb.run({} if given else {ranges.POOLING: "optimal"})
@@ -174,30 +215,9 @@ def optimise(
         with blamed_on(plan):
             raise _refusal(goal, climb)
     confirmation = confirm(goal, own, _afresh(batches, best.plan, "Confirming the best design"))
-
-    tried = [_scored(goal, design) for design in climb.designs]
-    fair = [d for d in tried if goal.value(d.metrics) > 0 and goal.excesses(d.metrics)[1] <= 0]
-    tables = {
-        "choices": _choices(plan, axes, best),
-        "confirmation": confirmation_table(confirmation),
-        "frontier": design_table(frontier(fair)).drop(columns="reason"),
-        "designs": design_table(tried).assign(
-            within_limits=[goal.allows(d.metrics) for d in tried]
-        ),
-    }
     notices = tuple(_notices(climb, confirmation, not given))
-    summary = {
-        "name": plan.name,
-        "currency": plan.members.currency,
-        "price_year": plan.simulation.start_year,
-        "objective": objective,
-        "risk_aversion": risk_aversion,
-        "bequest": bequest,
-        "own": design_rows([_scored(goal, start)])[0],
-        "best": design_rows([_scored(goal, best)])[0],
-        "confirmation": confirmation,
-        "frontier": design_rows(frontier(fair)),
-        "designs": design_rows(tried),
-        "notices": notices,
-    }
-    return OptimiseResult(plan, best.plan, tables, notices, summary)
+    if max_transfer is None and transfer > MAX_TRANSFER:
+        notices += (
+            f"The limit on transfers is your plan's own, {transfer:.1%}: see --max-transfer.",
+        )
+    return _result(climb, objective, start, best.plan, confirmation, notices)

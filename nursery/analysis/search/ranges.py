@@ -31,6 +31,8 @@ def _usual(own: Evaluation) -> Iterator[tuple[str, float, float]]:
             highest = round(float(limits.min()) - _COST_ALLOWANCE, 4)
             highest = highest if isinstance(levelling.cap, str) else min(highest, levelling.cap)
             yield "levelling.floor", max(min(-0.03, highest - 0.03), -0.1), highest
+    if levelling.rule == "reserve":
+        yield "reserve.gains_share", 0.0, 0.2
     if plan.lifecycle.weights is None:
         if isinstance(gamma, dict):
             for age in gamma:  # The eldest stay at 1 or more, so that there is a hedge to lend.
@@ -45,7 +47,7 @@ def _usual(own: Evaluation) -> Iterator[tuple[str, float, float]]:
 
 
 def usual_ranges(own: Evaluation) -> list[Axis]:
-    """Floor, glide path, leverage, risk margin and pooling age, where the plan has them.
+    """Floor, levy, glide path, leverage, risk margin and pooling age, where the plan has them.
 
     Each range is widened to hold the plan's own value.
     """

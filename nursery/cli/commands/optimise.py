@@ -43,12 +43,13 @@ def optimise(
         ),
     ] = None,
     max_transfer: Annotated[
-        str,
+        str | None,
         typer.Option(
             metavar="SHARE",
-            help="The most that a cohort may gain or pay, as a share of its contributions.",
+            help="The most that a cohort may gain or pay, as a share of its contributions. "
+            "Default: 2%, or the plan's own if that is more.",
         ),
-    ] = "2%",
+    ] = None,
     vary: Annotated[
         list[str] | None,
         typer.Option(
@@ -85,6 +86,7 @@ def optimise(
         write_optimise,
     )
 
+    transfer = None if max_transfer is None else rate_from(max_transfer, "--max-transfer", 0, 1)
     check_folder(out, FILES)
     # The steps that follow one another stay on this machine, so --threads still counts.
     with resumable(), cluster_from(scheduler, None), show.working():
@@ -93,7 +95,7 @@ def optimise(
             objective=objective,
             max_call=rate_from(max_call, "--max-call", 0, 1),
             max_capital=max_capital,
-            max_transfer=rate_from(max_transfer, "--max-transfer", 0, 1),
+            max_transfer=transfer,
             vary=parse_vary(vary) if vary else None,
             designs=designs,
             risk_aversion=risk_aversion,

@@ -87,6 +87,13 @@ def test_the_limit_on_transfers_stops_a_floor_that_nobody_pays_for():
     assert designs["largest_transfer"][designs["objective"].argmax()] > 0.04
 
 
+def test_by_default_a_plan_that_already_transfers_may_transfer_no_more():
+    plan = flat(2, levelling__cap="none", levelling__pricing_scenarios=2048)
+    result = optimise(plan, vary={"levelling.floor": (-0.05, 0.05)}, max_call=1, designs=10)
+    own, best = (result.summary()[of]["metrics"]["largest_transfer"] for of in ("own", "best"))
+    assert 0.02 < best <= own + 0.001 and "your plan's own" in result.notices[-1]
+
+
 def test_more_capital_buys_a_higher_floor_and_a_grid_finds_none_better():
     plan = flat(4, levelling__pricing_scenarios=2048, buffer__capital=0.03)
     options = {"vary": {"levelling.floor": (-0.1, 0.025)}, "objective": "p5", "designs": 18}
