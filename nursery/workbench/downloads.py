@@ -1,0 +1,46 @@
+"""A design's plan, report and workbook, as files that name no path of the server."""
+
+import io
+import tempfile
+import zipfile
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from nursery.analysis.run import simulate
+from nursery.plan.saving import plan_text
+from nursery.report.run import write_run
+from nursery.workbench.library import Design
+
+RUN_FILES = {"report": "report.html", "workbook": "results.xlsx"}
+
+
+def plan_file(design: Design) -> tuple[str, bytes]:
+    """The name and content of `plan.toml`, or of a zip of it and the files that it names."""
+    name, text = "plan.toml", plan_text(design.plan, absolute=False)
+    if not design.files:
+        return name, text.encode()
+    while name in map(str.casefold, design.files):
+        name = f"nursery-{name}"
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(name, text)
+        for file, path in design.files.items():
+            archive.writestr(file, path.read_bytes())
+    return "plan.zip", packed.getvalue()
+
+
+def run_file(
+    design: Design, kind: str, scrubbed: Callable[[str], str], threads: int | None
+) -> tuple[str, bytes]:
+    """The name and content of one of the `RUN_FILES` that `nursery run` writes."""
+    result = simulate(design.runnable, threads=threads)
+    result = replace(
+        result,
+        plan=design.plan,
+        tables=result.tables | {"assumptions": result.tables["assumptions"].map(scrubbed)},
+        notices=tuple(map(scrubbed, result.notices)),
+    )
+    with tempfile.TemporaryDirectory(prefix="nursery-") as folder:
+        write_run(result, Path(folder))
+        return RUN_FILES[kind], Path(folder, RUN_FILES[kind]).read_bytes()

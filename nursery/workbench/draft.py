@@ -1,0 +1,92 @@
+"""What the designer has typed, as a plan."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel
+
+from nursery.errors import InputError
+from nursery.plan.loading import file_keys, parse_overrides
+from nursery.plan.saving import toml_value
+from nursery.plan.schema import Plan, plan_values
+from nursery.workbench.controls import CONTROLS
+
+OTHER, FILES = "other", "files"
+"""The box for keys that have no control, and the button for the files that those name."""
+
+
+class Draft(BaseModel, frozen=True):
+    """The page's settings: `edits` of controls and `other` lines, over the plan numbered `base`.
+
+    `serial` counts the page's changes, so that it can tell which of them a result belongs to.
+    """
+
+    serial: int = 0
+    base: int = 0
+    edits: dict[str, str] = {}
+    other: str = ""
+
+    def changes(self) -> dict[str, Any]:
+        edits = {k: CONTROLS[k].value(text) for k, text in self.edits.items() if k in CONTROLS}
+        return edits | _other_keys(self.other)
+
+    def plan(self, base: Plan) -> Plan:
+        """A control that other choices have switched off keeps its text, but plays no part."""
+        changes = self.changes()
+        while True:
+            try:
+                return base.replace(changes)
+            except InputError as error:
+                key = error.place or ""
+                if not (key in CONTROLS and key in changes and "would be ignored" in error.cause):
+                    raise
+                del changes[key]
+
+
+def _other_keys(text: str) -> dict[str, Any]:
+    lines = [line.strip() for line in text.splitlines()]
+    changes: dict[str, Any] = {}
+    for line in (line for line in lines if line and not line.startswith("#")):
+        try:
+            ((key, value),) = parse_overrides([line]).items()
+        except InputError as error:
+            fix = "Write KEY=VALUE, as in simulation.years=80."
+            raise InputError(error.cause, fix, place=OTHER) from None
+        if control := CONTROLS.get(".".join(key.split(".")[:2])):
+            fix = f"Set it under {control.label}, and remove the line."
+            raise InputError(f"{key} has a control of its own", fix, place=OTHER)
+        if key in changes:
+            raise InputError(f"{key} is set twice", "Remove one of the lines.", place=OTHER)
+        changes[key] = None if value == "" else value
+    return changes
+
+
+def control_for(error: InputError, texts: Mapping[str, str]) -> str:
+    """The control beside which `error` belongs, given what each one holds."""
+    if (key := ".".join((error.place or "").split(".")[:2])) in CONTROLS:
+        return key
+    if key in file_keys():
+        return FILES
+    files = (key for key, control in CONTROLS.items() if control.takes_file)
+    return next((key for key in files if error.file and error.file in texts[key]), OTHER)
+
+
+def differences(pinned: Plan, plan: Plan) -> list[str]:
+    """Each key whose value differs, as "Floor: 0% → 0.5%"."""
+    before, after = plan_values(pinned), plan_values(plan)
+
+    def shown(key: str, design: Plan, values: Mapping[str, Any]) -> str:
+        if key not in values:
+            return "not set"
+        if key not in CONTROLS:
+            return toml_value(values[key])
+        limits = CONTROLS[key].limits
+        in_percent = limits is not None and limits.unit == "%" and values[key] not in limits.words
+        return CONTROLS[key].text(design) + "%" * in_percent
+
+    return [
+        f"{CONTROLS[key].label if key in CONTROLS else key}: "
+        f"{shown(key, pinned, before)} → {shown(key, plan, after)}"
+        for key in before | after
+        if before.get(key) != after.get(key)
+    ]

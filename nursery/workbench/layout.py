@@ -1,0 +1,141 @@
+"""The parts of the page that do not change: the bar, the controls and the tabs."""
+
+from htmltools import HTMLDependency, Tag, TagAttrs, TagChild, tags
+from shiny import ui
+
+from nursery.workbench.controls import GROUPS, Control
+from nursery.workbench.draft import FILES, OTHER
+
+CARDS = ("cap", "fan", "calls", "fairness")
+TABS = {
+    "results": "Results",
+    "glide": "Glide path",
+    "pooling": "Pooling age",
+    "compare": "Comparison",
+    "stress": "Stress tests",
+    "notes": "Notes",
+}
+
+
+def _button(label: str, **data: str) -> Tag:
+    attributes: TagAttrs = {f"data-{name}": value for name, value in data.items()}
+    return tags.button(label, attributes, type="button")
+
+
+def _upload(label: str, purpose: str, multiple: bool = False) -> TagChild:
+    chooser = tags.input(type="file", hidden=True, multiple=multiple, data_upload=purpose)
+    return [_button(label, choose=purpose), chooser]
+
+
+def _message() -> Tag:
+    return tags.p(class_="message", role="alert")
+
+
+def _control(control: Control) -> Tag:
+    name, limits = control.key.replace(".", "-"), control.limits
+    shared: TagAttrs = {"id": name, "class": "value", "aria-describedby": f"{name}-help"}
+    head: list[TagChild] = [tags.label(control.label, for_=name, title=control.key)]
+    below: list[TagChild] = []
+    if control.choices:
+        head.append(tags.select(shared, *map(tags.option, control.choices)))
+    else:
+        box = tags.input(shared, type="text", autocomplete="off", spellcheck="false")
+        if control.takes_file:
+            below = [box, _upload("Upload", control.key)]
+        elif limits and limits.by:
+            head.append(tags.span(f"{limits.by} = number", class_="unit"))
+            below = [box]
+        elif limits:
+            head += [box, tags.span(limits.unit, class_="unit")]
+            if control.slider:
+                low, high, step = control.slider
+                slider: TagAttrs = {"min": low, "max": high, "step": step}
+                below = [tags.input(slider, type="range", aria_label=control.label)]
+            below += [_button(word, word=word) for word in limits.words]
+    return tags.div(
+        tags.div(*head, class_="head"),
+        tags.div(*below, class_="below") if below else None,
+        _message(),
+        tags.p(control.help, class_="help", id=f"{name}-help"),
+        tags.p(class_="idle"),
+        class_="control",
+        data_key=control.key,
+    )
+
+
+def _other_keys() -> list[Tag]:
+    lines = tags.textarea(
+        id=OTHER, rows=3, spellcheck="false", placeholder="mortality.year=2020\nsimulation.years=80"
+    )
+    return [
+        tags.div(
+            tags.div(tags.label("Other keys", for_=OTHER), _button("Apply"), class_="head"),
+            lines,
+            _message(),
+            tags.p(
+                "KEY=VALUE, one to a line, as for --set: a file's sheet, column or unit, say. "
+                "Rates here are decimals, or end in %. KEY= restores the default.",
+                class_="help",
+            ),
+            class_="control",
+            data_key=OTHER,
+        ),
+        tags.div(
+            tags.div(tags.label("Other files"), _upload("Upload", FILES, True), class_="head"),
+            _message(),
+            tags.p("Any that the plan names. They are matched by name.", class_="help"),
+            tags.p(id="held", class_="help"),
+            class_="control",
+            data_key=FILES,
+        ),
+    ]
+
+
+def _tabs() -> list[Tag]:
+    cards = tags.div(*(ui.output_ui(card, class_="panel") for card in CARDS), class_="cards")
+    buttons, panes = [], []
+    for tab, title in TABS.items():
+        first = tab == "results"
+        buttons.append(
+            tags.button(title, role="tab", data_tab=tab, aria_selected=str(first).lower())
+        )
+        content = cards if first else ui.output_ui(tab)
+        panes.append(tags.div(content, role="tabpanel", data_pane=tab, hidden=not first))
+    return [tags.nav(tags.div(*buttons, role="tablist"), ui.output_ui("pinned")), *panes]
+
+
+def page() -> Tag:
+    """Plain elements, so that the page needs no inline script and its policy can forbid them."""
+    bar = tags.header(
+        tags.h1(id="plan-name"),
+        _upload("Open plan", "plan", True),
+        _button("Pin this design", pin="on"),
+        tags.span("Download", class_="unit"),
+        *(_button(kind.title(), download=kind) for kind in ("plan", "report", "workbook")),
+    )
+    groups = [[tags.h2(title), *map(_control, group)] for title, group in GROUPS.items()]
+    head = tags.head(
+        # An empty later version leaves out Shiny's spinners, which need an inline script.
+        HTMLDependency("shiny-busy-indicators", "999"),
+        tags.title("Nursery workbench"),
+        tags.meta(name="viewport", content="width=device-width, initial-scale=1"),
+        tags.link(rel="icon", href="data:,"),
+        tags.link(rel="stylesheet", href="static/page.css"),
+        tags.script(src="plotly.js"),
+        tags.script(src="static/page.js", defer=True),
+    )
+    body = tags.body(
+        bar,
+        tags.aside(*groups, tags.h2("Anything else"), *_other_keys()),
+        tags.main(
+            tags.div(
+                ui.output_ui("status", role="status"),
+                tags.span(id="progress"),
+                tags.span("The connection to nursery serve is lost. Reload the page.", id="lost"),
+                class_="status",
+            ),
+            tags.p(id="trouble", class_="message", role="alert"),
+            _tabs(),
+        ),
+    )
+    return tags.html(head, body, lang="en")

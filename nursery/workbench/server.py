@@ -1,0 +1,42 @@
+"""Listening for the browser."""
+
+import os
+import socket
+
+import uvicorn
+
+from nursery.errors import InputError
+from nursery.workbench.app import Workbench
+from nursery.workbench.guard import MEGABYTE
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """A socket that already takes connections. Port 0 is any that is free."""
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
+    except (OSError, UnicodeError) as error:
+        number = getattr(error, "errno", None) or 0
+        cause = os.strerror(number).lower() if number > 0 else "there is no such address"
+        raise InputError(
+            f"the workbench cannot listen on {host} at port {port} ({cause})",
+            "Choose another --port, or 0 for any free one; --host must be this machine.",
+        ) from None
+
+
+def address(host: str, listener: socket.socket) -> str:
+    """Where a browser on this machine finds the page."""
+    name = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://{f'[{name}]' if ':' in name else name}:{listener.getsockname()[1]}/"
+
+
+def web_server(workbench: Workbench, host: str) -> uvicorn.Server:
+    """Start it with `run([listener])`."""
+    config = uvicorn.Config(
+        workbench.app(host),
+        log_level="warning",
+        ws_max_size=MEGABYTE,
+        proxy_headers=False,
+        timeout_graceful_shutdown=2,
+    )
+    return uvicorn.Server(config)

@@ -1,0 +1,110 @@
+"""A bench, wired to one browser's inputs and outputs."""
+
+import asyncio
+from collections.abc import Callable
+from typing import Any
+
+from htmltools import TagChild
+from shiny import Inputs, Session, reactive, render
+
+from nursery.plan.schema import Plan
+from nursery.workbench import panels
+from nursery.workbench.bench import Bench, Shown, Study
+from nursery.workbench.controls import CONTROLS
+from nursery.workbench.draft import Draft
+from nursery.workbench.layout import CARDS
+from nursery.workbench.studies import STUDIES
+
+
+def filling(base: int, plan: Plan) -> dict[str, Any]:
+    """What the page needs to set its controls to the plan numbered `base`."""
+    return {"base": base, "texts": {key: control.text(plan) for key, control in CONTROLS.items()}}
+
+
+class Wiring:
+    """Each part of the state is a reactive value, so an output is drawn only when it changes."""
+
+    def __init__(self, session: Session, open_bench: Callable[..., Bench]) -> None:
+        self.session = session
+        self.bench = open_bench(publish=self._publish, listener=self._progress)
+        self.state = reactive.Value(self.bench.state)
+        self.shown = reactive.Value[Shown | None](None)
+        self.pinned = reactive.Value[Shown | None](None)
+        self.refused = reactive.Value(False)
+        self.studies = {tab: reactive.Value[Study | None](None) for tab in STUDIES}
+        self._sending: set[asyncio.Task[None]] = set()
+        self._listen(session.input)
+        self._draw()
+
+    def _update(self) -> None:
+        state = self.bench.state
+        with reactive.isolate():
+            self.state.set(state)
+            self.shown.set(state.shown)
+            self.pinned.set(state.pinned)
+            self.refused.set(state.error is not None)
+            for tab, study in self.studies.items():
+                study.set(state.study(tab))
+
+    async def _publish(self) -> None:
+        async with reactive.lock():
+            self._update()
+            await reactive.flush()
+
+    def _progress(self, task: str, done: int, total: int) -> None:
+        text = f"{task}: {done / total:.0%}" if done < total else ""
+        sending = asyncio.create_task(self.session.send_custom_message("progress", {"text": text}))
+        self._sending.add(sending)
+        sending.add_done_callback(self._sending.discard)
+
+    def _listen(self, inputs: Inputs) -> None:
+        bench, send = self.bench, self.session.send_custom_message
+
+        @reactive.effect
+        async def start() -> None:
+            opening = {"session": self.session.id, "files": bench.library.names()}
+            await send("start", opening | filling(0, bench.bases[0]))
+
+        @reactive.effect
+        def edit() -> None:
+            bench.edit(Draft.model_validate(inputs.draft()))
+            self._update()
+
+        @reactive.effect
+        def pin() -> None:
+            bench.pin(bool(inputs.pin()["on"]))
+            self._update()
+
+        @reactive.effect
+        def look() -> None:
+            bench.look_at(str(inputs.tab()))
+
+        @reactive.effect
+        async def annotate() -> None:
+            state = self.state()
+            where, named = state.error_control, state.design or (state.shown and state.shown.design)
+            notes: dict[str, object] = {
+                "name": (named.plan if named else bench.bases[-1]).name,
+                "messages": {where: panels.sentence(state.error, where)} if state.error else {},
+                "idle": {key: reason for key, reason in state.idle.items() if key in CONTROLS},
+            }
+            await send("annotate", notes)
+
+    def _draw(self) -> None:
+        shown, pinned, scrubbed = self.shown, self.pinned, self.bench.library.scrubbed
+
+        def output(name: str, draw: Callable[[str], TagChild]) -> None:
+            @self.session.output(id=name, suspend_when_hidden=name not in ("status", "pinned"))
+            @render.ui
+            def drawn() -> TagChild:
+                return draw(name)
+
+        output("status", lambda _: panels.status(self.state(), self.session.input.tab()))
+        output("pinned", lambda _: panels.pinned_line(shown(), pinned()))
+        output("notes", lambda _: panels.notes(shown(), scrubbed))
+        for name in CARDS:
+            output(name, lambda card: panels.card(card, shown(), pinned()))
+        for name in ("glide", "pooling"):
+            output(name, lambda tab: panels.side_by_side(tab, shown(), pinned()))
+        for name in STUDIES:
+            output(name, lambda t: panels.study_page(self.studies[t](), self.refused(), scrubbed))
