@@ -39,6 +39,7 @@ from nursery.workbench.transfers import Unlevelled, can_revalue
 MEMORY = 2**30
 """Bytes kept for reuse: room for the default plan's preview and full run, valuation included."""
 PREVIEW_PRICING = 4096
+_PUBLIC = "The page leaves out the public pension. The report and the workbook include it."
 _CHARTED = [f"{line}{end}" for line in LINES for end in ("", "_standard_error")]
 
 
@@ -115,7 +116,7 @@ class Calculator(Evaluator):
                 pooling=Tally(generations).pooling(),
                 pooling_ages=(ages[age, 0], ages[age, 1]),
                 sources=model.sources,
-                notices=evaluation.notices,
+                notices=evaluation.notices + (_PUBLIC,) * plan.public.enabled,
             )
 
     def _funds(

@@ -16,7 +16,10 @@ _PINNED = "#111827"
 
 @dataclass(frozen=True)
 class Reading:
-    """`chart` is a sentence where there is nothing to draw. `outline` is drawn when pinned."""
+    """`chart` is a sentence where there is nothing to draw.
+
+    `outline` is drawn when this design is pinned, over a chart of the same `basis`.
+    """
 
     title: str
     figure: str
@@ -24,6 +27,7 @@ class Reading:
     caption: str
     chart: Chart | str
     outline: list[Trace]
+    basis: str = ""
 
 
 def _points(error: float) -> str:
@@ -51,13 +55,17 @@ def _cap(shown: Shown) -> Reading:
         ring = {"size": 11, "symbol": "circle-open", "color": _PINNED, "line": {"width": 2}}
         outline += _outline([floor], [cap], mode="markers", marker=ring)
     basis = "above inflation" if settings.basis == "real" else "in money"
+    caption = f"A year {basis}, with the {stated} at {ends[stated]}; age {figures.age} at launch"
+    if settings.rule == "reserve":
+        caption = f"A levy pays for the floor of {ends['floor']} {basis}. A collar would cost this:"
     return Reading(
         f"Fair {solved}" if settings.fair else "Cap",
         ends[solved],
         _points(figures.metrics[f"{solved}_standard_error"]),
-        f"A year {basis}, with the {stated} at {ends[stated]}; age {figures.age} at launch",
+        caption,
         chart,
         outline,
+        basis,
     )
 
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from nursery.errors import InputError
 from nursery.plan.loading import file_keys, parse_overrides
 from nursery.plan.saving import toml_value
-from nursery.plan.schema import Plan, plan_values
+from nursery.plan.schema import Plan, plan_keys, plan_values
 from nursery.workbench.controls import CONTROLS
 
 OTHER, FILES = "other", "files"
@@ -59,6 +59,16 @@ def _other_keys(text: str) -> dict[str, Any]:
             raise InputError(f"{key} is set twice", "Remove one of the lines.", place=OTHER)
         changes[key] = None if value == "" else value
     return changes
+
+
+def other_settings(plan: Plan) -> list[str]:
+    """The keys that have no control and are not at their defaults, as KEY=VALUE."""
+    keys = plan_keys()
+    return [
+        f"{key}={toml_value(value)}"
+        for key, value in plan_values(plan).items()
+        if key not in (*CONTROLS, "name") and value != keys[key].default
+    ]
 
 
 def control_for(error: InputError, texts: Mapping[str, str]) -> str:

@@ -1,6 +1,6 @@
 """The parts of the page that do not change: the bar, the controls and the tabs."""
 
-from htmltools import HTMLDependency, Tag, TagAttrs, TagChild, tags
+from htmltools import HTMLDependency, Tag, TagAttrs, TagChild, TagList, tags
 from shiny import ui
 
 from nursery.workbench.controls import GROUPS, Control
@@ -77,6 +77,7 @@ def _other_keys() -> list[Tag]:
                 "Rates here are decimals, or end in %. KEY= restores the default.",
                 class_="help",
             ),
+            tags.p(id="inherited", class_="help"),
             class_="control",
             data_key=OTHER,
         ),
@@ -104,7 +105,7 @@ def _tabs() -> list[Tag]:
     return [tags.nav(tags.div(*buttons, role="tablist"), ui.output_ui("pinned")), *panes]
 
 
-def page() -> Tag:
+def page() -> TagList:
     """Plain elements, so that the page needs no inline script and its policy can forbid them."""
     bar = tags.header(
         tags.h1(id="plan-name"),
@@ -114,9 +115,7 @@ def page() -> Tag:
         *(_button(kind.title(), download=kind) for kind in ("plan", "report", "workbook")),
     )
     groups = [[tags.h2(title), *map(_control, group)] for title, group in GROUPS.items()]
-    head = tags.head(
-        # An empty later version leaves out Shiny's spinners, which need an inline script.
-        HTMLDependency("shiny-busy-indicators", "999"),
+    head = ui.head_content(
         tags.title("Nursery workbench"),
         tags.meta(name="viewport", content="width=device-width, initial-scale=1"),
         tags.link(rel="icon", href="data:,"),
@@ -124,7 +123,10 @@ def page() -> Tag:
         tags.script(src="plotly.js"),
         tags.script(src="static/page.js", defer=True),
     )
-    body = tags.body(
+    return TagList(
+        head,
+        # An empty later version leaves out Shiny's spinners, which need an inline script.
+        HTMLDependency("shiny-busy-indicators", "999"),
         bar,
         tags.aside(*groups, tags.h2("Anything else"), *_other_keys()),
         tags.main(
@@ -138,4 +140,3 @@ def page() -> Tag:
             _tabs(),
         ),
     )
-    return tags.html(head, body, lang="en")

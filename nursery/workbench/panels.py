@@ -1,5 +1,6 @@
 """Results as HTML. Every text passes through tags, which escape it."""
 
+import re
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -18,12 +19,14 @@ from nursery.workbench.draft import FILES, OTHER, differences
 from nursery.workbench.studies import STUDIES
 
 Scrub = Callable[[str], str]
+_CURVE_OPTION = re.compile(r"--[\w-]+ \((curve_\w+) in a plan\)")
 
 
 def sentence(error: InputError, beside: str = "") -> str:
     """The message, without its place if it is shown `beside` that."""
     place = None if error.place in (beside, OTHER) else error.place
-    text = str(InputError(error.cause, error.fix, error.file, place))
+    fix = _CURVE_OPTION.sub(r"market.\1 (under Other keys)", error.fix)
+    text = str(InputError(error.cause, fix, error.file, place))
     return text[0].upper() + text[1:] if text.startswith(("the ", "no ", "a ", "this ")) else text
 
 
@@ -75,13 +78,16 @@ def status(state: State, tab: str) -> Tag:
     return tags.div(tags.b(label), tags.span(text), data_stage=stage, data_serial=state.serial)
 
 
+def _changes(shown: Shown, pinned: Shown) -> list[str]:
+    files = pinned.design.files
+    replaced = [name for name, path in shown.design.files.items() if files.get(name, path) != path]
+    return differences(pinned.design.plan, shown.design.plan) + [f"{n}: replaced" for n in replaced]
+
+
 def pinned_line(shown: Shown | None, pinned: Shown | None) -> Tag | None:
     if shown is None or pinned is None:
         return None
-    changes = differences(pinned.design.plan, shown.design.plan)
-    files = pinned.design.files
-    changes += [f"{n}: replaced" for n, p in shown.design.files.items() if files.get(n, p) != p]
-    text = "; ".join(changes) or "Change a setting to see it against this design."
+    text = "; ".join(_changes(shown, pinned)) or "Change a setting to see it against this design."
     return tags.div(
         tags.b("Pinned" + " preview" * pinned.figures.preview, title=_size(pinned)),
         tags.span(text, title=text),
@@ -100,7 +106,7 @@ def card(name: str, shown: Shown | None, pinned: Shown | None) -> TagList | None
     if isinstance(now.chart, str):
         drawn = [tags.p(now.chart, class_="empty")]
     else:
-        chart = fitted(now.chart, before.outline if before else [])
+        chart = fitted(now.chart, before.outline if before and before.basis == now.basis else [])
         drawn = [_legend(now.chart), _chart(chart, now.title)]
     return TagList(
         tags.div(
@@ -162,14 +168,16 @@ def _list(texts: Iterable[str], kind: str = "") -> Tag | None:
     return tags.ul(*items, class_=kind) if items else None
 
 
-def notes(shown: Shown | None, scrubbed: Scrub) -> Tag | None:
+def notes(shown: Shown | None, pinned: Shown | None, scrubbed: Scrub) -> Tag | None:
     if shown is None:
         return None
+    changes = _list(_changes(shown, pinned)) if pinned else None
     return tags.div(
         tags.h3("Notes on this design"),
         _list(map(scrubbed, shown.figures.notices), "notices") or tags.p("There are none."),
         tags.h3("Sources"),
         _list(f"{name}: {scrubbed(text)}" for name, text in shown.figures.sources.items()),
+        [tags.h3("Changes from the pinned design"), changes] if changes else None,
         class_="panel",
     )
 

@@ -11,14 +11,15 @@ from nursery.plan.schema import Plan
 from nursery.workbench import panels
 from nursery.workbench.bench import Bench, Shown, Study
 from nursery.workbench.controls import CONTROLS
-from nursery.workbench.draft import Draft
+from nursery.workbench.draft import Draft, other_settings
 from nursery.workbench.layout import CARDS
 from nursery.workbench.studies import STUDIES
 
 
 def filling(base: int, plan: Plan) -> dict[str, Any]:
     """What the page needs to set its controls to the plan numbered `base`."""
-    return {"base": base, "texts": {key: control.text(plan) for key, control in CONTROLS.items()}}
+    texts = {key: control.text(plan) for key, control in CONTROLS.items()}
+    return {"base": base, "texts": texts, "others": other_settings(plan)}
 
 
 class Wiring:
@@ -101,7 +102,7 @@ class Wiring:
 
         output("status", lambda _: panels.status(self.state(), self.session.input.tab()))
         output("pinned", lambda _: panels.pinned_line(shown(), pinned()))
-        output("notes", lambda _: panels.notes(shown(), scrubbed))
+        output("notes", lambda _: panels.notes(shown(), pinned(), scrubbed))
         for name in CARDS:
             output(name, lambda card: panels.card(card, shown(), pinned()))
         for name in ("glide", "pooling"):

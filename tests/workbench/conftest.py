@@ -79,7 +79,11 @@ def page(browser, server):
     page.on("websocket", lambda socket: asked.append(socket.url))
     page.on("pageerror", faults.append)
     # The page's policy would stop a foreign request before it showed as one.
-    page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
+    page.add_init_script(
+        "addEventListener('securitypolicyviolation', (e) => console.log('Blocked', e.blockedURI))"
+    )
+    blocked = re.compile(r"Blocked (?!eval$)(.*)")  # Older versions of Shiny try eval, in vain.
+    page.on("console", lambda line: asked.extend(blocked.findall(line.text)))
     page.goto(server.url)
     yield page
     page.close()

@@ -58,6 +58,17 @@ def test_a_superseded_design_is_never_shown():
     assert [state.shown.figures.metrics["floor"] for state in states[1:]] == [0.01, 0.01]
 
 
+def test_a_reading_option_is_named_as_the_page_takes_it():
+    def upload(bench):
+        name = bench.library.add("two.csv", b"Maturity,East (%),West (%)\n1,1,2\n5,2,3\n10,3,4\n")
+        bench.edit(Draft(edits={"market.curve": name}, other="market.model=gaussian"))
+
+    state = states_of(upload)[-1]
+    assert state.error_control == "market.curve"
+    assert panels.sentence(state.error).startswith("two.csv: ")
+    assert "market.curve_column (under Other keys)" in panels.sentence(state.error)
+
+
 class FailsInFull(Calculator):
     def __init__(self, error):
         super().__init__()

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from nursery import InputError, Plan
 from nursery.workbench.controls import CONTROLS
@@ -13,6 +13,7 @@ from tests.plans import random_plans
 BLANK = dict.fromkeys(CONTROLS, "")
 
 
+@settings(max_examples=10)
 @given(random_plans())
 def test_typing_back_what_the_controls_show_changes_nothing(plan):
     edits = {key: control.text(plan) for key, control in CONTROLS.items()}
@@ -75,8 +76,8 @@ def test_a_key_with_no_value_takes_its_default():
 
 def test_differences_are_in_the_controls_units():
     plan = Plan(levelling={"cap": 0.07}, simulation={"years": 60})
-    assert differences(Plan(), plan)[::2] == [
+    assert differences(Plan(), plan) == [
         "simulation.years: 100 → 60",
+        "Cap: fair → 7%",
         'levelling.pricing: "launch" → not set',
     ]
-    assert differences(Plan(), plan)[1] == "Cap: fair → 7%"

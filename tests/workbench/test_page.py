@@ -104,6 +104,7 @@ def test_uploads_and_downloads(page, server, cli, tmp_path):
     enter(page, "Other keys", "market.curve_compounding=annual")
     reach(page, "full")
     expect(page.get_by_role("heading", level=1)).to_have_text(name)
+    expect(page.locator("#inherited")).to_contain_text("members.entry_age=50")
     median = figure(page, "fan")
     page.get_by_role("tab", name="Notes").click()
     expect(page.locator("#notes")).to_contain_text("生命表.csv")

@@ -60,7 +60,8 @@ function edit(control, text, delay) {
   send(delay);
 }
 
-function fill({ base, texts }) {
+function fill({ base, texts, others }) {
+  byId("inherited").textContent = others.length ? `The plan sets: ${others.join("; ")}` : "";
   for (const [key, text] of Object.entries(texts)) show(controlOf(key), text);
   Object.assign(draft, { base, edits: {}, other: "" });
   byId("other").value = "";
@@ -183,5 +184,6 @@ Shiny.addCustomMessageHandler("annotate", ({ name, messages, idle }) => {
   }
 });
 
+document.documentElement.lang = "en";
 new MutationObserver(markStage).observe(byId("status"), { childList: true });
 $(document).on("shiny:disconnected", () => (document.body.dataset.stage = "lost"));
