@@ -66,7 +66,7 @@ class Annuities:
         bands: list[list[tuple[slice, slice, FloatArray]]] = [[] for _ in self.life]
         for first in range(0, self.slots, _BAND):
             slots = slice(first, first + _BAND)
-            for date, possible in enumerate(self.life[:, slots].any(1)):
+            for date, possible in enumerate(np.asarray(self.life[:, slots].any(1))):
                 due = slice(np.argmax(possible), len(possible) - np.argmax(possible[::-1]))
                 bands[date].append((slots, due, self.life[date, slots, due].copy()))
         return bands
