@@ -16,7 +16,6 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from nursery.engine.workers import one_blas_thread
-from nursery.errors import InputError
 from nursery.plan.schema import Plan
 from nursery.report.page import plotly_script
 from nursery.workbench import downloads, layout
@@ -96,7 +95,7 @@ class Workbench:
                 base = bench.load(name, content)
                 return JSONResponse(filling(base, bench.bases[base]))
             name = bench.library.add(name, content)
-        except InputError as error:
+        except Exception as error:
             raise HTTPException(422, sentence(failure(error, bench.library))) from None
         return JSONResponse({"name": name, "files": bench.library.names()})
 
