@@ -32,7 +32,7 @@ class Row:
         kind, bound = ("as long", "at most") if self.within else ("as fast", "at least")
         return (
             f"| {self.work} | {self.against} | {self.ours:.3g} | {self.theirs:.3g} | "
-            f"{ratio:.1f} times {kind} | {bound} {self.target:g} | {'met' if met else 'missed'} |"
+            f"{ratio:.2g} times {kind} | {bound} {self.target:g} | {'met' if met else 'missed'} |"
         )
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from benchmarks.timing import Row, medians
 from nursery import Plan
+from nursery.analysis.calculator import Calculator
 from nursery.workbench import panels
 from nursery.workbench.bench import Shown
-from nursery.workbench.calculator import Calculator
 from nursery.workbench.draft import Draft
 from nursery.workbench.layout import CARDS
 from nursery.workbench.library import Library

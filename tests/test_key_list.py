@@ -2,6 +2,7 @@
 
 from itertools import groupby
 from pathlib import Path
+from typing import get_args
 
 from nursery.parameters import Bounded
 from nursery.plan.saving import toml_value
@@ -11,14 +12,17 @@ PAGE = Path(__file__).parents[1] / "docs" / "plan.md"
 START = "<!-- The rest is written from the schema by: python -m tests.test_key_list -->\n"
 
 
+def choices(kind):
+    return [kind] if isinstance(kind, str) else [c for k in get_args(kind) for c in choices(k)]
+
+
 def allowed(field):
     for bounds in field.metadata:
         if isinstance(bounds, Bounded):
             unit = "" if bounds.unit in ("rate", "age", "year") else f" {bounds.unit}"
             style = ".10g" if bounds.high < 1e4 else ",.13g"
             return f"{bounds.low:{style}} to {bounds.high:{style}}{unit}".rstrip()
-    choices = [c for c in getattr(field.annotation, "__args__", ()) if isinstance(c, str)]
-    return ", ".join(f"`{choice}`" for choice in choices)
+    return ", ".join(f"`{choice}`" for choice in choices(field.annotation))
 
 
 def key_list():

@@ -66,13 +66,13 @@ def _span(plan: Plan, first: int, last: int) -> tuple[int, int]:
     members = plan.members
     launch = first - (members.retirement_age - members.entry_age)
     if last < first:
-        raise InputError(f"{last} is before {first}", "Give a later year.", place="--last")
+        raise InputError(f"{last} is before {first}", "Give a later year.", place="--last-year")
     if launch < _EARLIEST_LAUNCH:
         raise InputError(
             f"those who retire in {first} joined in {launch}, and a plan starts in "
             f"{_EARLIEST_LAUNCH} at the earliest",
             f"Give {first + _EARLIEST_LAUNCH - launch} or later.",
-            place="--first",
+            place="--first-year",
         )
     oldest = max(plan.conversion.shares(members.retirement_age))
     return launch, last + oldest - members.retirement_age
@@ -206,21 +206,21 @@ def history(
     *,
     file: str | PathLike[str],
     country: str | None = None,
-    first: int = 1985,
-    last: int = 2020,
+    first_year: int = 1985,
+    last_year: int = 2020,
     sheet: str | None = None,
     unit: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     threads: int | None = None,
 ) -> HistoryResult:
-    """Replay the record in `file` for the cohorts that retire from `first` to `last`.
+    """Replay the record in `file` for the cohorts that retire from `first_year` to `last_year`.
 
     The plan opens in the year that the first of them joins. `country` is Japan unless the file
     holds only one. The other options say how to read a file that leaves the matter open.
     """
     plan = plan or Plan()
-    launch, end = _span(plan, first, last)
+    launch, end = _span(plan, first_year, last_year)
     book = open_book(file, Dialect(encoding, decimal))
     reading = read_history(book, country, sheet, unit, usual="Japan|JPN|日本")
     record = reading.record
@@ -234,7 +234,7 @@ def history(
     paths = scenarios.paths(model.market.assets, plan.members.real_wage_growth)
     run = project_on(model, collar, paths, np.zeros((paths.years, NORMALS_PER_YEAR, 2)))
     retired = generations.columns()["retirement_year"]
-    rows = np.flatnonzero((first <= retired) & (retired <= last))
+    rows = np.flatnonzero((first_year <= retired) & (retired <= last_year))
     cohorts, doubt = _cohorts(generations, run, gaps, rows)
     filled = [(gap.series, gap.first, gap.last, gap.rule) for gap in gaps]
     notices = (*_gap_notices(gaps, cohorts, doubt), *changed, *model.notices)

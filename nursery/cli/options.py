@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 PlanFile = Annotated[
     Path | None,
     typer.Argument(
-        metavar="[PLAN]", help="A plan file. Default: the default plan.", show_default=False
+        metavar="PLAN", help="A plan file. Default: the default plan.", show_default=False
     ),
 ]
 Overrides = Annotated[
@@ -41,6 +41,21 @@ Scheduler = Annotated[
     typer.Option(
         metavar="ADDRESS", help="Send the work to the Dask scheduler there, as in tcp://host:8786."
     ),
+]
+RiskAversion = Annotated[
+    float,
+    typer.Option(
+        metavar="GAMMA",
+        help="Members' relative risk aversion, 0 to 20, for the certainty-equivalent pension.",
+    ),
+]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet to read.")]
+Unit = Annotated[
+    str | None, typer.Option(metavar="percent|decimal", help="The unit of the file's rates.")
+]
+Decimal = Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark.")]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The text encoding, such as cp932 or cp1252.")
 ]
 
 

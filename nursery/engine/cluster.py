@@ -147,7 +147,7 @@ def _connect(address: str) -> Any:
     except ImportError:
         raise _failure(
             "a cluster needs Dask, which is not installed",
-            f'Run pip install "{_DISTRIBUTION}[cluster]".',
+            'In the project\'s folder, run: pip install ".[cluster]"',
         ) from None
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)

@@ -111,7 +111,8 @@ def _refuse_unfillable(record: Record, first: int, last: int) -> None:
             raise InputError(
                 f"these careers need the years {first} to {last}, and the record of "
                 f"{record.country} lacks {gap}",
-                f"It is complete for {spans}. Choose other cohorts with --first and --last.",
+                f"It is complete for {spans}. Choose other cohorts with --first-year and "
+                "--last-year.",
             )
 
 

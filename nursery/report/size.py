@@ -49,7 +49,7 @@ def _buffer_finding(plan: Plan, summary: Mapping[str, Any]) -> str:
     cuts = rule == "reserve" or (rule == "collar" and plan.buffer.when_empty == "cut")
     goal = (
         f"the chance of {'a cut in subsidies' if cuts else 'a call on the sponsor'} by "
-        f"{summary['price_year'] + summary['horizon']} within {_percent(summary['limit'])}"
+        f"{summary['price_year'] + summary['horizon']} within {_percent(summary['max_call'])}"
     )
     own = f"With the plan's own {buffer['stated']:.4g} the chance is {buffer['stated_chance']:.1%}."
     if math.isnan(summary["buffer_capital"]):
@@ -187,7 +187,7 @@ def _sections(result: Sizing) -> Iterator[Section]:
             "The opening buffer",
             "The capital, held in cash, that each chance of running out calls for."
             + " The second chart holds the limit and moves the horizon." * (len(horizons) > 1),
-            [capital_by_chance(plan, tables["by_chance"], result.summary()["limit"])]
+            [capital_by_chance(plan, tables["by_chance"], result.summary()["max_call"])]
             + ([capital_by_horizon(plan, horizons)] if len(horizons) > 1 else []),
         )
     yield Section(

@@ -15,12 +15,12 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
+from nursery.analysis.calculator import Calculator
 from nursery.engine.workers import one_blas_thread
 from nursery.plan.schema import Plan
 from nursery.report.page import plotly_script
 from nursery.workbench import downloads, layout
 from nursery.workbench.bench import Bench, failure
-from nursery.workbench.calculator import Calculator
 from nursery.workbench.draft import Draft
 from nursery.workbench.guard import MEGABYTE, Guard, too_large
 from nursery.workbench.library import Library

@@ -8,12 +8,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from nursery.analysis.calculator import Calculator, Figures, has_preview
 from nursery.errors import InputError
 from nursery.plan.loading import load_plan
 from nursery.plan.schema import Plan
 from nursery.progress import Listener
 from nursery.report.page import Page
-from nursery.workbench.calculator import Calculator, Figures, has_preview
 from nursery.workbench.controls import CONTROLS
 from nursery.workbench.draft import Draft, control_for
 from nursery.workbench.library import Design, Library, with_bare_names

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from nursery.analysis.calculator import smaller
 from nursery.analysis.compare.compare import compare
 from nursery.analysis.stress.stress import stress
 from nursery.report.compare.page import compare_page
 from nursery.report.page import Page
 from nursery.report.stress import stress_page
-from nursery.workbench.calculator import smaller
 from nursery.workbench.library import Design
 
 _APART = (

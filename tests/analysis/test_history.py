@@ -50,7 +50,7 @@ def assert_matches(cohorts, record, career):
 def test_a_replay_matches_plain_arithmetic(tmp_path):
     rows = history_rows(1940, 2000)
     record = pd.DataFrame(rows[1:], columns=rows[0]).set_index("year")
-    cohorts = history(FIXED, file=saved(tmp_path, rows), first=1960, last=2000).cohorts
+    cohorts = history(FIXED, file=saved(tmp_path, rows), first_year=1960, last_year=2000).cohorts
     assert cohorts["retirement_year"].tolist() == list(range(1960, 2001))
     assert_matches(cohorts, record, 15)
     for side, rate in ((cohorts["transfer"] > 1e-9, 0.02), (cohorts["transfer"] < -1e-9, 0.04)):
@@ -77,7 +77,7 @@ def test_japan_from_1985_to_2020(data):
 def test_a_gap_is_filled_by_its_stated_rule_and_its_weight_is_measured(tmp_path):
     def run(equity):
         rows[21][4] = equity
-        return history(FIXED, file=saved(tmp_path, rows), first=1976, last=2000)
+        return history(FIXED, file=saved(tmp_path, rows), first_year=1976, last_year=2000)
 
     rows = history_rows()
     gapped, on_cash, on_prices = run(""), run(rows[21][6]), run(rows[21][2] / rows[20][2] - 1)
@@ -96,7 +96,7 @@ def test_a_gap_is_filled_by_its_stated_rule_and_its_weight_is_measured(tmp_path)
 def test_a_filled_yield_marks_the_cohort_that_converts_on_it(tmp_path):
     rows = history_rows()
     rows[21][7] = ""
-    cohorts = history(FIXED, file=saved(tmp_path, rows), first=1976, last=2000).cohorts
+    cohorts = history(FIXED, file=saved(tmp_path, rows), first_year=1976, last_year=2000).cohorts
     assert cohorts.query("filled_years > 0")["retirement_year"].tolist() == list(range(1981, 1996))
 
 
@@ -107,7 +107,7 @@ def test_a_filled_yield_marks_the_cohort_that_converts_on_it(tmp_path):
         ((4, range(21, 27)), (1976, 2000), "lacks equity in 1980-1985.*1961-1979, 1986-2000"),
         ((4, []), (1974, 2000), "need the years 1959 to 2000"),
         ((4, []), (1976, 2001), "lacks inflation in 2001"),
-        ((4, []), (1990, 1989), "--last: 1989 is before 1990"),
+        ((4, []), (1990, 1989), "--last-year: 1989 is before 1990"),
     ],
 )
 def test_what_cannot_be_filled_is_refused(tmp_path, blank, span, message):
@@ -115,14 +115,14 @@ def test_what_cannot_be_filled_is_refused(tmp_path, blank, span, message):
     for row in blank[1]:
         rows[row][blank[0]] = ""
     with pytest.raises(InputError, match=message):
-        history(FIXED, file=saved(tmp_path, rows), first=span[0], last=span[1])
+        history(FIXED, file=saved(tmp_path, rows), first_year=span[0], last_year=span[1])
 
 
 def test_a_fair_cap_is_the_new_members_and_its_hindsight_is_stated(tmp_path):
     plan = FIXED.replace(
         {"levelling.floor": -0.01, "levelling.cap": "fair", "simulation.years": 16}
     )
-    result = history(plan, file=saved(tmp_path, history_rows()), first=1976, last=2000)
+    result = history(plan, file=saved(tmp_path, history_rows()), first_year=1976, last_year=2000)
     priced = collar(plan).cohorts.set_index("age")["cap"][50]
     assert result.terms["cap"] == pytest.approx(priced)
     assert result.cohorts["real_return"].max() == pytest.approx(priced)
@@ -134,8 +134,8 @@ def test_without_levelling_means_without_a_reserves_levy(tmp_path):
         history(
             FIXED.replace({"levelling.rule": rule}),
             file=saved(tmp_path, history_rows()),
-            first=1976,
-            last=2000,
+            first_year=1976,
+            last_year=2000,
         ).cohorts
         for rule in ("reserve", "none")
     )
@@ -146,7 +146,7 @@ def test_without_levelling_means_without_a_reserves_levy(tmp_path):
 def test_the_command_and_its_report_keep_text_as_text(cli, tmp_path):
     saved(tmp_path, history_rows(country="=1+1<b>"))
     (tmp_path / "plan.toml").write_text(plan_text(FIXED.replace({"name": "<i>plan"})))
-    arguments = ("history", "input.csv", "plan.toml", "--first", 1976, "--last", 2000)
+    arguments = ("history", "input.csv", "plan.toml", "--first-year", 1976, "--last-year", 2000)
     summary = cli(*arguments, "--json", "--out", "out").json
     assert summary == json.loads((tmp_path / "out/summary.json").read_text())
     assert (summary["country"], len(summary["cohorts"])) == ("=1+1<b>", 25)

@@ -36,7 +36,7 @@ def test_enough_is_the_least_amount_that_meets_the_limit():
 
 def test_the_capital_for_one_payment_is_a_lognormal_percentile():
     plan = flat(1, simulation__scenarios=20_000, levelling__cap="none")
-    summary = size(plan, limit=0.02).summary()
+    summary = size(plan, max_call=0.02).summary()
     balance = 1.03 * np.exp(0.04 - 0.15**2 / 2 + 0.15 * norm.ppf(0.02))
     members = assemble(plan).cohorts.converting[0].sum()
     error = summary["buffer_capital_standard_error"]
@@ -82,7 +82,7 @@ def test_the_amounts_found_are_enough_and_a_little_less_is_not(changes, tmp_path
         people = {"members.entrants": 0.2, "members.salary": 300, "members.currency": "kJPY"}
         changes = changes | people | {"members.census": str(tmp_path / "census.csv")}
     plan = SMALL.replace(RISKY | {"simulation.scenarios": 200, "levelling.floor": -0.005} | changes)
-    sized, (_, collar) = size(plan, limit=0.1, confidence=0.9).sized_plan, priced(plan)
+    sized, (_, collar) = size(plan, max_call=0.1, confidence=0.9).sized_plan, priced(plan)
     capital, margin = sized.buffer.capital, sized.conversion.risk_margin
     less = {"buffer.capital": capital - 2e-4, "conversion.risk_margin": margin - 2e-4}
     at, below = failures(sized, collar), failures(sized.replace(less), collar)
@@ -196,8 +196,8 @@ def test_costs_that_no_margin_covers_are_reported():
 @pytest.mark.parametrize(
     ("options", "place"),
     [
-        ({"limit": 0}, "--limit"),
-        ({"limit": math.nan}, "--limit"),
+        ({"max_call": 0}, "--max-call"),
+        ({"max_call": math.nan}, "--max-call"),
         ({"confidence": 99}, "--confidence"),
         ({"horizon": 22}, "--horizon"),
         ({"horizon": 0}, "--horizon"),

@@ -17,8 +17,8 @@ def plan(cli):
 
 
 def test_size_writes_a_plan_that_holds_its_answers(cli, plan):
-    answer = cli("size", plan, "--limit", "10%", "--horizon", 4, "--json", "--out", "out").json
-    assert (answer["limit"], answer["confidence"], answer["horizon"]) == (0.1, 0.99, 4)
+    answer = cli("size", plan, "--max-call", "10%", "--horizon", 4, "--json", "--out", "out").json
+    assert (answer["max_call"], answer["confidence"], answer["horizon"]) == (0.1, 0.99, 4)
     sized = load_plan("out/sized.toml")
     assert sized.conversion.risk_margin == answer["risk_margin"] > 0
     assert sized.buffer.capital * answer["payroll"] == answer["buffer_capital"] > 0

@@ -160,7 +160,7 @@ def test_a_scheduler_that_does_not_answer_is_named(cli, monkeypatch):
         (["--scheduler", ""], "does not name a host and a port"),
         (["--scheduler", "tcp://127.0.0.1"], "does not name a host and a port"),
         (["--scheduler", "tcp://127.0.0.1:1", "--threads", "2"], "would be ignored"),
-        (["--scheduler", "tcp://127.0.0.1:1"], "nursery-plan[cluster]"),
+        (["--scheduler", "tcp://127.0.0.1:1"], ".[cluster]"),
     ],
 )
 def test_bad_options_are_refused_before_any_connection(cli, monkeypatch, options, says):

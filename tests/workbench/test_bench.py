@@ -6,10 +6,10 @@ import threading
 import pytest
 
 from nursery import InputError
+from nursery.analysis.calculator import Calculator
 from nursery.progress import track
 from nursery.workbench import panels
 from nursery.workbench.bench import Bench
-from nursery.workbench.calculator import Calculator
 from nursery.workbench.draft import Draft
 from nursery.workbench.library import Library
 from nursery.workbench.worker import Worker

@@ -97,4 +97,4 @@ def test_a_missing_extra_is_explained(cli, monkeypatch):
     monkeypatch.setattr(serve, "find_spec", lambda name: None)
     outcome = cli("serve")
     assert outcome.status == 2
-    assert "nursery-plan[workbench]" in outcome.err
+    assert ".[workbench]" in outcome.err

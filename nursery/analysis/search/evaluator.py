@@ -39,7 +39,7 @@ _ASSEMBLED_PARTS = 32
 
 
 @dataclass(frozen=True)
-class _Design:
+class Staged:
     """One plan on its way through the stages."""
 
     store: Store
@@ -126,13 +126,13 @@ class Evaluator:
         self._stamps: dict[str, files.Stamp] = {}
         self._lock = threading.Lock()
 
-    def _design(self, plan: Plan) -> _Design:
+    def staged(self, plan: Plan) -> Staged:
         with self._lock:
             stamps = {path: files.stamp(path) for path in files.named_files(plan)}
             if any(self._stamps.get(path, now) != now for path, now in stamps.items()):
                 self._store, self._memo = Store(self._store.limit), Memo(_ASSEMBLED_PARTS)
             self._stamps |= stamps
-            return _Design(self._store, stage_keys(plan), assemble(plan, self._memo))
+            return Staged(self._store, stage_keys(plan), assemble(plan, self._memo))
 
     def evaluate(
         self,
@@ -151,7 +151,7 @@ class Evaluator:
         `fan` adds every cohort's replacement rates. `fresh` takes other scenarios than a run's.
         """
         with sending_to(None), blamed_on(plan), one_blas_thread():
-            design = self._design(plan)
+            design = self.staged(plan)
             model, simulation = design.model, plan.simulation
             generations = Generations.of(model)
             welfare = Welfare.of(generations, self._risk_aversion)

@@ -51,10 +51,12 @@ class Sizing:
         return dict(self._summary)
 
 
-def _checked_horizon(plan: Plan, limit: float, confidence: float, horizon: int | None) -> int:
-    if not 0 < limit <= 0.5:
+def _checked_horizon(plan: Plan, max_call: float, confidence: float, horizon: int | None) -> int:
+    if not 0 < max_call <= 0.5:
         fix = f"For a chance of {LIMIT:.0%} write {LIMIT}."
-        raise InputError(f"{limit:g} is not a chance above 0 and up to 0.5", fix, place="--limit")
+        raise InputError(
+            f"{max_call:g} is not a chance above 0 and up to 0.5", fix, place="--max-call"
+        )
     if not 0.5 <= confidence < 1:
         raise InputError(
             f"{confidence:g} is not a confidence from 0.5 and below 1",
@@ -86,7 +88,7 @@ def _figures(needs: FloatArray, chance: float, fresh: FloatArray, stated: float)
 
 
 def _notices(plan: Plan, summary: dict[str, Any]) -> Iterator[str]:
-    rarest = min(summary["limit"], 1 - summary["confidence"])
+    rarest = min(summary["max_call"], 1 - summary["confidence"])
     if summary["scenarios"] < (wanted := math.ceil(_TAIL / rarest - 1e-6)):
         yield (
             f"A chance of {100 * rarest:.3g}% rests on fewer than {_TAIL} scenarios, so the "
@@ -127,7 +129,7 @@ def _notices(plan: Plan, summary: dict[str, Any]) -> Iterator[str]:
 def size(
     plan: Plan | None = None,
     *,
-    limit: float = LIMIT,
+    max_call: float = LIMIT,
     confidence: float = CONFIDENCE,
     horizon: int | None = None,
     variable_share: float | None = None,
@@ -135,13 +137,13 @@ def size(
 ) -> Sizing:
     """Size the opening buffer and the risk margin, and confirm both on fresh scenarios.
 
-    The buffer runs out with a real-world chance of at most `limit`, and the payout fund is never
+    The buffer runs out with a real-world chance of at most `max_call`, and the payout fund is never
     in deficit with `confidence`, from launch to the year `horizon` years later (by default the
     projection's last). The margin is also sized with with-profits, on `variable_share` of each
     pension if the plan has no such rule. A reserve plan's self-financing levy is solved too.
     """
     plan, memo = plan or Plan(), Memo()
-    horizon = _checked_horizon(plan, limit, confidence, horizon)
+    horizon = _checked_horizon(plan, max_call, confidence, horizon)
     shares = {GUARANTEED: 0.0, WITH_PROFITS: share_to_try(plan, variable_share)}
     model, ruin = assemble(plan, memo), 1 - confidence
     payroll, own = model.cohorts.payroll, WITH_PROFITS if plan.payout.variable_share else GUARANTEED
@@ -156,7 +158,7 @@ def size(
     bare = assemble(plan.replace({"conversion.risk_margin": 0}), memo)
     survey = Survey.of(bare, collar, shares, horizon, threads)
 
-    multiple = _within(enough(survey.capital[-1], limit), MAX_MULTIPLE)
+    multiple = _within(enough(survey.capital[-1], max_call), MAX_MULTIPLE)
     margins = {kind: _within(enough(survey.margin(kind), ruin), MAX_MARGIN) for kind in shares}
     designs = {}
     for kind, share in shares.items():
@@ -167,13 +169,13 @@ def size(
         designs[kind] = assemble(plan.replace(changes | {"payout.variable_share": share}), memo)
     fresh = rerun(designs, collar, horizon + 1, threads)
 
-    buffer = _figures(survey.capital[-1], limit, fresh["buffer"], model.buffer_capital / payroll)
+    buffer = _figures(survey.capital[-1], max_call, fresh["buffer"], model.buffer_capital / payroll)
     summary: dict[str, Any] = {
         "name": plan.name,
         "scenarios": plan.simulation.scenarios,
         "currency": plan.members.currency,
         "price_year": plan.simulation.start_year,
-        "limit": limit,
+        "max_call": max_call,
         "confidence": confidence,
         "horizon": horizon,
         "payroll": payroll,
@@ -192,7 +194,7 @@ def size(
         "median_pension_cut": float(cut(0.5)),
         "pension_cut": float(cut(confidence)),
     }
-    tables = survey.tables(limit, ruin)
+    tables = survey.tables(max_call, ruin)
     summary |= {"risks": tables["risks"].to_dict("records"), "reserve": None}
     if collar and plan.levelling.rule == "reserve":
         reserve = self_financing(model, collar, threads)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from nursery.cli import show
-from nursery.cli.options import Json, Out, Overrides, Threads, plan_from
+from nursery.cli.options import Json, Out, Overrides, RiskAversion, Threads, plan_from
 from nursery.errors import InputError
 from nursery.outputs import check_folder
 
@@ -15,7 +15,7 @@ def compare(
     plans: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="[PLAN]...",
+            metavar="PLAN...",
             help="Plan files. The first gives the market and the members. Default: the default "
             "plan.",
             show_default=False,
@@ -29,15 +29,13 @@ def compare(
             "and --json list every key.",
         ),
     ] = None,
-    risk_aversion: Annotated[
-        float, typer.Option(metavar="X", help="Members' relative risk aversion, from 0 to 20.")
-    ] = 3.0,
+    risk_aversion: RiskAversion = 3.0,
     overrides: Overrides = None,
     out: Out = None,
     threads: Threads = None,
     json: Json = False,
 ) -> None:
-    """Set plans beside individual DC, cash balance and DB, on the same scenarios.
+    """Set plans beside DC, cash balance and DB.
 
     --set applies to every plan.
     """

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from nursery.cli import show
-from nursery.cli.options import Json
+from nursery.cli.options import Decimal, Encoding, Json, Sheet
 
 _FORMATS = {
     "maturity": ".4g",
@@ -21,22 +21,33 @@ def register(app: typer.Typer) -> None:
 
 
 def curve(
-    file: Annotated[str, typer.Argument(help='A yield file, or "japan" for the built-in curve.')],
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help='A yield file, or "japan" for the built-in curve.')
+    ],
     date: Annotated[
         str | None, typer.Option(metavar="YYYY-MM-DD", help="Default: the latest in the file.")
     ] = None,
     column: Annotated[
         str | None, typer.Option(metavar="NAME", help="Which curve, such as a country.")
     ] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Which sheet.")] = None,
-    kind: Annotated[str | None, typer.Option(help="par or zero.")] = None,
-    unit: Annotated[str | None, typer.Option(help="percent, decimal or bp.")] = None,
-    compounding: Annotated[
-        str | None, typer.Option(help="annual, half-yearly, quarterly, monthly or continuous.")
+    sheet: Sheet = None,
+    kind: Annotated[
+        str | None, typer.Option(metavar="par|zero", help="What the file quotes.")
     ] = None,
-    date_order: Annotated[str | None, typer.Option(help="dmy, mdy or ymd.")] = None,
-    decimal: Annotated[str | None, typer.Option(help="The decimal mark: point or comma.")] = None,
-    encoding: Annotated[str | None, typer.Option(help="Such as cp932 or cp1252.")] = None,
+    unit: Annotated[
+        str | None, typer.Option(metavar="percent|decimal|bp", help="The unit of the file's rates.")
+    ] = None,
+    compounding: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PERIOD", help="annual, half-yearly, quarterly, monthly or continuous."
+        ),
+    ] = None,
+    date_order: Annotated[
+        str | None, typer.Option(metavar="dmy|mdy|ymd", help="The order within dates.")
+    ] = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
     json: Json = False,
 ) -> None:
     """Show a yield file's curve and how it was understood."""

@@ -5,15 +5,22 @@ from typing import Annotated
 import typer
 
 from nursery.cli import show
-from nursery.cli.options import Json, Out, Overrides, PlanFile, Threads, plan_from, rate_from
+from nursery.cli.options import (
+    Json,
+    Out,
+    Overrides,
+    PlanFile,
+    RiskAversion,
+    Threads,
+    plan_from,
+    rate_from,
+)
 from nursery.outputs import check_folder
 
 
 def fairness(
     plan: PlanFile = None,
-    risk_aversion: Annotated[
-        float, typer.Option(metavar="X", help="Members' relative risk aversion, from 0 to 20.")
-    ] = 3.0,
+    risk_aversion: RiskAversion = 3.0,
     target: Annotated[
         str | None,
         typer.Option(

@@ -6,8 +6,18 @@ from typing import Annotated
 import typer
 
 from nursery.cli import show
-from nursery.cli.commands.scenarios import Decimal, Encoding, Sheet, Unit
-from nursery.cli.options import Json, Out, Overrides, PlanFile, Threads, plan_from
+from nursery.cli.options import (
+    Decimal,
+    Encoding,
+    Json,
+    Out,
+    Overrides,
+    PlanFile,
+    Sheet,
+    Threads,
+    Unit,
+    plan_from,
+)
 
 
 def _year(which: str) -> typer.models.OptionInfo:
@@ -17,13 +27,15 @@ def _year(which: str) -> typer.models.OptionInfo:
 
 
 def history(
-    file: Annotated[Path, typer.Argument(help="A table like the Macrohistory Database.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A table like the Macrohistory Database.")
+    ],
     plan: PlanFile = None,
     country: Annotated[
         str | None, typer.Option(metavar="NAME", help="Default: Japan, or the file's only one.")
     ] = None,
-    first: Annotated[int, _year("first")] = 1985,
-    last: Annotated[int, _year("last")] = 2020,
+    first_year: Annotated[int, _year("first")] = 1985,
+    last_year: Annotated[int, _year("last")] = 2020,
     sheet: Sheet = None,
     unit: Unit = None,
     decimal: Decimal = None,
@@ -44,8 +56,8 @@ def history(
             design,
             file=file,
             country=country,
-            first=first,
-            last=last,
+            first_year=first_year,
+            last_year=last_year,
             sheet=sheet,
             unit=unit,
             decimal=decimal,

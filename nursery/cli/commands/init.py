@@ -10,7 +10,7 @@ from nursery.cli.options import Json
 
 
 def init(
-    file: Annotated[Path, typer.Argument(metavar="[FILE]", help="The plan file to create.")] = Path(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The plan file to create.")] = Path(
         "plan.toml"
     ),
     example: Annotated[

@@ -6,11 +6,12 @@ from typing import Annotated
 import typer
 
 from nursery.cli import show
-from nursery.cli.commands.sweep import Folder, RiskAversion, resumable
+from nursery.cli.commands.sweep import Folder, resumable
 from nursery.cli.options import (
     Json,
     Overrides,
     PlanFile,
+    RiskAversion,
     Scheduler,
     Threads,
     cluster_from,
@@ -73,7 +74,7 @@ def optimise(
     scheduler: Scheduler = None,
     json: Json = False,
 ) -> None:
-    """Find the best design within limits, and write it as a plan file."""
+    """Find the best design within limits, as a plan file."""
     base = plan_from(plan, overrides)
 
     from nursery.analysis.search.axes import parse_vary

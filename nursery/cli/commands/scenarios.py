@@ -6,12 +6,17 @@ from typing import Annotated
 import typer
 
 from nursery.cli import show
-from nursery.cli.options import Json, Overrides, PlanFile, Threads, plan_from
-
-Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="Which sheet.")]
-Unit = Annotated[str | None, typer.Option(help="The unit of every rate: percent or decimal.")]
-Decimal = Annotated[str | None, typer.Option(help="The decimal mark: point or comma.")]
-Encoding = Annotated[str | None, typer.Option(help="Such as cp932 or cp1252.")]
+from nursery.cli.options import (
+    Decimal,
+    Encoding,
+    Json,
+    Overrides,
+    PlanFile,
+    Sheet,
+    Threads,
+    Unit,
+    plan_from,
+)
 
 _FORMATS = {
     **dict.fromkeys(("sheet", "holds", "series"), ""),
@@ -47,7 +52,9 @@ def export(
 
 
 def show_file(
-    file: Annotated[Path, typer.Argument(help="A scenario set, a DNB workbook or a history.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A scenario set, a DNB workbook or a history.")
+    ],
     country: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="A history's country; NL or euro in a DNB workbook."),

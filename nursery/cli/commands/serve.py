@@ -35,11 +35,11 @@ def serve(
     overrides: Overrides = None,
     threads: Threads = None,
 ) -> None:
-    """Move a plan's parameters in the browser, and see what they do."""
+    """Move a plan's parameters in the browser."""
     if find_spec("shiny") is None:
         raise InputError(
             "the workbench needs the shiny package, which is missing",
-            'Install it with: pip install "nursery-plan[workbench]"',
+            'In the project\'s folder, run: pip install ".[workbench]"',
         )
     design = plan_from(plan, overrides)
 

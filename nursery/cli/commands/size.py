@@ -24,7 +24,7 @@ def share_from(text: str | None) -> float | None:
 
 def size(
     plan: PlanFile = None,
-    limit: Annotated[
+    max_call: Annotated[
         str, typer.Option(metavar="CHANCE", help="The highest chance that the buffer runs out.")
     ] = "5%",
     confidence: Annotated[
@@ -43,7 +43,7 @@ def size(
     threads: Threads = None,
     json: Json = False,
 ) -> None:
-    """Size the buffer capital and the risk margin, and a reserve's levy."""
+    """Size the buffer capital, risk margin and reserve levy."""
     design = plan_from(plan, overrides)
     if out:
         check_folder(out, ["report.html", "results.xlsx", "summary.json", "sized.toml"])
@@ -54,7 +54,7 @@ def size(
     with show.working():
         result = size(
             design,
-            limit=rate_from(limit, "--limit", 0, 0.5),
+            max_call=rate_from(max_call, "--max-call", 0, 0.5),
             confidence=rate_from(confidence, "--confidence", 0.5, 1),
             horizon=horizon,
             variable_share=share_from(variable_share),

@@ -27,7 +27,7 @@ def stress(
     year: Annotated[
         int | None,
         typer.Option(
-            metavar="YYYY",
+            metavar="YEAR",
             help="The shock comes at the end of this year. Default: the last working year of "
             "those who join at launch.",
         ),

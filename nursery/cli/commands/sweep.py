@@ -13,6 +13,7 @@ from nursery.cli.options import (
     Json,
     Overrides,
     PlanFile,
+    RiskAversion,
     Scheduler,
     Threads,
     cluster_from,
@@ -23,9 +24,6 @@ from nursery.outputs import check_folder
 Folder = Annotated[
     Path,
     typer.Option(metavar="DIR", help="The folder for the report, and for designs as they finish."),
-]
-RiskAversion = Annotated[
-    float, typer.Option(metavar="GAMMA", help="Members', for the certainty-equivalent pension.")
 ]
 _PRINTED, _REASONS = 40, 3
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from nursery.cli import show
-from nursery.cli.options import Json
+from nursery.cli.options import Decimal, Encoding, Json, Sheet
 
 if TYPE_CHECKING:
     from nursery.readers.mortality.reading import TableReading
@@ -27,9 +27,9 @@ def table(
         str, typer.Argument(metavar="FILE", help="A file, soa:ID, japan or japan-1947.")
     ],
     sex: Annotated[str | None, _option("male|female", "Whose rates, if it has both.")] = None,
-    year: Annotated[int | None, _option("Y", "The rates of this calendar year.")] = None,
-    birth_year: Annotated[int | None, _option("Y", "The rates of those born this year.")] = None,
-    sheet: Annotated[str | None, _option("NAME", "The sheet to read.")] = None,
+    year: Annotated[int | None, _option("YEAR", "The rates of this calendar year.")] = None,
+    birth_year: Annotated[int | None, _option("YEAR", "The rates of those born this year.")] = None,
+    sheet: Sheet = None,
     column: Annotated[str | None, _option("WORDS", "The column's heading or number.")] = None,
     quantity: Annotated[str | None, _option("q|m|l|p", "What the figures are.")] = None,
     unit: Annotated[
@@ -44,13 +44,15 @@ def table(
     fit_years: Annotated[int | None, _option("N", "Fit Lee-Carter to the last N years.")] = None,
     select_age: Annotated[int | None, _option("AGE", "Follow a life selected at this age.")] = None,
     improvement: Annotated[str | None, _option("FILE", "An improvement scale to apply.")] = None,
-    base_year: Annotated[int | None, _option("Y", "The year that improvement starts from.")] = None,
+    base_year: Annotated[
+        int | None, _option("YEAR", "The year that improvement starts from.")
+    ] = None,
     younger: Annotated[str | None, _option("FILE", "A table for the ages below its first.")] = None,
-    encoding: Annotated[str | None, _option("NAME", "The encoding, such as cp932.")] = None,
-    decimal: Annotated[str | None, _option("point|comma", "The decimal mark.")] = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
     json: Json = False,
 ) -> None:
-    """Show what was read from a mortality table, and how it was understood."""
+    """Show a mortality table and how it was understood."""
     from nursery.readers.mortality.reading import read_table
 
     reading = read_table(

@@ -71,9 +71,9 @@ def _bootstrap(
     if gaps := record.gaps(first, last):
         notices.insert(
             0,
-            f"The record lacks {'; '.join(map(str, gaps))}. The {last - first + 1 - len(years)} "
-            "years that this leaves incomplete are never drawn, which flatters the scenarios if "
-            "they were bad ones.",
+            f"The record lacks {'; '.join(map(str, gaps))}. Incomplete years "
+            f"({last - first + 1 - len(years)} in all) are never drawn, which flatters the "
+            "scenarios if they were bad ones.",
         )
     description = (
         f"{reading.description}. Bootstrapped in blocks of {block} from {len(years)} years, "

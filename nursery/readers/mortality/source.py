@@ -75,7 +75,7 @@ def _soa_file(name: str) -> Path:
         raise InputError("an SOA table is named by its number", f"Write, say, {SOA}3534.", name)
     package = find_spec("pymort")
     if package is None or package.origin is None:
-        fix = 'Install it with: pip install "nursery-plan[soa]"'
+        fix = 'In the project\'s folder, run: pip install ".[soa]"'
         raise InputError("SOA tables come from the pymort package, which is missing", fix, name)
     path = Path(package.origin).parent / "table_xml" / f"t{int(number)}.xml"
     if not path.is_file():

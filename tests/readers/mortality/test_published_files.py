@@ -83,5 +83,5 @@ def test_soa_names_that_give_no_mortality(name, message):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setattr("nursery.readers.mortality.source.find_spec", lambda name: None)
-    with pytest.raises(InputError, match=r"nursery-plan\[soa\]"):
+    with pytest.raises(InputError, match=r"\.\[soa\]"):
         read_table("soa:17")

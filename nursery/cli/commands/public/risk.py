@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from nursery.public.scheme import Scheme
 
 _SchemeFile = Annotated[
-    str, typer.Argument(metavar="[SCHEME]", help="A scheme file, japan-2024 or japan-2004.")
+    str, typer.Argument(metavar="SCHEME", help="A scheme file, japan-2024 or japan-2004.")
 ]
 _Population = Annotated[
     list[str] | None, option("FILE", "A population table. Repeat it to add tables up.")

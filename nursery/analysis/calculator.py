@@ -1,4 +1,4 @@
-"""The figures on the page, each reusing whatever a change does not touch."""
+"""The workbench's figures, each reusing whatever a change does not touch."""
 
 import functools
 from dataclasses import dataclass
@@ -23,10 +23,11 @@ from nursery.analysis.fairness.accounts import (
     valuation_blocks,
 )
 from nursery.analysis.fairness.pricing_error import cohort_pricing_errors
+from nursery.analysis.fairness.revaluation import Unlevelled, can_revalue
 from nursery.analysis.fairness.values import Values
 from nursery.analysis.generations import Generations
 from nursery.analysis.glidepath import describe
-from nursery.analysis.search.evaluator import Evaluator, _Design
+from nursery.analysis.search.evaluator import Evaluator, Staged
 from nursery.analysis.sponsor import buffer_calls
 from nursery.analysis.tally import Tally
 from nursery.engine.draws import BLOCK, Block, Stream, blocks
@@ -34,7 +35,6 @@ from nursery.engine.pricing import Sample
 from nursery.engine.workers import each, one_blas_thread
 from nursery.mechanisms.levelling.rules import Collar
 from nursery.plan.schema import Plan
-from nursery.workbench.transfers import Unlevelled, can_revalue
 
 MEMORY = 2**30
 """Bytes kept for reuse: room for the default plan's preview and full run, valuation included."""
@@ -91,7 +91,7 @@ class Calculator(Evaluator):
         evaluation = self.evaluate(plan, fan=True, threads=self.threads)
         assert evaluation.fan is not None
         with one_blas_thread():
-            design = self._design(plan)
+            design = self.staged(plan)
             model, (collar, sample) = design.model, design.priced(self.threads)
             generations, metrics = Generations.of(model), evaluation.metrics
             account = generations.reference_account
@@ -120,7 +120,7 @@ class Calculator(Evaluator):
             )
 
     def _funds(
-        self, design: _Design, collar: Collar | None, sample: Sample | None, account: int
+        self, design: Staged, collar: Collar | None, sample: Sample | None, account: int
     ) -> tuple[pd.DataFrame | None, pd.DataFrame]:
         """The cap against the floor, and the sponsor's calls by year."""
         model, simulation = design.model, design.model.plan.simulation
@@ -156,7 +156,7 @@ class Calculator(Evaluator):
         return frontier_table(model, frontier, means) if frontier else None, pd.DataFrame(calls)
 
     def _accounts(
-        self, design: _Design, collar: Collar | None, sample: Sample | None, paths: int | None
+        self, design: Staged, collar: Collar | None, sample: Sample | None, paths: int | None
     ) -> tuple[pd.DataFrame, int]:
         model = design.model
 

@@ -4,11 +4,11 @@ import pandas as pd
 import pytest
 
 from nursery import simulate
+from nursery.analysis.calculator import Calculator
 from nursery.analysis.fairness.accounts import generational_accounts
 from nursery.engine import draws
 from nursery.engine.pricing import draw_sample, set_collar
 from nursery.plan.model import assemble
-from nursery.workbench.calculator import Calculator
 from tests.plans import SMALL
 
 BASE = SMALL.replace({"buffer.capital": 0.01, "simulation.years": 18})
