@@ -1,6 +1,5 @@
 """Timing two pieces of work against each other, and measuring a child process."""
 
-import os
 import statistics
 import subprocess
 import sys
@@ -47,13 +46,17 @@ def medians(*works: Work, repeats: int = 5) -> list[float]:
     return [statistics.median(seconds[1:]) for seconds in times]
 
 
+# A child inherits its parent's peak memory, so a small process in between does the measuring.
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run([sys.executable, *sys.argv[1:]], capture_output=True, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
 def python(*arguments: str) -> tuple[float, float]:
     """Run Python in a child process, on Unix. Returns its seconds and peak memory in bytes."""
-    start = time.perf_counter()
-    child = subprocess.Popen(
-        [sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise RuntimeError(f"python {' '.join(arguments)} failed")
-    return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    printed = subprocess.check_output([sys.executable, "-c", _MEASURE, *arguments])
+    seconds, peak = map(float, printed.split())
+    return seconds, peak * (1 if sys.platform == "darwin" else 1024)

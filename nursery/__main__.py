@@ -1,6 +1,6 @@
 """`python -m nursery` is the `nursery` command."""
 
-from nursery.cli.main import main
+from nursery.cli.main import console
 
 if __name__ == "__main__":
-    main()
+    console()

@@ -11,7 +11,7 @@ import pandas as pd
 from nursery.arrays import FloatArray
 from nursery.engine.accounts import Accounts
 from nursery.engine.draws import Block, Stream, blocks, draw_paths
-from nursery.engine.pricing import Sample, draw_sample, launch_joiners, set_collar
+from nursery.engine.pricing import draw_sample, launch_joiners, set_collar
 from nursery.engine.projection import accumulate
 from nursery.engine.workers import each, one_blas_thread
 from nursery.errors import InputError
@@ -175,11 +175,9 @@ class CollarResult:
         return {**vars(self), **tables}
 
 
-def cohort_table(model: Model, collar: Collar, sample: Sample, means: Sums) -> pd.DataFrame:
+def cohort_table(model: Model, terms: pd.DataFrame, means: Sums) -> pd.DataFrame:
     """Terms and effects for the accounts that have members, oldest first."""
-    table = terms_table(model, collar, sample.pricer).join(
-        pd.DataFrame(effect_columns(model, means))
-    )
+    table = terms.join(pd.DataFrame(effect_columns(model, means)))
     shown = model.cohorts.peopled[: len(table)].copy()
     shown[launch_joiners(model)] = True
     order = table[shown].sort_values(["age", "conversion_age"], ascending=[False, True])
@@ -212,7 +210,7 @@ def collar(plan: Plan | None = None, *, threads: int | None = None) -> CollarRes
     sums = functools.reduce(add_up, each(work, todo, "Projecting", threads))
     means = {name: total / scenarios for name, total in sums.items()}
     return CollarResult(
-        cohort_table(model, terms, sample, means),
+        cohort_table(model, terms_table(model, terms, sample.pricer), means),
         frontier_table(model, frontier, means),
         plan.members.entry_age,
         sample.pricer.paths,

@@ -8,7 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nursery.analysis.collar import Frontier, cohort_table, collar_notices, frontier_table
+from nursery.analysis.collar import (
+    Frontier,
+    cohort_table,
+    collar_notices,
+    frontier_table,
+    terms_table,
+)
 from nursery.analysis.generations import Generations
 from nursery.analysis.glidepath import describe
 from nursery.analysis.outcomes import Outcomes, block_outcomes
@@ -17,9 +23,8 @@ from nursery.analysis.sponsor import call_summary
 from nursery.analysis.tally import Tally
 from nursery.arrays import FloatArray
 from nursery.engine.draws import Stream, blocks
-from nursery.engine.pricing import Sample, draw_sample, set_collar
+from nursery.engine.pricing import draw_sample, set_collar
 from nursery.engine.workers import each
-from nursery.errors import InputError
 from nursery.mechanisms.levelling.rules import Collar, Levelling, Rule
 from nursery.plan.model import Model, assemble
 from nursery.plan.saving import toml_value
@@ -151,19 +156,40 @@ def _notices(model: Model, levelling: Levelling, generations: Generations) -> It
         yield "Percentiles in the tables are within 0.2 points of rank; headline ones are exact."
 
 
-def run_model(
-    model: Model, levelling: Levelling, sample: Sample | None, threads: int | None = None
+def _priced(generations: Generations, threads: int | None) -> tuple[Collar, Frontier, pd.DataFrame]:
+    """All that a run needs of the pricing paths, so that the projection can have their memory."""
+    model = generations.model
+    sample = draw_sample(model, threads)
+    collar = set_collar(model, sample)
+    frontier = Frontier.of(sample.pricer, generations.reference_account)
+    return collar, frontier, terms_table(model, collar, sample.pricer)
+
+
+def simulate(
+    plan: Plan | None = None, *, levelling: Rule | None = None, threads: int | None = None
 ) -> Result:
-    """Project an assembled plan whose levelling is already set, on `sample` if it is a collar."""
-    simulation, generations = model.plan.simulation, Generations.of(model)
-    frontier = Frontier.of(sample.pricer, generations.reference_account) if sample else None
-    income, notices = None, tuple(_notices(model, levelling, generations))
+    """Project a plan under the real-world measure, checking the ledger as it goes.
+
+    `levelling` is a rule of your own, which takes the place of the plan's collar. The numbers do
+    not depend on `threads`.
+    """
+    plan = plan or Plan()
+    if levelling:
+        plan.levelling.check_replaceable()
+    model = assemble(plan)
+    simulation, generations = plan.simulation, Generations.of(model)
+    rule: Levelling = levelling
+    frontier, terms = None, None
+    if not levelling and plan.levelling.rule != "none":
+        rule, frontier, terms = _priced(generations, threads)
+
+    income, notices = None, tuple(_notices(model, rule, generations))
     if model.plan.public.enabled:
         from nursery.analysis.total_income import TotalIncome
 
         income = TotalIncome.of(generations)
         notices += income.notices
-    work = functools.partial(block_outcomes, generations, levelling, frontier, income=income)
+    work = functools.partial(block_outcomes, generations, rule, frontier, income=income)
     todo = blocks(simulation.seed, Stream.PROJECTION, simulation.scenarios)
     replay = functools.partial(each, work, todo, "Projecting", threads)
 
@@ -177,8 +203,8 @@ def run_model(
         "lending": tally.lending_by_age(),
         "accounts": tally.accounts(),
     }
-    if sample and frontier and isinstance(levelling, Collar):
-        tables["collar"] = cohort_table(model, levelling, sample, tally.means)
+    if terms is not None and frontier:
+        tables["collar"] = cohort_table(model, terms, tally.means)
         tables["cap_against_floor"] = frontier_table(model, frontier, tally.means)
     tables |= {
         "buffer": tally.buffer(),
@@ -187,29 +213,7 @@ def run_model(
         "ledger": tally.ledger(),
         "assumptions": assumptions(model),
     }
-    summary = _headlines(tally, tables, levelling) | {"notices": notices}
+    summary = _headlines(tally, tables, rule) | {"notices": notices}
     if income:
         tables["public"], summary["public"] = tally.public(), _public_headlines(tally)
     return Result(model.plan, tables, notices, summary, replay)
-
-
-def simulate(
-    plan: Plan | None = None, *, levelling: Rule | None = None, threads: int | None = None
-) -> Result:
-    """Project a plan under the real-world measure, checking the ledger as it goes.
-
-    `levelling` is a rule of your own, which takes the place of the plan's collar. The numbers do
-    not depend on `threads`.
-    """
-    plan = plan or Plan()
-    if levelling and plan.levelling.rule != "collar":
-        raise InputError(
-            f'a rule of your own replaces a collar, and this plan has "{plan.levelling.rule}"',
-            "Leave levelling.rule at its default.",
-            place="levelling.rule",
-        )
-    model = assemble(plan)
-    if levelling or plan.levelling.rule == "none":
-        return run_model(model, levelling, None, threads)
-    sample = draw_sample(model, threads)
-    return run_model(model, set_collar(model, sample), sample, threads)

@@ -1,5 +1,6 @@
 """The `nursery` command: gathers the commands and turns bad input into exit status 2."""
 
+import gc
 import importlib
 import pkgutil
 import sys
@@ -62,3 +63,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
         print(f"Error: {printable(error)}", file=sys.stderr)
         sys.exit(2)
+
+
+def console() -> None:
+    """The command as a process of its own, which may tune the interpreter to suit."""
+    # The libraries make a million objects that never die. Searching them for garbage again and
+    # again as they load, and once more at exit, would cost a fifth of a default run.
+    gc.set_threshold(200_000)
+    try:
+        main()
+    finally:
+        gc.freeze()

@@ -48,6 +48,7 @@ def is_remote() -> bool:
 
 @functools.cache
 def _libraries() -> Any:
+    import scipy.linalg  # noqa: F401  Kernels use SciPy's BLAS, which must be loaded to be found.
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()

@@ -6,10 +6,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from nursery.arrays import FloatArray
+from nursery.kernels import kernel
 
 AffineTerms = Callable[[FloatArray, int, bool], tuple[FloatArray, FloatArray]]
 """Given maturities, a count of dates and whether real: the intercepts [date, maturity] and
 loadings [maturity, factor] of log zero-coupon prices."""
+
+
+@kernel
+def _affine(intercepts: FloatArray, loadings: FloatArray, factors: FloatArray) -> FloatArray:
+    logs = np.empty((len(intercepts), factors.shape[1]))
+    for maturity in range(len(logs)):
+        total = logs[maturity]
+        total[:] = intercepts[maturity]
+        for factor in range(len(factors)):
+            loading, state = loadings[maturity, factor], factors[factor]
+            if loading != 0:
+                for s in range(len(total)):
+                    total[s] += loading * state[s]
+    return logs
 
 
 @dataclass(frozen=True)
@@ -46,12 +61,10 @@ class Paths:
 
         A real bond's price is in the money of the date, per unit of purchasing power then.
         """
-        intercepts, loadings = self.terms(maturities, self.years + 1, real)
+        intercepts, loadings = map(np.array, self.terms(maturities, self.years + 1, real))
 
         def on(date: int) -> FloatArray:
-            state = np.empty((loadings.shape[1] + 1, self.scenarios))
-            state[0], state[1:] = 1.0, self.factors[date]
-            logs = np.column_stack([intercepts[date], loadings]) @ state
+            logs = _affine(intercepts[date], loadings, np.ascontiguousarray(self.factors[date]))
             return np.asarray(np.exp(logs, out=logs))
 
         return on

@@ -9,11 +9,11 @@ annuity is held as a polynomial in ε, exact at ε = 0.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from nursery.arrays import FloatArray, IntArray
+from nursery.kernels import kernel
 from nursery.market.models import Market
 from nursery.mechanisms.conversion import (
     PAYMENT_TIME,
@@ -25,8 +25,22 @@ from nursery.mechanisms.conversion import (
 from nursery.mortality.table import SEXES, Mortality
 
 DEGREE = 4
-_BAND = 16  # Most of `life` is zero, and multiplying it in bands of slots halves the work.
+_BAND = 12
 _NODES = np.sin(np.pi * np.arange(-DEGREE, DEGREE + 1, 2) / (2 * DEGREE + 2))  # Chebyshev's
+
+
+@kernel
+def _banded_product(life: FloatArray, prices: FloatArray) -> FloatArray:
+    """life @ prices. Most of `life` is zero, so each few slots take only the payments they make."""
+    values = np.empty((len(life), prices.shape[1]))
+    for slot in range(0, len(life), _BAND):
+        band, first, stop = life[slot : slot + _BAND], 0, len(prices)
+        while stop > 1 and not band[:, stop - 1].any():
+            stop -= 1
+        while first < stop - 1 and not band[:, first].any():
+            first += 1
+        np.dot(band[:, first:stop].copy(), prices[first:stop], values[slot : slot + _BAND])
+    return values
 
 
 @dataclass(frozen=True)
@@ -60,23 +74,9 @@ class Annuities:
     def slots(self) -> int:
         return int(self.guarantee.shape[1])
 
-    @cached_property
-    def _bands(self) -> list[list[tuple[slice, slice, FloatArray]]]:
-        """`life` on each date, in groups of slots, cut down to the payments that they can make."""
-        bands: list[list[tuple[slice, slice, FloatArray]]] = [[] for _ in self.life]
-        for first in range(0, self.slots, _BAND):
-            slots = slice(first, first + _BAND)
-            for date, possible in enumerate(np.asarray(self.life[:, slots].any(1))):
-                due = slice(np.argmax(possible), len(possible) - np.argmax(possible[::-1]))
-                bands[date].append((slots, due, self.life[date, slots, due].copy()))
-        return bands
-
     def deferred(self, date: int, prices: FloatArray) -> FloatArray:
         """D [slot, scenario] on the table's mortality, from `prices` [payment, scenario]."""
-        values = np.empty((self.slots, prices.shape[1]))
-        for slots, payments, chances in self._bands[date]:
-            np.matmul(chances, prices[payments], out=values[slots])
-        return values
+        return _banded_product(self.life[date], prices)
 
     def slot(self, age: int) -> int:
         """The men's slot at `age`; the women's is the next."""

@@ -16,7 +16,6 @@ from nursery.analysis.fairness.joining import Joiner, joining_table
 from nursery.analysis.generations import Generations
 from nursery.analysis.welfare import RISK_AVERSION, Welfare, check_risk_aversion, has_real_curves
 from nursery.engine.pricing import Sample, draw_sample, set_collar
-from nursery.errors import InputError
 from nursery.mechanisms.levelling.rules import Collar, Levelling, Rule
 from nursery.plan.model import Memo, Model, assemble
 from nursery.plan.schema import Plan, blamed_on
@@ -115,12 +114,8 @@ def fairness(
     plan = plan or Plan()
     check_risk_aversion(risk_aversion)
     check_target(target)
-    if levelling and (rule := plan.levelling.rule) != "collar":
-        raise InputError(
-            f'a rule of your own replaces a collar, and this plan\'s rule is "{rule}"',
-            "Leave levelling.rule at its default.",
-            place="levelling.rule",
-        )
+    if levelling:
+        plan.levelling.check_replaceable()
     memo = Memo()
     model = assemble(plan, memo)
     with blamed_on(plan):

@@ -48,6 +48,15 @@ class LevellingSettings(Section):
         """Whether one end of the collar is solved from the other."""
         return self.rule == "collar" and "fair" in (self.floor, self.cap)
 
+    def check_replaceable(self) -> None:
+        """A rule passed from Python takes the place of a collar, and of nothing else."""
+        if self.rule != "collar":
+            raise InputError(
+                f'a rule of your own replaces a collar, and the plan has "{self.rule}"',
+                "Leave levelling.rule at its default.",
+                place="levelling.rule",
+            )
+
     def unused(self) -> dict[str, str]:
         reason = f'levelling.rule is "{self.rule}"'
         if self.rule == "none":
