@@ -31,7 +31,7 @@ class Row:
         kind, bound = ("as long", "at most") if self.within else ("as fast", "at least")
         return (
             f"| {self.work} | {self.against} | {self.ours:.3g} | {self.theirs:.3g} | "
-            f"{ratio:.2g} times {kind} | {bound} {self.target:g} | {'met' if met else 'missed'} |"
+            f"{ratio:.3g} times {kind} | {bound} {self.target:g} | {'met' if met else 'missed'} |"
         )
 
 
