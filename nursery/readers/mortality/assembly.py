@@ -14,7 +14,7 @@ from nursery.readers.mortality.published import Built, Published, build, find
 from nursery.readers.mortality.scales import read_scale
 from nursery.readers.mortality.settings import MortalitySettings, for_sex
 from nursery.readers.mortality.source import Source, open_source
-from nursery.readers.mortality.words import years_in
+from nursery.readers.mortality.words import UNITS, years_in
 from nursery.readers.tabular.dialect import Dialect
 
 _PEOPLE = {"male": "men", "female": "women"}
@@ -112,6 +112,12 @@ class Assembler:
                     f"Set {{{key}}} to one of them, such as {nearest}{later}.",
                 )
         built = build(published, settings, only)
+        unit = published.meaning.unit
+        if not settings.unit and unit in UNITS and (e65 := _impossible_e65(built.table, None)):
+            raise source.error(
+                f"with the rates read as {unit}, life expectancy at 65 comes to {e65:.1f} years",
+                "Check the column, and set {unit} to decimal, percent, per-thousand or per-100000.",
+            )
         stated_sex = published.choice.series.sex
         notices = self._sex_notices(source, "table", stated_sex, sex) + built.notices
         return replace(built, notices=notices)
@@ -204,11 +210,16 @@ def assemble_mortality(settings: MortalitySettings, sexes: Sequence[Sex]) -> Mor
     return Mortality(male, female, name, description, tuple(dict.fromkeys(notices)))
 
 
-def implausible(table: LifeTable, year: int | None) -> list[str]:
-    """A notice if life expectancy is beyond that of any population, as after a wrong unit."""
+def _impossible_e65(table: LifeTable, year: int | None) -> float | None:
+    """Life expectancy at 65 if it is beyond that of any population, as after a wrong unit."""
     if table.first_age > 65:
-        return []
+        return None
     expectancy = table.life_expectancy(65, year or table.first_year, cohort=False)
-    if 6 <= expectancy <= 36:
+    return None if 6 <= expectancy <= 36 else expectancy
+
+
+def implausible(table: LifeTable, year: int | None) -> list[str]:
+    """A notice of such a life expectancy, where no doubt about the unit is left to refuse."""
+    if (expectancy := _impossible_e65(table, year)) is None:
         return []
     return [f"Life expectancy at 65 comes to {expectancy:.1f} years. Check the column and unit."]

@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from nursery.readers.mortality import words
+from nursery.readers.mortality.spans import spread
 from nursery.readers.tabular.labels import text
 from nursery.readers.tabular.limits import MAX_CELLS, check_limit
 from nursery.readers.tabular.numbers import is_missing, is_number
@@ -41,7 +42,7 @@ class Block:
     """Rows of figures beside one column of ages.
 
     `headings` gives each column's headings from the nearest upward, and `titles` the lines above
-    in the same order.
+    in the same order. `adrift` if it is unclear which columns a row of sexes or years covers.
     """
 
     grid: Grid
@@ -49,6 +50,7 @@ class Block:
     rows: list[int]
     headings: dict[int, list[str]]
     titles: list[str]
+    adrift: bool
 
 
 def find_blocks(sheet: Sheet) -> list[Block]:
@@ -149,13 +151,15 @@ def _blocks(
     grid: Grid, age_column: int, span: range, age_columns: list[int], titles: list[str]
 ) -> Iterator[Block]:
     headings: dict[int, list[str]] = {column: [] for column in span if column != age_column}
+    adrift = False
     for above, run in _runs(grid, age_column, span):
         heading_rows = _heading_rows(grid, above, age_columns[0])
-        own = {c: _headings(grid, heading_rows, c, age_column) for c in headings}
+        own, unplaced = _headings(grid, heading_rows, span, age_column)
+        adrift = unplaced if any(own.values()) else adrift
         headings = {column: own[column] or headings[column] for column in headings}
         lines = [_title(grid, row, span, age_column, heading_rows) for row in reversed(above)]
         titles = [*filter(None, lines), *titles][:50]
-        yield Block(grid, age_column, run, headings, titles)
+        yield Block(grid, age_column, run, headings, titles, adrift)
 
 
 def _title(grid: Grid, row: int, span: range, age_column: int, heading_rows: list[int]) -> str:
@@ -180,14 +184,18 @@ def _heading_rows(grid: Grid, above: list[int], first_age_column: int) -> list[i
     return rows[: 1 if grid.sheet.separator == " " else _HEADING_ROWS]
 
 
-def _headings(grid: Grid, rows: list[int], column: int, age_column: int) -> list[str]:
-    """A column's own headings, and those merged across it from the left."""
-    found: list[str] = []
+def _headings(
+    grid: Grid, rows: list[int], span: range, age_column: int
+) -> tuple[dict[int, list[str]], bool]:
+    """Each column's own headings and those that cover it, and whether some could not be placed."""
+    found: dict[int, list[str]] = {column: [] for column in span if column != age_column}
+    below: dict[int, list[str]] = {column: [] for column in found}
+    adrift = False
     for row in rows:
-        cell = grid.at(row, column)
-        if not cell and found:
-            left = (grid.at(row, at) for at in range(column - 1, age_column, -1))
-            cell = next(filter(None, left), "")
-        if cell:
-            found.append(cell)
-    return found
+        covered = spread({c: grid.at(row, c) for c in found if c > age_column}, below)
+        adrift |= covered is None
+        for column, headings in found.items():
+            below[column].append(grid.at(row, column))
+            if cell := (covered or {}).get(column, grid.at(row, column)):
+                headings.append(cell)
+    return found, adrift

@@ -38,6 +38,12 @@ def choose(
     if not usable:
         raise _wrong_kind(source, found, quantities)
     found = _of_sex(source, usable, sex)
+    if column is None and (adrift := [series for series in found if series.adrift]):
+        raise source.error(
+            "it is unclear which columns the headings of sex or year stand over",
+            "Put each in the first of its columns, or set {column} to the number of one: "
+            f"{_options([series for series in usable if series.sheet == adrift[0].sheet])}.",
+        )
     best = min(quantities.index(series.quantity) for series in found)
     found = [series for series in found if series.quantity == quantities[best]]
     families = {(re.sub("[0-9 ]", "", without_years_and_sex(s.sheet)), s.family) for s in found}

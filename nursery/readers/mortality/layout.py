@@ -137,6 +137,7 @@ def _block_series(block: Block) -> Iterator[Series]:
                 unit=_first(map(words.unit_in, described[:3] + described[len(headings) :])),
                 year_basis=_year_basis(dated_by, around),
                 figures=partial(_figures, block, column, rows, roles.year),
+                adrift=block.adrift,
             )
 
 

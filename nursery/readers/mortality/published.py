@@ -119,6 +119,12 @@ def _selected(
         option = source.dialect.option("select_age")
         notices.append(f"The ultimate rates are used. For select rates, set {option}.")
         return ultimate
+    if published.choice.series.select_unclear:
+        raise source.error(
+            "the select rates may be listed by attained age or by age at selection",
+            "Leave out {select_age} to use the ultimate rates. Or, in a copy of the file, add to "
+            "the select table's description q[x-t]+t for the first or q[x]+t for the second.",
+        )
     if (age, 0) not in select:
         raise source.error(f"there is no select rate at age {age}", "Change {select_age}.")
     rates = dict(enumerate(ultimate.q, ultimate.first_age))
@@ -132,7 +138,7 @@ def _selected(
         # Some two-year tables are listed by attained age, and nothing in their files says so.
         notices.append(
             f"q[{age}]+1 is taken to be {select[age, 1]:g}. Check it against the printed table: "
-            "some, such as AM92, list select rates by attained age."
+            "some list select rates by attained age."
         )
     return Column(ages[0], np.array([rates[each] for each in ages]))
 

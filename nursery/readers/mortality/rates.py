@@ -11,7 +11,7 @@ from nursery.readers.mortality.choice import Choice, improvement_refused
 from nursery.readers.mortality.series import Figure
 from nursery.readers.mortality.settings import MortalitySettings
 from nursery.readers.mortality.source import Source
-from nursery.readers.mortality.words import UNITS, unit_in
+from nursery.readers.mortality.words import UNITS, declares_unit, unit_in
 
 SPARSE_AGE = 90
 """From this age a blank or a zero means that too few were left to observe."""
@@ -84,10 +84,11 @@ def _unit(source: Source, choice: Choice, figures: list[Figure], given: str | No
     if stated:
         return stated
     large = [f for f in figures if f.value and f.value > 1 and f.age < SPARSE_AGE]
+    title = choice.series.title
+    if (titled := unit_in(title)) and (large or declares_unit(title)):
+        return titled
     if not large:
         return "decimal"
-    if titled := unit_in(choice.series.title):
-        return titled
     raise source.error(
         f"{large[0].value:g} at age {large[0].age} is no probability, and the file states no unit",
         f"{_UNIT_FIX}; or, if these are survivors, set {{quantity}} to l.",

@@ -24,7 +24,8 @@ class Series:
     with the same `family` are parts of one table: blocks of ages, or years. `year_basis` is
     "calendar", "birth", or None where the file leaves it open. `figures` parses the cells, so a
     fault in a column that is not wanted does no harm. `select` holds q by age at selection and
-    years since.
+    years since; `select_unclear` if the file may list them by attained age instead. `adrift` if
+    the headings above may belong to other columns.
     """
 
     sheet: str
@@ -38,3 +39,5 @@ class Series:
     year_basis: str | None
     figures: Callable[[], list[Figure]]
     select: Mapping[tuple[int, int], float] = field(default_factory=dict)
+    select_unclear: bool = False
+    adrift: bool = False

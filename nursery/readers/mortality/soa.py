@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from statistics import median
 
 from nursery.errors import InputError
 from nursery.readers.mortality import words
@@ -12,6 +13,7 @@ from nursery.readers.tabular.sheet import Sheet
 
 _NOT_MORTALITY = re.compile(r"(?i)termination|claim|recovery|remarriage|persistency|factors|adb")
 _CORNER = ("row\\column", "row¥column")
+_LISTING = re.compile(r"\[ ?x ?(- ?t ?)?\]")
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,7 @@ def document_series(document: Document, file: str) -> list[Series]:
         raise InputError(cause, "Choose a mortality table.", file)
     found: list[Series] = []
     select: dict[tuple[int, int], float] = {}
+    listing_stated = False
     for position, part in enumerate(document.parts, 1):
         seconds = {second for _, second, _, _ in part.values if second is not None}
         if not part.values or not any(map(words.names_age, part.axes)):
@@ -87,9 +90,14 @@ def document_series(document: Document, file: str) -> list[Series]:
         by_duration = len(part.axes) > 1 and max(seconds, default=0) < 1000
         if by_duration and (len(seconds) > 1 or position < len(document.parts)):
             select |= _select_rates(part, min(seconds, default=0))
+            listing_stated = _LISTING.search(part.description) is not None
         else:
             series = _series(document, part, position, dated=max(seconds, default=0) >= 1000)
-            found.append(replace(series, select=select))
+            unclear = not listing_stated and _meets_ultimate_in_its_row(select, series)
+            if unclear and _shares_every_row(select, series):
+                cause = "the ultimate rates seem to be listed by age at selection, not age attained"
+                raise InputError(cause, "Give them as a table of attained ages and rates.", file)
+            found.append(replace(series, select=select, select_unclear=unclear))
             select = {}
     if not found:
         cause = "there is no table of ultimate rates by age in it"
@@ -106,6 +114,28 @@ def _select_rates(part: Part, first_duration: int) -> dict[tuple[int, int], floa
         if value is not None:
             rates[age - since * attained, since] = value
     return rates
+
+
+def _meets_ultimate_in_its_row(select: dict[tuple[int, int], float], ultimate: Series) -> bool:
+    """Whether the last select rates come close to the ultimate rates beside them, and never pass.
+
+    Those listed by attained age do. Those listed by age at selection belong to older lives, so
+    they pass them unless the effect of selection is still strong.
+    """
+    last = max((since for _, since in select), default=0)
+    ratios = [
+        select[figure.age, last] / figure.value
+        for figure in ultimate.figures()
+        if last and figure.age >= 40 and figure.value and (figure.age, last) in select
+    ]
+    return bool(ratios) and max(ratios) <= 1 and median(ratios) >= 0.75
+
+
+def _shares_every_row(select: dict[tuple[int, int], float], ultimate: Series) -> bool:
+    """Whether each age, even one too young to have attained them, has all of many durations."""
+    ages = {figure.age for figure in ultimate.figures()}
+    last = max(since for _, since in select)
+    return min(ages) < last and ages == {age for age, since in select if since == last}
 
 
 def _series(document: Document, part: Part, position: int, dated: bool) -> Series:

@@ -85,6 +85,9 @@ _UNIT_PHRASES = (
     ("per-thousand", r"(?<![0-9])1[,. ]?000(?![0-9,])|thousand|mille|‰|千(人)?(対|あたり|当|分)"),
     ("percent", r"%|per ?cent|pct|prozent|per 100(?![0-9,. ]*[0-9])|百分"),
 )
+# "86% of the standard table" and "i = 2.5%" are quantities. After a year, a sign is still a unit.
+_PERCENTAGE = re.compile(r"(?<![0-9])[0-9]{1,3} ?(?:%|‰|per ?cent|pct|prozent)|[.,][0-9]+ ?[%‰]")
+_DECLARES_UNIT = re.compile(_word("units?|einheit|unité|eenheid") + "|単位|‰|[千万]人?対")
 
 
 class Age(NamedTuple):
@@ -183,5 +186,10 @@ def quantity_in(text: str) -> str | None:
 
 def unit_in(text: str) -> str | None:
     """The key of `UNITS` that a heading states."""
-    plain = label(text)
+    plain = _PERCENTAGE.sub(" ", label(text))
     return next((name for name, pattern in _UNIT_PHRASES if re.search(pattern, plain)), None)
+
+
+def declares_unit(title: str) -> bool:
+    """Whether a title's unit is surely one, as that of "per 100,000 born" is not."""
+    return unit_in(title) == "percent" or _DECLARES_UNIT.search(label(title)) is not None

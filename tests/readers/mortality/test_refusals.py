@@ -1,5 +1,7 @@
 """What is ambiguous names the option that settles it; what is wrong names its place."""
 
+import re
+
 import pytest
 
 from nursery.errors import InputError
@@ -52,6 +54,43 @@ def test_headings_centred_over_their_columns_do_not_swap_the_sexes(tmp_path):
     rows = [["", "", "Males", "", "Females"], ["age", "qx", "ex", "qx", "ex"]]
     rows += [[age, q(age), 20, q(age, "female"), 25] for age in AGES]
     assert "--column" in refusal(write_csv(tmp_path / "a.csv", rows), sex="male")
+
+
+@pytest.mark.parametrize("above", [["", "", "男", "", "", "女"], ["", "", 2010, "", "", 2020]])
+def test_headings_that_fit_no_arrangement_need_a_column(tmp_path, above):
+    rows = [above, ["age", "qx", "lx", "ex", "qx", "ex"]]
+    rows += [[age, q(age), 1000 - age, 20, q(age, "female"), 25] for age in AGES]
+    path = write_csv(tmp_path / "a.csv", rows)
+    assert "unclear which columns" in refusal(path, sex="male")
+    assert read_table(path, sex="male", column=2).q[65] == q(65)
+
+
+@pytest.mark.parametrize(("heading", "factor"), [("qx (%)", 1), ("qx", 100)])
+def test_an_impossible_life_expectancy_needs_the_unit(tmp_path, heading, factor):
+    path = plain(tmp_path / "a.csv", heading, range(20, 66), lambda age: q(age) * factor / 2)
+    assert re.search("life expectancy at 65 .* --unit", refusal(path))
+    right, wrong = ("decimal", "percent") if factor == 1 else ("percent", "decimal")
+    assert read_table(path, unit=right).q[65] == pytest.approx(q(65) / 2)
+    assert "Life expectancy at 65" in read_table(path, unit=wrong).notices[-1]
+
+
+def test_select_rates_that_may_be_by_attained_age(tmp_path):
+    select = {age: {1: 0.7 * q(age), 2: 0.95 * q(age)} for age in range(50, 81)}
+    xml, path = xtbml("T", "Mortality", select, curve(AGES)), tmp_path / "a.xml"
+    path.write_text(xml)
+    assert read_table(path).q[66] == q(66)
+    assert "attained age or by age at selection" in refusal(path, select_age=65)
+    for listing, row in (("q[x-t]+t", 66), ("q[x]+t", 65)):
+        said = f"<MetaData><TableDescription>{listing}</TableDescription>"
+        path.write_text(xml.replace("<MetaData>", said, 1))
+        assert read_table(path, select_age=65).q[66] == select[row][2]
+
+
+def test_ultimate_rates_listed_by_age_at_selection(tmp_path):
+    select = {age: {t + 1: 0.9 * q(age + t) for t in range(5)} for age in range(81)}
+    ultimate = {age: q(age + 5) for age in select}
+    (tmp_path / "a.xml").write_text(xtbml("T", "Mortality", select, ultimate))
+    assert "listed by age at selection" in refusal(tmp_path / "a.xml")
 
 
 def test_the_wrong_sex(tmp_path):
