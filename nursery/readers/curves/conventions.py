@@ -11,6 +11,11 @@ from dataclasses import dataclass
 from nursery.market.japan import JGB_YIELDS
 from nursery.readers.curves.choosing import eiopa_code
 from nursery.readers.curves.layouts import Series, Table
+from nursery.readers.curves.lookalikes import (
+    refuse_discount_factors,
+    refuse_months_or_days,
+    refuse_real_rates,
+)
 from nursery.readers.tabular.labels import label, shown
 from nursery.readers.tabular.numbers import has_per_cent_sign, parse_number
 
@@ -23,7 +28,8 @@ _KIND_WORDS = {
     "par": r"\bpar\b|constant maturity|\bcmt\b|\bdgs\d|\bswap\b|パー(?!セント)|国債金利情報",
     "zero": r"\bzero|\bspot|ゼロ|スポット|割引債",
     "forward rates": r"\bforwards?\b|\bfwd\b|フォワード",
-    "discount factors": r"discount ?factors?|^df$|\bprices?$|割引係数|ディスカウント・?ファクター",
+    "discount factors": r"discount ?factors?|^df$|\bprices?$|割引係数|ディスカウント・?ファクター"
+    r"|現価率|現価係数",
 }
 _UNIT_WORDS = {
     "percent": r"(?<![0-9.])(?<![0-9] )(?:%|per ?cent|\bpct\b|パーセント)",
@@ -41,6 +47,9 @@ _TREASURY_SOMETIMES = {1, 1.5, 2, 4, 240, 360}
 LARGEST_DECIMAL = 0.15
 LOWEST_DECIMAL = -0.02
 SMALLEST_PER_CENT = 0.5
+USUAL_DECIMALS = (-0.01, 0.07)
+WIDEST_DECIMAL_SPREAD = 0.05
+HIGHEST_BESIDE_NEGATIVE = 0.035
 
 
 @dataclass(frozen=True)
@@ -68,6 +77,11 @@ def settle(
     if kind and said and kind != said:
         notices.append(f"The file speaks of {KINDS.get(said, said)}, but is read as {KINDS[kind]}.")
     publisher = _publisher(table, series)
+    if publisher != "EIOPA":
+        refuse_real_rates(table, series, words)
+        refuse_months_or_days(table)
+    if not (unit or publisher or _has_own_unit(table, words)):
+        refuse_discount_factors(table, series)
     practice = {None: None, "EIOPA": "zero"}.get(publisher, "par")
     if (kind or said or practice) != practice:
         publisher = None
@@ -128,6 +142,12 @@ def _said(
     return None
 
 
+def _has_own_unit(table: Table, words: Sequence[str]) -> bool:
+    """A title's unit may be that of the other columns, if there are any."""
+    own = words[:2] if len({series.name for series in table.series}) > 1 else words
+    return any(re.search(pattern, passage) for pattern in _UNIT_WORDS.values() for passage in own)
+
+
 def _publisher(table: Table, series: Series) -> str | None:
     if eiopa_code(table, series):
         return "EIOPA"
@@ -164,12 +184,22 @@ def _unit(
     if max(map(abs, bare)) >= SMALLEST_PER_CENT or _is_per_cent_on_other_dates(table, series):
         return "percent", not (said or signed or publisher)
     could_be_decimal = min(bare) > LOWEST_DECIMAL and max(bare) <= LARGEST_DECIMAL
-    if could_be_decimal != bool(said or signed):
-        return ("decimal", True) if could_be_decimal else ("percent", False)
+    if (said or signed) and not could_be_decimal:
+        return "percent", False
+    if not (said or signed) and _is_usual_in_decimals(min(bare), max(bare)):
+        return "decimal", True
     # Under a header that says %, a spreadsheet's cell that shows 2.69% holds 0.0269.
     cause = f"rates from {min(bare):g} to {max(bare):g} could be per cent or decimals"
     error = sheet.dialect.error("unit", cause, "percent or decimal")
     raise error.within(sheet.file, sheet.place(series.row, series.column))
+
+
+def _is_usual_in_decimals(low: float, high: float) -> bool:
+    """Yields near zero in per cent, taken for decimals, make a curve too high or too steep."""
+    floor, ceiling = USUAL_DECIMALS
+    if low < 0:
+        ceiling = HIGHEST_BESIDE_NEGATIVE
+    return floor <= low and high <= ceiling and high - low <= WIDEST_DECIMAL_SPREAD
 
 
 def _is_per_cent_on_other_dates(table: Table, series: Series) -> bool:

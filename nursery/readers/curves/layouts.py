@@ -5,7 +5,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from nursery.readers.curves.maturities import MAX_MATURITY, heading_units, labelled_maturity
+from nursery.readers.curves.maturities import (
+    MAX_MATURITY,
+    heading_units,
+    labelled_maturity,
+    states_unit,
+)
 from nursery.readers.tabular.dates import date_readings, serial_date
 from nursery.readers.tabular.labels import Cell, listed, shown, text
 from nursery.readers.tabular.numbers import is_missing, is_number, parse_number
@@ -38,12 +43,13 @@ class Series:
 
 @dataclass(frozen=True)
 class Table:
-    """A sheet's curves, and the rows that hold their rates."""
+    """A sheet's curves, the rows that hold their rates, and the maturities that have no unit."""
 
     sheet: Sheet
     series: Sequence[Series]
     rows: Sequence[int]
     notices: tuple[str, ...] = ()
+    unitless: Sequence[float] = ()
 
 
 def find_table(sheet: Sheet) -> Table | None:
@@ -101,7 +107,9 @@ def _across(sheet: Sheet, header: int, by_column: dict[int, float]) -> Table | N
     ]
     unread = [sheet.text(header, at) for at in others if any(sheet.is_number(r, at) for r in rows)]
     notices = (f"Columns that name no maturity are not read: {listed(unread)}.",) if unread else ()
-    return Table(sheet, series, rows, notices)
+    stated = any(map(states_unit, sheet.rows[header]))
+    unitless = [by_column[at] for at in columns if not stated and sheet.is_number(header, at)]
+    return Table(sheet, series, rows, notices, unitless)
 
 
 def _starts_unheaded_maturities(sheet: Sheet, row: int, column: int) -> bool:
@@ -131,6 +139,8 @@ def _down(sheet: Sheet, start: int, column: int, units: float, header: int | Non
     if not rows or min(by_row.values()) > MAX_MATURITY:  # a "year" column of calendar years
         return None
     others = [at for at in range(sheet.width) if at != column]
+    stated = header is not None and states_unit(sheet.cell(header, column))
+    unitless = [by_row[row] for row in rows if not stated and sheet.is_number(row, column)]
     if header is None:
         header = _row_of_names(sheet, start, others)
     else:
@@ -149,7 +159,7 @@ def _down(sheet: Sheet, start: int, column: int, units: float, header: int | Non
         for at, (name, headed) in zip(rated, _column_names(sheet, header, rated), strict=True)
         for date, group in by_date.items()
     ]
-    return Table(sheet, series, rows) if series else None
+    return Table(sheet, series, rows, unitless=unitless) if series else None
 
 
 def _row_of_names(sheet: Sheet, start: int, columns: Sequence[int]) -> int:

@@ -46,5 +46,11 @@ def heading_units(cell: Cell) -> float | None:
     return _per_year(found["unit"]) if found["unit"] else _per_year(word.split()[0]) or 1.0
 
 
+def states_unit(cell: Cell) -> bool:
+    """Whether a heading of maturities says what they count. 年限 is used of any tenor."""
+    found = _HEADING.fullmatch(label(cell))
+    return bool(found and (found["unit"] or re.search("year|month|day|年数", found[0])))
+
+
 def _per_year(unit: str) -> float | None:
     return next((count for names, count in _A_YEAR.items() if re.fullmatch(names, unit)), None)
