@@ -1,20 +1,31 @@
 """One sheet of a census, from its header to its cohorts."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from nursery.arrays import BoolArray, FloatArray, IntArray
-from nursery.readers.census.codes import ages_from_ages, ages_from_births, sex_codes
+from nursery.readers.census.births import short_years
+from nursery.readers.census.codes import (
+    ages_from_ages,
+    ages_from_births,
+    sex_codes,
+)
 from nursery.readers.census.cohorts import SEXES
-from nursery.readers.census.gathering import Rows, gather, reconcile, remarks
+from nursery.readers.census.gathering import Rows, gather, reconcile
 from nursery.readers.census.header import AMOUNTS, Header
 from nursery.readers.census.members import Members, read_members
+from nursery.readers.census.notices import (
+    column_notices,
+    leaver_notices,
+    row_notices,
+    total_notices,
+    year_notices,
+)
 from nursery.readers.census.scaling import group_totals, unit_factor
-from nursery.readers.tabular.labels import listed, shown
-from nursery.readers.tabular.numbers import is_number
+from nursery.readers.tabular.labels import shown
 from nursery.readers.tabular.sheet import Sheet
 
 
@@ -43,7 +54,11 @@ class Extract:
 def read_extract(sheet: Sheet, header: Header, choices: Choices) -> Extract:
     """Read, scale, gather and reconcile the members under `header`."""
     _check_sex_choices(sheet, header, choices)
-    members = read_members(sheet, header, choices.columns, sex_codes(choices.sex_codes))
+    codes = sex_codes(choices.sex_codes)
+    members = read_members(sheet, header, choices.columns, codes, choices.valuation_year)
+    if members.summaries and not members.rows:
+        fix = "If the rows are members, delete the column that says so."
+        raise sheet.error("every row is labelled as a total", fix, members.summaries[0])
     if not members.rows:
         raise sheet.error("there are no members below the header", "Add them.", header.row)
     if members.sex_labels == {"1"} and len(members.rows) > 1 and not choices.sex_codes:
@@ -51,17 +66,22 @@ def read_extract(sheet: Sheet, header: Header, choices: Choices) -> Extract:
         raise error.within(sheet.file, sheet.place(column=header.columns["sex"]))
     counts = _counts(sheet, header, members)
     totals = group_totals(sheet, header, choices.amounts, grouped=bool((counts > 1).any()))
-    notes = [sheet.line(row) for row in range(header.row)] + [note for _, note in members.notes]
+    notes = [*header.titles, *(note for _, note in members.notes)]
+    short = (
+        short_years(sheet, header, notes, members.age_cells) if "birth" in header.columns else []
+    )
     amounts = {role: np.zeros_like(counts) for role in AMOUNTS}
     in_file = {"count": math.fsum(counts)}
     factors = {}
     for role in (role for role in AMOUNTS if role in header.columns):
-        written = np.nan_to_num(np.asarray(members.figures[role]))
-        empty = (written > 0) & (counts == 0) & (role in totals or role == "pension")
+        figures = np.nan_to_num(np.asarray(members.figures[role]))
+        empty = (figures > 0) & (counts == 0) & (role in totals or role == "pension")
         _refuse(sheet, members, empty, f"a group of nobody has a {role}", "Correct the headcount.")
-        written *= 1.0 if role in totals else counts
+        written = figures if role in totals else figures * counts
         average = written.sum() / (counts[written > 0].sum() or 1.0)
-        factors[role] = choices.scale.get(role) or unit_factor(sheet, header, role, notes, average)
+        factors[role] = choices.scale.get(role) or unit_factor(
+            sheet, header, role, notes, figures, average
+        )
         amounts[role] = written * factors[role]
         in_file[role] = math.fsum(written) * factors[role]
     rows = _rows(sheet, header, members, choices, counts, amounts)
@@ -70,10 +90,13 @@ def read_extract(sheet: Sheet, header: Header, choices: Choices) -> Extract:
     _refuse(sheet, members, mixed, "one headcount covers both savers and pensioners", fix)
     cohorts = gather(rows)
     reconcile(rows, cohorts, in_file)
+    found = {role: factor for role, factor in factors.items() if role not in choices.scale}
     notices = [
-        *_row_notices(sheet, header, members, rows),
-        *_column_notices(header, members, choices, factors),
-        *_total_notices(sheet, header, members, totals),
+        *row_notices(sheet, header, members, rows),
+        *leaver_notices(sheet, header, members, rows),
+        *year_notices(sheet, members, rows, short, choices.valuation_year),
+        *column_notices(header, members, found, bool(choices.sex_codes)),
+        *total_notices(sheet, header, members, totals),
     ]
     described = ", ".join(
         f"{role} {shown(header.of(role))}"
@@ -129,59 +152,3 @@ def _rows(
 def _refuse(sheet: Sheet, members: Members, faulty: BoolArray, cause: str, fix: str) -> None:
     if faulty.any():
         raise sheet.error(cause, fix, members.rows[int(faulty.argmax())])
-
-
-def _row_notices(sheet: Sheet, header: Header, members: Members, rows: Rows) -> Iterator[str]:
-    found = list(remarks(rows))
-    if "balance" in header.columns:
-        blank = np.isnan(members.figures["balance"]) & rows.is_active() & (rows.counts > 0)
-        found.append(("with a blank balance, taken as 0", blank))
-    for remark, true_of in found:
-        if true_of.any():
-            first = sheet.place(members.rows[int(true_of.argmax())])
-            yield f"Census: {_counted(int(true_of.sum()))} {remark} (first: {first})."
-    if members.notes:
-        row, note = members.notes[0]
-        first = f"{sheet.place(row)}, {shown(note)}"
-        yield f"Census: {_counted(members.skipped)} without figures skipped (first: {first})."
-    if repeats := len(members.ids) - len(np.unique(members.ids)):
-        yield f"Census: {_counted(repeats)} with a repeated {shown(header.of('id'))}, all counted."
-
-
-def _column_notices(
-    header: Header, members: Members, choices: Choices, factors: Mapping[str, float]
-) -> Iterator[str]:
-    for role, factor in factors.items():
-        if factor != 1 and role not in choices.scale:
-            yield f"Census: {shown(header.of(role))} is multiplied by {factor:,.0f} for its unit."
-    if members.sex_labels & {"1", "2"} and not choices.sex_codes:
-        yield "Census: sex 1 is read as male and 2 as female; census_sex_codes changes that."
-    used = header.columns.values()
-    if unread := [cell for at, cell in enumerate(header.cells) if cell and at not in used]:
-        yield f"Census: columns not read: {listed(unread)}."
-
-
-def _total_notices(
-    sheet: Sheet, header: Header, members: Members, totals: set[str]
-) -> Iterator[str]:
-    """Compare the file's own grand total, which is the largest of its total rows."""
-    for role, values in members.figures.items():
-        if role != "count" and "count" in header.columns and role not in totals:
-            continue  # averages do not add up
-        column = header.columns[role]
-        stated = [
-            sheet.parse(row[column], index, column) or 0.0
-            for index, row in members.total_rows
-            if is_number(row[column])
-        ]
-        total = float(np.nansum(values))
-        rounding = 1e-9 * total + (0 if role == "count" else math.sqrt(len(values)))
-        if stated and min(abs(total - max(stated)), abs(total - sum(stated))) > rounding:
-            yield (
-                f"Census: {shown(header.of(role))} adds up to {total:,.12g}, but the file's own "
-                f"total is {max(stated):,.12g}. Check that no rows are missing."
-            )
-
-
-def _counted(rows: int) -> str:
-    return "1 row" if rows == 1 else f"{rows:,} rows"

@@ -42,7 +42,7 @@ class Rows:
 
 
 def gather(rows: Rows) -> dict[str, FloatArray]:
-    """Totals by [sex, age] of "actives", "pensioners" and each amount. A band is spread evenly."""
+    """Each amount and headcount of a `Census`, by [sex, age]. A band is spread evenly."""
     ages = MAX_AGE + 1
     keys, groups = np.unique(
         (rows.sexes * ages + rows.first_ages) * ages + rows.last_ages, return_inverse=True
@@ -50,6 +50,9 @@ def gather(rows: Rows) -> dict[str, FloatArray]:
     columns = {role: rows.kept(role) for role in AMOUNTS}
     columns["actives"] = rows.counts * rows.is_active()
     columns["pensioners"] = rows.counts * rows.is_pensioner()
+    unpaid = columns["salary"] == 0
+    columns["deferred"] = columns["actives"] * unpaid
+    columns["deferred_balance"] = columns["balance"] * unpaid
     cohorts = {name: np.zeros((len(SEXES), ages)) for name in columns}
     for name, values in columns.items():
         for key, total in zip(keys.tolist(), np.bincount(groups, values), strict=True):

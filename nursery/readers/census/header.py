@@ -1,11 +1,11 @@
 """Finding a census's header row and what each column means."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from nursery.readers.census.units import take_apart
-from nursery.readers.tabular.labels import label, listed, shown, text
+from nursery.readers.tabular.labels import Cell, label, listed, shown, text
 from nursery.readers.tabular.numbers import is_number
 from nursery.readers.tabular.sheet import Row, Sheet
 
@@ -48,6 +48,10 @@ class Header:
     first_member_row: int
     cells: tuple[str, ...]
     columns: dict[str, int]
+    units_above: dict[int, str]
+    """The units that stand above single columns. They are joined to `cells` too."""
+    titles: tuple[str, ...]
+    """What else is above the header: for each row, its labels with tabs between."""
 
     def of(self, role: str) -> str:
         """The header's text for a role."""
@@ -67,7 +71,7 @@ def find_header(sheet: Sheet, named: Mapping[str, str]) -> int | None:
 
 
 def read_header(sheet: Sheet, row: int, named: Mapping[str, str]) -> Header:
-    """The meaning of each column, with a row of units below the header joined to it."""
+    """The meaning of each column, with any units above or below the header joined to it."""
     cells = [text(cell) for cell in sheet.rows[row]]
     found = _candidates(cells, named)
     option = sheet.dialect.option("columns")
@@ -81,7 +85,9 @@ def read_header(sheet: Sheet, row: int, named: Mapping[str, str]) -> Header:
     has_units = _is_row_of_units(sheet, row + 1)
     if has_units:
         cells = [f"{cell} {sheet.text(row + 1, at)}".strip() for at, cell in enumerate(cells)]
-    header = Header(row, row + 1 + has_units, tuple(cells), columns)
+    above, titles = _above_header(sheet, row, cells, columns)
+    cells = [f"{cell} {above.get(at, '')}".strip() for at, cell in enumerate(cells)]
+    header = Header(row, row + 1 + has_units, tuple(cells), columns, above, titles)
     _refuse_near_misses(sheet, header, named)
     if not set(columns) & set(AMOUNTS):
         cause = f"there is no salary, balance or pension among {listed(cells)}"
@@ -113,6 +119,36 @@ def _is_row_of_units(sheet: Sheet, row: int) -> bool:
     return bool(filled) and names <= {"", "人"} and not any(map(str.isdecimal, filled))
 
 
+def _above_header(
+    sheet: Sheet, row: int, cells: Sequence[str], columns: Mapping[str, int]
+) -> tuple[dict[int, str], tuple[str, ...]]:
+    """The units that belong to single columns, and the titles."""
+    amounts = {columns[role] for role in AMOUNTS if role in columns}
+    last = max(at for at, cell in enumerate(cells) if cell)
+    above: dict[int, str] = {}
+    titles = []
+    for line in sheet.rows[:row]:
+        units = {at: text(cell) for at, cell in enumerate(line[: last + 1]) if _is_unit(cell)}
+        if len(units) == 1:
+            [(at, unit)] = units.items()
+            # A whole table's unit is set at the left or, with 単位, at the right.
+            announced = re.search(r"unit|amounts|単位", label(unit))
+            named = at > 0 and text(line[at - 1]) and at not in amounts
+            flush = at == 0 or at >= max(amounts, default=0)
+            if (announced and flush) or (at not in amounts and (at == 0 or named)):
+                units = {}
+        for at, unit in units.items():
+            above[at] = f"{above.get(at, '')} {unit}".strip()
+        rest = (label(cell) for at, cell in enumerate(line) if at not in units)
+        titles.append("\t".join(filter(None, rest)))
+    return above, tuple(titles)
+
+
+def _is_unit(cell: Cell) -> bool:
+    wording = take_apart(cell)
+    return bool(wording.periods or wording.multiples) and not wording.name and not is_number(cell)
+
+
 def _refuse_near_misses(sheet: Sheet, header: Header, named: Mapping[str, str]) -> None:
     """Skipping a column of numbers that looks like an amount would lose money silently."""
     for role, pattern in RESEMBLES.items():
@@ -125,7 +161,8 @@ def _refuse_near_misses(sheet: Sheet, header: Header, named: Mapping[str, str]) 
                 continue
             if any(sheet.is_number(row, column) for row in range(header.row, len(sheet.rows))):
                 option = sheet.dialect.option("columns")
+                name = sheet.text(header.row, column)
                 fix = (
-                    f'If it is, set {option} = {{ {role} = "{cell}" }}; if not, {{ {role} = "" }}.'
+                    f'If it is, set {option} = {{ {role} = "{name}" }}; if not, {{ {role} = "" }}.'
                 )
                 raise sheet.error(f"{shown(cell)} may be the {role}", fix, header.row, column)

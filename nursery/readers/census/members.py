@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from nursery.readers.census.codes import Status, parse_status
 from nursery.readers.census.header import AMOUNTS, Header, is_header
+from nursery.readers.census.unread import has_left, leaving_columns, summary_finder
 from nursery.readers.tabular.dates import date_readings
 from nursery.readers.tabular.labels import Cell, label, shown, text
 from nursery.readers.tabular.numbers import is_missing, is_number
@@ -39,11 +40,20 @@ class Members:
     sex_labels: set[str] = field(default_factory=set)
     total_rows: list[tuple[int, Row]] = field(default_factory=list)
     notes: list[tuple[int, str]] = field(default_factory=list)
+    """Rows without figures: their labels with tabs between."""
     skipped: int = 0
+    summaries: "array[int]" = field(default_factory=lambda: array("q"))
+    """The rows that look like members but are labelled as a total or an average."""
+    leavers: dict[int, "array[int]"] = field(default_factory=dict)
+    """For each column of leaving dates, the entries that have one."""
 
 
 def read_members(
-    sheet: Sheet, header: Header, named: Mapping[str, str], codes: Mapping[str, int]
+    sheet: Sheet,
+    header: Header,
+    named: Mapping[str, str],
+    codes: Mapping[str, int],
+    valuation_year: int,
 ) -> Members:
     """Every row below the header: a member, a total, a note or an error."""
     members = Members(figures={role: array("d") for role in FIGURES if role in header.columns})
@@ -56,6 +66,9 @@ def read_members(
     sexes: dict[Cell, int] = {}
     statuses: dict[Cell, int] = {}
     parse = _figure_parser(sheet)
+    find_summary = summary_finder(header)
+    members.leavers = {column: array("q") for column in leaving_columns(header)}
+    leavers = list(members.leavers.items())
     for index, row in sheet.stream(header.first_member_row):
         if len(row) < width:
             if sheet.separator == " " and row and _has_figures(row, header):
@@ -68,6 +81,14 @@ def read_members(
         if len(row) > width and sheet.separator and any(map(text, row[width:])):
             fix = "Put quotation marks around any cell that holds the separator, such as 1,000."
             raise sheet.error("this line has more cells than the header", fix, index)
+        if summary := find_summary(row):
+            members.summaries.append(index)
+            if summary == "total" and len(members.total_rows) < _MAX_NOTES:
+                members.total_rows.append((index, row))
+            continue
+        for column, entries in leavers:
+            if row[column] != "" and has_left(row[column], valuation_year):
+                entries.append(len(members.rows))
         if row[age_at] not in ages:
             ages[row[age_at]] = len(ages)
             members.age_cells.append((row[age_at], index, age_at))
@@ -146,7 +167,7 @@ def _set_aside(
         return True
     members.skipped += 1
     if len(members.notes) < _MAX_NOTES:
-        members.notes.append((index, " ".join(filter(None, words))))
+        members.notes.append((index, "\t".join(filter(None, words))))
     return True
 
 

@@ -41,10 +41,12 @@ def read_census(
     tables = _find_tables(book, [sheet] if isinstance(sheet, str) else sheet, choices.columns)
     _check_all_used(book, [header for _, header in tables], choices)
     extracts = [read_extract(table, header, choices) for table, header in tables]
-    actives, salaries, balances, pensioners, pensions = (
-        np.sum([extract.cohorts[name] for extract in extracts], axis=0)
-        for name in ("actives", "salary", "balance", "pensioners", "pension")
-    )
+    total = {
+        name: np.sum([extract.cohorts[name] for extract in extracts], axis=0)
+        for name in extracts[0].cohorts
+    }
+    actives, salaries, balances = total["actives"], total["salary"], total["balance"]
+    pensioners, pensions = total["pensioners"], total["pension"]
     if not actives.any() and not pensioners.any():
         raise InputError("the census counts nobody", "Check the headcounts and statuses.", path)
     rows = sum(extract.rows for extract in extracts)
@@ -55,7 +57,18 @@ def read_census(
         f"Pensioners: {pensioners.sum():,.0f}, with pensions of {pensions.sum():,.0f} a year."
     )
     notices = tuple(dict.fromkeys(notice for extract in extracts for notice in extract.notices))
-    return Census(actives, salaries, balances, pensioners, pensions, rows, description, notices)
+    return Census(
+        actives,
+        salaries,
+        balances,
+        pensioners,
+        pensions,
+        total["deferred"],
+        total["deferred_balance"],
+        rows,
+        description,
+        notices,
+    )
 
 
 def _check_choices(choices: Choices, dialect: Dialect) -> None:

@@ -3,73 +3,96 @@
 import re
 from collections.abc import Sequence
 
-from nursery.readers.census.header import AMOUNTS, RESEMBLES, Header
+import numpy as np
+
+from nursery.arrays import FloatArray
+from nursery.readers.census.header import AMOUNTS, Header
+from nursery.readers.census.notes import read_notes
 from nursery.readers.census.units import take_apart
-from nursery.readers.tabular.labels import is_japanese, shown
+from nursery.readers.tabular.labels import is_japanese, label, shown
 from nursery.readers.tabular.sheet import Sheet
 
 LOWEST_YEARLY_YEN = 1_500_000
 """給与 is as often a month's pay as a year's. An average below this leaves it in doubt."""
+CREDIBLE_YEN = {"salary": (1e5, 1e8), "balance": (3e4, 1e9), "pension": (1e4, 1e8)}
+"""Bounds on a member's average. Usual amounts fall outside if misread by a factor of 1,000."""
 
-_ABOUT_UNITS = re.compile(
-    r"\b(?:units?\b|amounts?|figures|salar|pay\b|wage|balance|pensions|in (?:thousand|million))"
-    r"|単位|金額|給与|残高|[千万億]円"
-)
-_CLAUSE_END = re.compile(r"[;、。]|[,.] ")
 _UNKNOWN_UNIT = re.compile(
     r"hundred|billion|lakh|daily|hourly|quarter|fortnight|10|[十百千万億]|[日時]給"
 )
+_NOT_YEN = re.compile(r"\b(?:usd|eur|euros?|gbp|dollars?|pounds?)\b|[$€£]|ドル|ユーロ|ポンド")
 
 
 def unit_factor(
-    sheet: Sheet, header: Header, role: str, notes: Sequence[str], average: float
+    sheet: Sheet,
+    header: Header,
+    role: str,
+    notes: Sequence[str],
+    figures: FloatArray,
+    average: float,
 ) -> float:
     """The factor for one column, from its header or else from the titles and footnotes.
 
-    `average` is the column's mean amount for a member, as written.
+    `figures` is the column as written, one entry a row, and `average` its mean for a member.
     """
     wording = take_apart(header.of(role))
-    noted_periods, noted_multiples = _units_in_notes(notes, role)
-    multiples = wording.multiples or noted_multiples or {1}
-    periods = wording.periods or {1}
-    is_japanese_pay = role == "salary" and is_japanese(header.of(role))
-    yen = average * min(multiples)
+    noted = read_notes(notes, role)
+    stated = wording.multiples or noted.multiples
+    multiples = stated or {1}
+    periods = {1} if role == "balance" else wording.periods or {1}
+    factor = min(multiples) * min(periods)
+    yen = average * factor
+    lowest, highest = CREDIBLE_YEN[role]
+    in_yen = any(map(is_japanese, header.cells)) and not any(
+        map(_NOT_YEN.search, [label(header.of(role)), *notes])
+    )
+    period_open = role != "balance" and not wording.periods
+    above = header.units_above.get(header.columns[role], "")
+    own = take_apart(header.of(role).removesuffix(above)).multiples
+    overruled = own == {1} and bool((noted.multiples | take_apart(above).multiples) - {1})
     doubt = ""
-    overruled = wording.multiples == {1} and bool(noted_multiples - {1})
-    if len(multiples) > 1 or len(periods) > 1 or overruled:
+    if len(multiples) > 1 or len(wording.periods) > 1 or overruled:
         doubt = "the file gives more than one unit"
     elif _UNKNOWN_UNIT.search(wording.name):
         doubt = "part of it is not understood"
-    elif role == "balance":
-        periods = {1}
-    elif not wording.periods and noted_periods:
+    elif noted.doubtful and not wording.multiples:
+        doubt = f"{shown(noted.doubtful[0])} may or may not give it"
+    elif spanning := _spanning_unit(header, role, not stated, period_open):
+        doubt = f"{shown(spanning)} stands above another column, and may cover this one too"
+    elif not stated and noted.rounded_to > 1 and np.any(figures % noted.rounded_to):
+        doubt = f"a note rounds it to {noted.rounded_to:,}, but the figures are not so rounded"
+    elif period_open and noted.other_period:
         doubt = "a title or note speaks of monthly or weekly amounts"
-    elif is_japanese_pay and not wording.periods and 0 < yen < LOWEST_YEARLY_YEN:
+    elif in_yen and yen and not lowest <= yen <= highest:
+        doubt = f"an average of {yen:,.0f} yen{'' if role == 'balance' else ' a year'} is too "
+        doubt += "low" if yen < lowest else "high"
+    elif in_yen and role == "salary" and period_open and 0 < yen < LOWEST_YEARLY_YEN:
         doubt = f"an average of {yen:,.0f} may be a month's pay"
     if doubt:
+        monthly = (
+            "" if role == "balance" else ", 12 for monthly amounts, 12000 for thousands a month"
+        )
         raise sheet.error(
             f"the unit of {shown(header.of(role))} is unclear: {doubt}",
-            f"Set {sheet.dialect.option('scale')} = {{ {role} = 1 }}, or 12 for monthly amounts, "
-            "or 12000 for thousands a month.",
+            f"Set {sheet.dialect.option('scale')} = {{ {role} = 1 }} to take it as written, or "
+            f"1000 for thousands, 10000 for ten thousands{monthly}.",
             header.row,
             header.columns[role],
         )
-    return float(min(multiples) * min(periods))
+    return float(factor)
 
 
-def _units_in_notes(notes: Sequence[str], role: str) -> tuple[set[int], set[int]]:
-    """The periods other than a year, and the multiples, that titles and footnotes give a role."""
-    periods: set[int] = set()
-    multiples: set[int] = set()
-    for clause in _CLAUSE_END.split(";".join(notes)):
-        wording = take_apart(clause)
-        about = {other for other in AMOUNTS if re.search(RESEMBLES[other], clause)}
-        if about == {"pension"} and not re.search(r"pensions|年金額", clause):
-            about = set()  # the name of a pension plan
-        if (not wording.name or _ABOUT_UNITS.search(clause)) and (role in about or not about):
-            periods |= wording.periods - {1}
-            multiples |= wording.multiples
-    return periods, multiples
+def _spanning_unit(header: Header, role: str, multiple_open: bool, period_open: bool) -> str:
+    """A unit above another column that would answer what this column leaves open.
+
+    A merged cell is saved in its first column alone, so a blank above a header says nothing.
+    """
+    if header.columns[role] not in header.units_above:
+        for unit in header.units_above.values():
+            said = take_apart(unit)
+            if (multiple_open and said.multiples - {1}) or (period_open and said.periods - {1}):
+                return unit
+    return ""
 
 
 def group_totals(sheet: Sheet, header: Header, amounts: str | None, grouped: bool) -> set[str]:

@@ -10,7 +10,7 @@ def _words(english: str, japanese: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![a-z0-9])(?:{english})(?![a-z0-9])|{japanese}")
 
 
-_CURRENCY = "yen|jpy|usd|eur|euros?|gbp|dollars?|pounds?"
+CURRENCY = "yen|jpy|usd|eur|euros?|gbp|dollars?|pounds?"
 _PERIODS = {
     1: _words(
         r"annual(?:i[sz]ed)?|yearly|(?:per |a |/ ?)(?:year|annum|yr)|p\.?a",
@@ -24,10 +24,12 @@ _PERIODS = {
 }
 _MULTIPLES = {
     100_000_000: _words("100 millions?", "億円"),
-    1_000_000: _words(rf"millions?|mn|(?<=[¥$€£])m|m ?(?:{_CURRENCY})|(?:{_CURRENCY}) m", "百万円"),
+    1_000_000: _words(
+        rf"millions?|1,?000,?000s?|mn|(?<=[¥$€£])m|m ?(?:{CURRENCY})|(?:{CURRENCY}) m", "百万円"
+    ),
     10_000: _words("10,?000s?|ten thousands?|man yen", "万円"),
-    1_000: _words(rf"thousands?|1,?000s?|000s?|k|k(?:{_CURRENCY})", "千円"),
-    1: _words(_CURRENCY, "円"),
+    1_000: _words(rf"thousands?|1,?000s?|000s?|k|k(?:{CURRENCY})", "千円"),
+    1: _words(CURRENCY, "円"),
 }
 _BASES = {
     "average": _words(

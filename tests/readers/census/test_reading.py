@@ -54,8 +54,9 @@ def test_a_japanese_extract(tmp_path):
     ],
 )
 def test_units_in_a_header(read, heading, factor):
-    census = read(f"age,sex,{heading}\n40,M,500\n")
-    assert census.salaries.sum() == 500 * factor
+    written = 6_000_000 // factor
+    census = read(f"age,sex,{heading}\n40,M,{written}\n")
+    assert census.salaries.sum() == written * factor
     assert any("multiplied" in notice for notice in census.notices) == (factor != 1)
 
 
@@ -91,6 +92,17 @@ def test_groups_bands_averages_and_totals(read):
     content = "age,sex,count,salary\n40,M,10,300\n"
     assert read(content, amounts="average").salaries.sum() == 3000
     assert read(content, amounts="total").salaries.sum() == 300
+
+
+def test_members_with_no_salary_are_split_out(read):
+    census = read(
+        "age,sex,status,count,total salary,total balance,total pension\n"
+        "40,M,active,1,100,10,\n40,M,deferred,2,200,20,\n40-41,M,active,8,,80,\n"
+        "40,M,withdrawn,16,,160,\n70,M,retired,32,,,30\n"
+    )
+    assert (census.actives[MALE, 40], census.balances[MALE, 40]) == (1 + 2 + 4, 10 + 20 + 40)
+    assert (census.deferred[MALE, 40], census.deferred_balances[MALE, 40]) == (2 + 4, 20 + 40)
+    assert (census.deferred.sum(), census.deferred_balances.sum()) == (10, 100)
 
 
 def test_status_decides_which_amounts_stand(read):
