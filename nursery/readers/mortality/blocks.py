@@ -154,7 +154,7 @@ def _blocks(
     adrift = False
     for above, run in _runs(grid, age_column, span):
         heading_rows = _heading_rows(grid, above, age_columns[0])
-        own, unplaced = _headings(grid, heading_rows, span, age_column)
+        own, unplaced = _headings(grid, heading_rows, span, age_column, run)
         adrift = unplaced if any(own.values()) else adrift
         headings = {column: own[column] or headings[column] for column in headings}
         lines = [_title(grid, row, span, age_column, heading_rows) for row in reversed(above)]
@@ -185,14 +185,15 @@ def _heading_rows(grid: Grid, above: list[int], first_age_column: int) -> list[i
 
 
 def _headings(
-    grid: Grid, rows: list[int], span: range, age_column: int
+    grid: Grid, rows: list[int], span: range, age_column: int, run: list[int]
 ) -> tuple[dict[int, list[str]], bool]:
     """Each column's own headings and those that cover it, and whether some could not be placed."""
     found: dict[int, list[str]] = {column: [] for column in span if column != age_column}
     below: dict[int, list[str]] = {column: [] for column in found}
+    figures = {c for c in found if any(is_number(grid.at(row, c)) for row in run[:FEWEST_AGES])}
     adrift = False
     for row in rows:
-        covered = spread({c: grid.at(row, c) for c in found if c > age_column}, below)
+        covered = spread({c: grid.at(row, c) for c in found if c > age_column}, below, figures)
         adrift |= covered is None
         for column, headings in found.items():
             below[column].append(grid.at(row, column))

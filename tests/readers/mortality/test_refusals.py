@@ -93,6 +93,12 @@ def test_ultimate_rates_listed_by_age_at_selection(tmp_path):
     assert "listed by age at selection" in refusal(tmp_path / "a.xml")
 
 
+def test_centred_headings_with_one_missing_beneath(tmp_path):
+    rows = [["age", "", "男", "", "", "女"], ["", "", 2015, 2020, 2010, 2015, 2020]]
+    rows += [[age, *[q(age)] * 3, *[q(age, "female")] * 3] for age in AGES]
+    assert "unclear which" in refusal(write_csv(tmp_path / "a.csv", rows), sex="male", year=2010)
+
+
 def test_the_wrong_sex(tmp_path):
     assert "are male, not female" in refusal(plain(tmp_path / "a.csv", "male qx"), sex="female")
 
