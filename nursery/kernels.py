@@ -1,6 +1,6 @@
 """Compiled loops. Numba is imported, and a kernel compiled, only when it is first called.
 
-A kernel calls no other kernel, because Numba's cache misses edits to callees in other files.
+A kernel calls no other kernel: Numba would go on using its cached copy after the other had changed.
 """
 
 import functools

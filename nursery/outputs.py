@@ -74,11 +74,15 @@ def check_folder(folder: Path, names: list[str]) -> None:
             )
 
 
-def write_files(folder: Path, files: Mapping[str, Content], retire: tuple[str, ...] = ()) -> None:
+def write_files(
+    folder: Path,
+    files: Mapping[str, Content],
+    retire: tuple[str, ...] = (),
+) -> None:
     """Write `files` into `folder`, replacing none until all are complete.
 
-    Files named in `retire` are removed if they are ours and are not being written, so that an
-    earlier run's optional table cannot pass for this run's.
+    Unedited tables of an earlier report are removed, so that none can pass for part of this one.
+    Plan files stay, since later commands may run from them, unless `retire` names them.
     """
     with _explained(folder), ExitStack() as stack:
         check_folder(folder, list(files))
@@ -93,7 +97,8 @@ def write_files(folder: Path, files: Mapping[str, Content], retire: tuple[str, .
                 checksum = _checksum(draft)
                 draft.replace(folder / name)
                 listed[name] = checksum
-            for name in set(retire) - set(files):
+            tables = {file.name for file in folder.iterdir() if file.suffix in (".csv", ".parquet")}
+            for name in tables.union(retire) - set(files):
                 if _is_ours(folder / name, listed.pop(name, None)):
                     (folder / name).unlink()
         finally:

@@ -1,4 +1,4 @@
-"""Which cap pays for this floor, and what does the safety cost in expected return?"""
+"""Each cohort's collar, and the expected return that it gives up."""
 
 import functools
 from collections.abc import Iterator
@@ -115,6 +115,7 @@ def terms_table(model: Model, collar: Collar, pricer: Pricer) -> pd.DataFrame:
         {
             "age": cohorts.age[due],
             "sex": cohorts.sex[due],
+            "deferred": ~cohorts.salary[due].any(1),
             "conversion_age": cohorts.conversion_age[due],
             "floor": quote.floor,
             "cap": quote.cap,
@@ -152,6 +153,11 @@ def collar_notices(model: Model, collar: Collar) -> Iterator[str]:
         yield (
             f"For {len(ages)} cohort{'s' * (len(ages) > 1)} {who} at launch, the risk-free return "
             f"is {side} the stated {end}. Their floor and cap are both held at that return."
+        )
+    if settings.fair and model.plan.buffer.when_empty == "cut":
+        yield (
+            "The collar is priced as if the floor were always paid. With subsidies cut when the "
+            "buffer is empty, members pay more than it is worth: `nursery fairness` shows how much."
         )
     if settings.rule == "collar" and not settings.fair:
         yield "The floor and cap are both stated, so the collar need not be fair: see put and call."

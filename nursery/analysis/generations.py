@@ -15,7 +15,7 @@ class Generations:
     """The birth cohorts whose members all convert within the projection, oldest first.
 
     ages      at launch
-    members   how many reach conversion
+    members   how many reach conversion, leaving out deferred members unless there are no others
     mix       [cohort, account, sex] each cohort's make-up; it adds up to 1
     reference the row of the cohort that headline figures describe: the one that joins at launch,
               or else the nearest to it
@@ -42,6 +42,10 @@ class Generations:
                 place="simulation.years",
             )
         heads = (ages[:, None] == cohorts.age[:due])[:, :, None] * cohorts.converting[:due]
+        # A pension set against others' pay would mislead, so deferred members count only where the
+        # whole cohort is deferred.
+        working = heads * (cohorts.salary[:due].sum(1, keepdims=True) > 0)
+        heads = np.where(working.any(axis=(1, 2), keepdims=True), working, heads)
         members = heads.sum(axis=(1, 2))
         reference = int(np.argmin(np.abs(ages - model.plan.members.entry_age)))
         return cls(model, ages, members, heads / members[:, None, None], reference)
@@ -51,6 +55,11 @@ class Generations:
         return int(self.ages[self.reference])
 
     @property
+    def reference_joins(self) -> bool:
+        """Whether the reference cohort starts at the entry age with nothing."""
+        return bool(self.model.cohorts.joiner[self.reference_account])
+
+    @property
     def reference_account(self) -> int:
         """The reference cohort's account with the most members."""
         return int(np.argmax(self.mix[self.reference].sum(1)))
@@ -58,11 +67,13 @@ class Generations:
     def columns(self) -> dict[str, IntArray | FloatArray]:
         """The first columns of a table by cohort."""
         plan = self.model.plan
-        born = plan.simulation.start_year - self.ages
+        launch = plan.simulation.start_year
+        born = launch - self.ages
         return {
             "age": self.ages,
             "birth_year": born,
-            "retirement_year": born + plan.members.retirement_age,
+            # Members past the retirement age at launch convert a year after it at the soonest.
+            "retirement_year": np.maximum(born + plan.members.retirement_age, launch + 1),
             "members": self.members,
         }
 

@@ -1,4 +1,4 @@
-"""What does each age hold?"""
+"""The glide path, as tables."""
 
 from dataclasses import dataclass
 from typing import Any

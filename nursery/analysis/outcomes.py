@@ -96,6 +96,9 @@ def block_outcomes(
         "deficits": deficits.sum(1),
         "in_deficit_so_far": np.logical_or.accumulate(deficits > 0).sum(1),
         "bonus": payout.bonus.sum(1),
+        "either_called": np.asarray((calls + deficits > 0).any(0).sum()),
+        "ever_cut": np.asarray((buffer.cut > 0).any(0).sum()),
+        "refunds": total(np.maximum(-accounts.levies, 0), True),
     }
     for flow in ledger.flows(model, projection):
         key = f"flow {flow.name} {flow.payer} {flow.receiver}"

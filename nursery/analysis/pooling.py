@@ -1,4 +1,4 @@
-"""From what age should longevity be pooled?"""
+"""The optimal pooling age of one life."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -74,7 +74,8 @@ def pooling_age(
     try:
         asked = _Question(sex=sex, rate=rate, horizon=horizon, timing=timing, age=age, year=year)
     except ValidationError as error:
-        raise explain(error, ()) from None
+        found = explain(error, ())
+        raise InputError(found.cause, found.fix, place=f"--{found.place}") from None
     for key in overrides or {}:
         if not key.startswith("mortality."):
             raise InputError(

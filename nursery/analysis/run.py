@@ -1,4 +1,4 @@
-"""How does this plan behave?"""
+"""A run: the plan projected in the real world."""
 
 import functools
 from collections.abc import Callable, Iterator
@@ -84,19 +84,16 @@ def assumptions(model: Model) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["assumption", "value", "meaning"])
 
 
-def _headlines(tally: Tally, tables: dict[str, pd.DataFrame], collar: Levelling) -> dict[str, Any]:
+def _headlines(
+    tally: Tally, cohorts: pd.DataFrame, rule: Levelling, terms: pd.DataFrame | None
+) -> dict[str, Any]:
     model, generations = tally.model, tally.generations
-    plan, cohort = model.plan, tables["cohorts"].iloc[generations.reference]
+    plan, cohort = model.plan, cohorts.iloc[generations.reference]
     effects = ["chance_of_floor", "chance_of_cap", "expected_return", "expected_return_given_up"]
-    rule = "custom" if callable(collar) else plan.levelling.rule
-    levelling: dict[str, Any] = {"rule": rule, **{name: float(cohort[name]) for name in effects}}
-    if isinstance(collar, Collar):
-        account, terms = generations.reference_account, tables["collar"]
-        row = terms[
-            (terms["age"] == generations.reference_age)
-            & (terms["conversion_age"] == model.cohorts.conversion_age[account])
-            & (terms["sex"] == model.cohorts.sex[account])
-        ].iloc[0]
+    levelling: dict[str, Any] = {"rule": "custom" if callable(rule) else plan.levelling.rule}
+    levelling |= {name: float(cohort[name]) for name in effects}
+    if terms is not None:
+        row = terms.iloc[generations.reference_account]
         names = ("floor", "cap", "floor_standard_error", "cap_standard_error", "put", "call")
         levelling |= {name: float(row[name]) for name in (*names, "account_value")}
     return {
@@ -105,13 +102,19 @@ def _headlines(tally: Tally, tables: dict[str, pd.DataFrame], collar: Levelling)
         "years": model.years,
         "currency": plan.members.currency,
         "price_year": plan.simulation.start_year,
-        "cohort": {name: int(cohort[name]) for name in ("age", "birth_year", "retirement_year")},
+        "cohort": {
+            **{name: int(cohort[name]) for name in ("age", "birth_year", "retirement_year")},
+            "joins": generations.reference_joins,
+        },
         "replacement_rate": _points(tally.sample("replacement_rate")),
         "unlevelled_replacement_rate": _points(tally.sample("unlevelled_replacement_rate")),
         "pension": _points(tally.sample("pension")),
         "levelling": levelling,
         "payroll": model.cohorts.payroll,
         "buffer_capital": model.buffer_capital,
+        "payout_capital": model.payout.opening_surplus,
+        "chance_of_any_call": float(tally.means["either_called"]),
+        "chance_of_any_cut": float(tally.means["ever_cut"]),
         "sponsor_call": call_summary(tally.sample("sponsor_call")),
         "payout_top_up": call_summary(tally.sample("payout_top_up")),
         "lending": {
@@ -154,6 +157,17 @@ def _notices(model: Model, levelling: Levelling, generations: Generations) -> It
         )
     if plan.simulation.scenarios > EXACT_UP_TO:
         yield "Percentiles in the tables are within 0.2 points of rank; headline ones are exact."
+
+
+def _refund_notice(tally: Tally) -> Iterator[str]:
+    refunds, balances = tally.means["refunds"], tally.means["accounts"]
+    if len(large := np.flatnonzero(refunds > 0.02 * balances)):
+        yield (
+            f"From {tally.model.plan.simulation.start_year + large[0]}, the reserve's ceiling "
+            "hands accounts more than 2% of their balances in a year. That windfall, the sponsor's "
+            "capital included, is in the pensions shown. In a shrinking plan it goes to the last "
+            "members."
+        )
 
 
 def _priced(generations: Generations, threads: int | None) -> tuple[Collar, Frontier, pd.DataFrame]:
@@ -213,7 +227,8 @@ def simulate(
         "ledger": tally.ledger(),
         "assumptions": assumptions(model),
     }
-    summary = _headlines(tally, tables, rule) | {"notices": notices}
+    notices += tuple(_refund_notice(tally))
+    summary = _headlines(tally, tables["cohorts"], rule, terms) | {"notices": notices}
     if income:
         tables["public"], summary["public"] = tally.public(), _public_headlines(tally)
     return Result(model.plan, tables, notices, summary, replay)

@@ -9,6 +9,7 @@ from nursery.arrays import BoolArray, FloatArray
 from nursery.engine.draws import BLOCK, Block, Stream, draw_paths
 from nursery.errors import InputError
 from nursery.market.paths import Paths
+from nursery.parameters import interpolate
 from nursery.plan.model import Model
 from nursery.plan.schema import blamed_on
 from nursery.public.economy import expected_paths
@@ -96,13 +97,22 @@ class TotalIncome:
                 )
         full_career = generations.average(model.cohorts.opening) == 0
         joined = _expecting(scheme, model)
-        notices = (
+        notices: tuple[str, ...] = (
             "The public pension is an aggregate model with one account and one slide. Japan's law "
             "has two, which cut deeper, so the public rates shown are on the high side.",
             f"In this plan's market the public reserve beats wages by {_spread(joined, model):.1%} "
             f"a year; the scheme's own assumption is {_spread(scheme, model):.1%}. The more it "
             "earns, the less the slide takes.",
         )
+        launch, ages = model.plan.simulation.start_year, set(model.cohorts.conversion_age.tolist())
+        due = float(interpolate(scheme.members.pension_age, np.array(launch + model.years)))
+        if model.plan.conversion.window or model.plan.members.retirement_age != due:
+            notices += (
+                f"The public pension is shown in full, as paid from age {due:g}, but members "
+                f"convert at {min(ages)}{f' to {max(ages)}' * (len(ages) > 1)}. Those who retire "
+                "earlier have only the plan's pension until then. No cut for an early claim or "
+                "rise for a late one is made; public.salary_factor can stand for it.",
+            )
         return cls(generations, joined, full_career, notices)
 
     def _public_rate(self, scheme: Scheme, paths: Paths) -> FloatArray:

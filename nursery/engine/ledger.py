@@ -1,4 +1,4 @@
-"""The ledger: every flow has a payer and a receiver, and each fund must hold what it was sent.
+"""The ledger: money only moves between named parties, and each fund must hold what it was sent.
 
 One side is the assets really held, built up from the flows; for the accounts, the market's flows
 come from the plan's net holdings. The other is the balances, which each fund works out for itself,

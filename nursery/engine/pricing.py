@@ -1,6 +1,6 @@
 """Setting the collar, by running the accounts on risk-neutral paths.
 
-Settlement does not feed back into the accounts, so one pass serves every cohort and every floor.
+A collar acts only as an account closes, so the same unlevelled balances price any floor or cap.
 """
 
 import functools

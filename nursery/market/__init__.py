@@ -1,1 +1,1 @@
-"""Economic models. They know nothing of plans."""
+"""Economic models, independent of any plan."""

@@ -1,7 +1,7 @@
 """Conversion of a balance into a pension, and the age from which longevity is pooled.
 
-For a guarantee of m years, C is the annuity certain for m years, D the life annuity deferred m
-years, and S the annuity certain over the self-insurance horizon. The pension costs C + D.
+A pension with m guaranteed payments costs C + D: C (`certain`) buys those m, and D (`deferred`) the
+later ones, which need survival. S is what it would cost to pay oneself up to the horizon age.
 """
 
 from dataclasses import dataclass
@@ -77,23 +77,21 @@ class ConversionSettings(Section):
 def life_payments(q: FloatArray, timing: Timing) -> FloatArray:
     """The chance of being alive for each year's payment; successive ages lie on the last axis.
 
-    Survival to mid-year is the mean of its two ends.
+    Deaths are spread evenly over each year.
     """
     alive = np.ones_like(q)
     alive[..., 1:] = np.cumprod(1 - q[..., :-1], axis=-1)
     return alive * (1 - PAYMENT_TIME[timing] * q)
 
 
-def spending_improvement(
-    self_insurance: float, certain: FloatArray, deferred: FloatArray
-) -> FloatArray:
-    """How much more one can spend with the annuity than without: (S - C - D) / (C + D)."""
-    return (self_insurance - certain - deferred) / (certain + deferred)
+def spending_improvement(self_insurance: float, price: FloatArray) -> FloatArray:
+    """How much more one can spend with the annuity than without: S / (C + D) - 1."""
+    return self_insurance / price - 1
 
 
-def lost_control(certain: FloatArray, deferred: FloatArray) -> FloatArray:
+def lost_control(deferred: FloatArray, price: FloatArray) -> FloatArray:
     """D / (C + D): the part of the price that the family never sees after an early death."""
-    return deferred / (certain + deferred)
+    return deferred / price
 
 
 @dataclass(frozen=True)
@@ -123,6 +121,5 @@ def pooling_curve(
     life[: len(q)] = life_payments(q, timing) * discount[: len(q)]
     deferred = np.cumsum(life[::-1])[::-1][: horizon + 1]
     certain = np.concatenate([[0.0], np.cumsum(discount[:horizon])])
-    return PoolingCurve(
-        spending_improvement(certain[-1], certain, deferred), lost_control(certain, deferred)
-    )
+    price = certain + deferred
+    return PoolingCurve(spending_improvement(certain[-1], price), lost_control(deferred, price))

@@ -1,8 +1,8 @@
-"""Virtual lending: the young borrow the elders' hedging portfolio as a basket.
+"""Virtual lending: older accounts lend their hedge, as one basket, to younger ones.
 
 The basket is whatever the elders hold to hedge, in that scenario and year, so the plan's net
 holding of an asset is never negative. Where the young want more than there is, each gets the same
-share of what it asked for. The plan buys only the net position, and the costs saved are shared.
+share of what it asked for. What is lent is never bought, and the two sides split its costs.
 """
 
 from dataclasses import dataclass

@@ -1,6 +1,6 @@
 """Lifecycle portfolios: what each age holds.
 
-A cohort has constant relative risk aversion γ over next year's ratio of assets to its liability.
+Each age maximises the power utility, with curvature γ, of its funding ratio a year ahead.
 With μ the expected excess log returns, Σ their covariance, σ² its diagonal and σ_AL their
 covariance with the liability, its weights α solve
 

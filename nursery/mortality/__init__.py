@@ -1,1 +1,1 @@
-"""Life tables and their projection. They know nothing of plans."""
+"""Life tables and their projection, independent of any plan."""

@@ -1,7 +1,7 @@
 """The membership through time, as accounts.
 
 An *account* stands for members who share a birth year, a balance and a conversion age. Men and
-women share one unless a census gives them different pay or balances.
+women share one, except in a census, where members with no salary have their own as well.
 """
 
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ from nursery.readers.census import Census
 class Cohorts:
     """Accounts in order of conversion. Amounts are for one member, in the wages of launch.
 
-    age      at launch; below the entry age for later joiners
+    age      at launch, so a later joiner's is less than the entry age
     sex      "both", "male" or "female"
     joiner   whether the account starts at the entry age with nothing
     salary   [account, year]       zero outside the working years
@@ -121,12 +121,18 @@ class Membership:
                     yield _Intake(age, "both", members, 1.0, opening), self.shares
             return
         for index, age in np.argwhere(census.actives > 0).tolist():
-            count = census.actives[index, age]
-            pay = census.salaries[index, age] / count / float(settings.pay(np.array(age)))
-            opening = census.balances[index, age] / count
             ahead = {at: share for at, share in self.shares.items() if at > age} or {age + 1: 1.0}
             shares = {at: share / sum(ahead.values()) for at, share in ahead.items()}
-            yield _Intake(age, SEXES[index], count * np.eye(2)[index], pay, opening), shares
+            deferred, held = census.deferred[index, age], census.deferred_balances[index, age]
+            working = census.actives[index, age] - deferred
+            for count, salaries, balances in (
+                (working, census.salaries[index, age], max(census.balances[index, age] - held, 0)),
+                (deferred, 0.0, held),
+            ):
+                if count > 1e-9 * census.actives[index, age]:
+                    pay = salaries / count / float(settings.pay(np.array(age)))
+                    members = count * np.eye(2)[index]
+                    yield _Intake(age, SEXES[index], members, pay, balances / count), shares
 
     def cohorts(self, years: int) -> Cohorts:
         """Every account that is open at some time in `years`."""

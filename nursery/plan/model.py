@@ -150,6 +150,18 @@ def _notices(plan: Plan, membership: Membership, glide: GlidePath) -> Iterator[s
         )
     if census:
         yield from census.notices
+        if paid := (census.actives - census.deferred).sum():
+            mean = census.salaries.sum() / paid
+            if not 0.3 < mean / plan.members.salary < 10:
+                yield (
+                    f"The census's mean yearly salary, {mean:,.0f}, is far from members.salary. "
+                    "Check its unit: members.census_scale can set it."
+                )
+        if deferred := census.deferred.sum():
+            yield (
+                f"Members with no salary ({deferred:,.0f} in all) are in the funds, but not in the "
+                "pensions and replacement rates of cohorts that have working members."
+            )
         if joining := float(interpolate(plan.members.entrants, np.array(membership.start_year))):
             yield (
                 f"Besides the {census.actives.sum():,.0f} members of the census, {joining:,.0f} "
@@ -157,7 +169,7 @@ def _notices(plan: Plan, membership: Membership, glide: GlidePath) -> Iterator[s
                 "members.entrants and members.salary set these."
             )
         if late := census.actives[:, max(membership.shares) :].sum():
-            yield f"{late:,.0f} members are past the last conversion age, and convert after a year."
+            yield f"Members past the last conversion age ({late:,.0f} in all) convert after a year."
 
 
 def assemble(plan: Plan, memo: Memo | None = None) -> Model:

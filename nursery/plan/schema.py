@@ -186,7 +186,7 @@ def priced_accounts(plan: Plan) -> int:
     """An upper bound on the accounts whose collar is priced."""
     shares = plan.conversion.shares(plan.members.retirement_age)
     career = max(shares) - plan.members.entry_age
-    cohorts = max(plan.simulation.years, career + 1) + career * bool(plan.members.census)
+    cohorts = max(plan.simulation.years, career + 1) + 3 * career * bool(plan.members.census)
     return cohorts * len(shares)
 
 

@@ -19,7 +19,7 @@ class SimulationSettings(Section):
         100, description="How many years to project."
     )
     seed: Annotated[int, whole(0, 2**32 - 1)] = Field(
-        1, description="The same plan and seed give the same numbers."
+        1, description="Fixes the random draws, so that a run can be repeated."
     )
     start_year: Annotated[int, whole(1900, 2100, "year")] = Field(
         2026, description="The calendar year of launch. Money is shown in its prices."

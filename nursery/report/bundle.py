@@ -22,7 +22,7 @@ def write_bundle(
 ) -> Path:
     """Write `report.html`, `results.xlsx`, a CSV a table, `summary.json` and any `extra` files.
 
-    `retire` names optional files to remove if an earlier run left them. Returns the report's path.
+    `retire` names plan files to remove if an earlier report left them. Returns the report's path.
     """
     files: dict[str, Content] = {
         "report.html": render(page),

@@ -142,6 +142,9 @@ def sponsor_calls(plan: "Plan", buffer: pd.DataFrame) -> Chart:
 
 
 def funding_fan(payout: pd.DataFrame) -> Chart:
+    # As a closed plan's last pensions run off, the ratio grows without meaning.
+    owed = payout["mean_liabilities"]
+    payout = payout[owed >= 0.1 * owed.cummax()]
     years = payout["year"]
     full = line(years, np.ones(len(years)), "Fully funded", style.RED, "dot", hoverinfo="skip")
     return chart(

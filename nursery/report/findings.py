@@ -26,27 +26,30 @@ def who(result: "Result") -> str:
     """The cohort that the headline figures describe."""
     summary = result.summary()
     age, year = summary["cohort"]["age"], summary["price_year"]
-    if age > result.plan.members.entry_age:
+    if not summary["cohort"]["joins"]:
         return f"a member aged {age} in {year}"
     entry_age = result.plan.members.entry_age
     return f"a member who joins at {entry_age} in {year + entry_age - age}"
 
 
 def _pension(result: "Result", summary: Mapping[str, Any]) -> str:
-    rate, pension = (
-        summary["replacement_rate"],
-        money(summary["pension"]["p50"], summary["currency"]),
-    )
-    return (
+    rate, last = summary["replacement_rate"], result.tables["cohorts"].iloc[-1]
+    pension = money(summary["pension"]["p50"], summary["currency"])
+    text = (
         f"For {who(result)}, the median first pension is {percent(rate['p50'])} of final salary, "
         f"or {pension} a year. In 9 scenarios out of 10 it lies between {percent(rate['p5'])} and "
         f"{percent(rate['p95'])}."
-        + (
-            " It is then fixed in money, so inflation wears it down."
-            if result.plan.conversion.indexation == "none"
-            else " It then follows prices."
-        )
     )
+    if last["age"] != summary["cohort"]["age"] and math.isfinite(last["p50"]):
+        year = int(last["retirement_year"])
+        text += f" For those who retire in {year} the median is {percent(last['p50'])}."
+    indexed = result.plan.conversion.indexation == "prices"
+    text += " Pensions follow prices" if indexed else " Pensions do not rise with prices"
+    if variable := result.plan.payout.variable_share:
+        return (
+            f"{text}, and {percent(variable, 0)} of each moves with the payout fund and can be cut."
+        )
+    return f"{text}." if indexed else f"{text}, so inflation wears them down."
 
 
 def _levelling(result: "Result", summary: Mapping[str, Any]) -> Iterator[str]:
@@ -71,13 +74,14 @@ def _levelling(result: "Result", summary: Mapping[str, Any]) -> Iterator[str]:
         if terms["put"] > 0:
             worth = (
                 f" At market prices the floor is worth {money(terms['put'], summary['currency'])} "
-                f"to that member, {percent(terms['put'] / terms['account_value'])} of the account."
+                f"to that member, {percent(terms['put'] / terms['account_value'])} of the account"
+                f"{', if it is paid in full' * bool(summary['chance_of_any_cut'])}."
             )
         yield f"{floor}, and {paid}.{worth}"
     rate, plain = summary["replacement_rate"], summary["unlevelled_replacement_rate"]
     given_up = terms["expected_return_given_up"]
     yield (
-        f"Levelling raises the balance in {chance(terms['chance_of_floor'], scenarios)}. It moves "
+        f"A subsidy is due in {chance(terms['chance_of_floor'], scenarios)}. Levelling moves "
         f"the bad case (1 in 20) from {percent(plain['p5'])} of final salary to "
         f"{percent(rate['p5'])}, and the good case from {percent(plain['p95'])} to "
         f"{percent(rate['p95'])}. It {'costs' if given_up >= 0 else 'adds'} "
@@ -105,8 +109,9 @@ def _buffer(result: "Result", summary: Mapping[str, Any]) -> Iterator[str]:
     )
     if worst := result.tables["cohorts"]["chance_of_cut"].max():
         text += (
-            " When it is empty subsidies are cut: the cohort most exposed loses some in "
-            f"{chance(worst, summary['scenarios'])}."
+            " When it is empty subsidies are cut. Some cohort suffers that in "
+            f"{chance(summary['chance_of_any_cut'], summary['scenarios'])}, and the one most "
+            f"exposed in {percent(worst)}."
         )
     yield text
 
@@ -121,26 +126,34 @@ def findings(result: "Result") -> list[str]:
             f"Older members lend younger ones {money(lending['mean_lent'], currency)} in an "
             f"average year, which saves {money(lending['mean_costs_saved'], currency)} of costs."
         )
-    ages = summary["pooling_age"]
-    lines.append(
-        f"Pensions are guaranteed to age {ages['male']} for men and {ages['female']} for women, "
-        f"and paid for life after. With a risk margin of "
-        f"{percent(result.plan.conversion.risk_margin)}, the sponsor has to top up the payout "
-        f"fund {_calls(summary['payout_top_up'], summary)}."
-    )
+    lines.append(_payout(result, summary))
     return [*lines, total_income_finding(result)] if "public" in summary else lines
+
+
+def _payout(result: "Result", summary: Mapping[str, Any]) -> str:
+    ages, margin = summary["pooling_age"], percent(result.plan.conversion.risk_margin, 2)
+    text = (
+        f"Pensions are paid at least to age {ages['male']} for men and {ages['female']} for women, "
+        f"and for life after. The risk margin is {margin}"
+    )
+    if capital := summary["payout_capital"]:
+        surplus = money(capital, summary["currency"])
+        text += f", and the payout fund opens with a surplus of {surplus} from the sponsor"
+    calls = _calls(summary["payout_top_up"], summary)
+    return f"{text}. The sponsor has to top up the payout fund {calls}."
 
 
 def headline_figures(result: "Result") -> list[tuple[str, str]]:
     summary = result.summary()
-    rate, terms = summary["replacement_rate"], summary["levelling"]
+    rate, terms, years = summary["replacement_rate"], summary["levelling"], summary["years"]
     figures = [
         (percent(rate["p50"]), "median pension, as a share of final salary"),
         (percent(rate["p5"]), "in the bad case, 1 scenario in 20"),
     ]
     if math.isfinite(terms.get("cap", math.inf)):
-        figures.append(
-            (percent(terms["cap"], 2), f"cap, for a floor of {percent(terms['floor'], 2)}")
-        )
-    call = percent(summary["sponsor_call"]["probability"])
-    return [*figures, (call, f"chance of a sponsor call in {summary['years']} years")]
+        floor = f"a floor of {percent(terms['floor'], 2)}" if terms["floor"] > -1 else "no floor"
+        figures.append((percent(terms["cap"], 2), f"cap, with {floor}"))
+    if cut := summary["chance_of_any_cut"]:
+        figures.append((percent(cut), f"chance of a cut in subsidies in {years} years"))
+    call = percent(summary["chance_of_any_call"])
+    return [*figures, (call, f"chance that either fund calls on the sponsor in {years} years")]

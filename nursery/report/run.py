@@ -22,7 +22,8 @@ def _member_sections(result: Result) -> Iterator[Section]:
     yield Section(
         "The pension of each generation",
         "The first year's pension as a share of final salary, for men and women together. Those "
-        "who retire soon owe most of theirs to the balance they hold at launch.",
+        "who retire soon depend mostly on what they hold at launch, and later ones on the returns "
+        "that the opening yield curve implies for their years.",
         [charts.replacement_fan(tables["cohorts"])],
     )
     if "public" in tables:
@@ -72,8 +73,9 @@ def _fund_sections(result: Result) -> Iterator[Section]:
         )
     yield Section(
         "The payout fund",
-        "It holds bonds that match the expected pensions, and keeps the risk margin. The ratio is "
-        "shown before the sponsor makes good any deficit. Its losses never reach the accounts.",
+        "Its bonds are matched to the pensions due, and the risk margin is its cushion. The "
+        "ratio is shown before the sponsor makes good any deficit. Its losses never reach the "
+        "accounts.",
         [charts.funding_fan(tables["payout"])],
     )
     yield Section(
@@ -114,7 +116,4 @@ def write_run(result: Result, folder: Path, with_scenarios: bool = False) -> Pat
         if with_scenarios:
             parquet.write_scenarios(result, Path(scratch))
             extra |= {n: functools.partial(shutil.move, Path(scratch, n)) for n in parquet.NAMES}
-        optional = (*parquet.NAMES, "collar.csv", "cap_against_floor.csv", "public.csv")
-        return write_bundle(
-            folder, run_page(result), tables | result.tables, summary, extra, optional
-        )
+        return write_bundle(folder, run_page(result), tables | result.tables, summary, extra)

@@ -65,6 +65,12 @@ def _buffer_finding(plan: Plan, summary: Mapping[str, Any]) -> str:
 
 
 def _margin_findings(summary: Mapping[str, Any]) -> Iterator[str]:
+    if capital := summary["payout_capital"]:
+        yield (
+            "The payout fund must also open with the sized margin on the pensions already in "
+            f"payment. That is {money(capital, summary['currency'])} of capital, or "
+            f"{capital / summary['payroll']:.3f} times payroll, on top of the buffer."
+        )
     guaranteed, shared = summary["guaranteed"], summary["with_profits"]
     confidence, end = _percent(summary["confidence"]), summary["price_year"] + summary["horizon"]
     for part, opening in (
@@ -229,10 +235,14 @@ def size_page(result: Sizing) -> Page:
         figures=[
             (
                 "-" if math.isnan(capital) else money(capital, summary["currency"]),
-                "Opening capital",
+                "Opening buffer",
             ),
             (cell(summary["buffer"]["capital"], ".3f"), "Times payroll"),
             (cell(result.risk_margin, ".2%"), "Risk margin"),
+            (
+                money(summary["payout_capital"], summary["currency"]),
+                "Opening surplus of the payout fund",
+            ),
         ],
         findings=findings(result),
         notices=result.notices,
@@ -247,5 +257,4 @@ def write_size(result: Sizing, folder: Path) -> Path:
     rows = [(name, _CONTENTS[name].format(money=unit)) for name in result.tables]
     tables = {"contents": pd.DataFrame(rows, columns=["table", "contents"]), **result.tables}
     extra = {"sized.toml": plan_text(result.sized_plan)}
-    optional = ("reserve_search.csv", "reserve_cohorts.csv")
-    return write_bundle(folder, size_page(result), tables, summary, extra, optional)
+    return write_bundle(folder, size_page(result), tables, summary, extra)

@@ -79,7 +79,9 @@ def band(
 
 def fan(x: Iterable[Any], points: Any, colour: str = BLUE, prefix: str = "") -> list[Trace]:
     """A fan from the columns `prefix` + p5, p25, p50, p75 and p95 of `points`."""
-    p5, p25, p50, p75, p95 = (points[f"{prefix}p{level}"] for level in (5, 25, 50, 75, 95))
+    columns = np.array([points[f"{prefix}p{level}"] for level in (5, 25, 50, 75, 95)], dtype=float)
+    known = np.isfinite(columns).all(0)  # A gap would twist the bands.
+    x, (p5, p25, p50, p75, p95) = np.asarray(x)[known], columns[:, known]
     return [
         *band(x, p5, p95, "9 in 10 scenarios", translucent(colour, 0.15)),
         *band(x, p25, p75, "Half of scenarios", translucent(colour, 0.3)),

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 def total_income_finding(result: "Result") -> str:
     public = result.summary()["public"]
     text = (
-        f"The public pension adds a median {public['replacement_rate']['p50']:.1%} of final "
+        "The public pension adds, for its model household on the average wage and from its own "
+        f"pension age, a median {public['replacement_rate']['p50']:.1%} of final "
         f"salary, for a median total of {public['total_replacement_rate']['p50']:.1%}. The total "
         f"is below the target of {public['target']:.0%} in {public['chance_below_target']:.1%} of "
         "scenarios."

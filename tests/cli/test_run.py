@@ -161,3 +161,16 @@ def test_help_imports_no_heavy_library():
 
 def test_every_public_name_resolves():
     assert all(getattr(nursery, name).__doc__ for name in nursery.__all__)
+
+
+def test_another_report_in_the_folder_takes_the_old_tables_with_it(cli, small):
+    assert cli("run", small, "--out", "shared").status == 0
+    Path("shared/mine.csv").write_text("my own work")
+    assert cli("stress", small, "--crash", "10%", "--out", "shared").status == 0
+    assert not Path("shared/cohorts.csv").exists()
+    assert Path("shared/mine.csv").exists() and Path("shared/plan.toml").exists()
+
+
+def test_a_key_cannot_be_both_set_and_swept(cli, small):
+    outcome = cli("sweep", small, "--set", "levelling.floor=0", "--vary", "levelling.floor=0,-1%")
+    assert outcome.status == 2 and "levelling.floor" in outcome.err

@@ -1,1 +1,1 @@
-"""Is it better than DC, cash balance, DB or another draft?"""
+"""Plans beside one another and beside three rival designs."""

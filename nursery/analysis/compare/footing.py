@@ -23,8 +23,10 @@ _OWN = {
     "members.contribution_rate": "Its members get more or less because more or less is paid in, "
     "before launch too if the plan is mature.",
     "members.retirement_age": "The certainty equivalent takes no account of years worked.",
+    "conversion.window": "The certainty equivalent takes no account of years worked, and counts "
+    "the gap between early and late retirers' pensions as risk.",
 }
-"""Keys of the shared sections that are choices of design, and what a difference means."""
+"""Choices of design that change the footing, and what a difference means."""
 
 
 def design_names(plans: Sequence[Plan]) -> tuple[str, ...]:
@@ -77,7 +79,7 @@ def _differences(first: Plan, plan: Plan, name: str) -> Iterator[str]:
     used, own = plan_values(first), plan_values(plan)
     for key, meaning in _OWN.items():
         if used.get(key) != own.get(key):
-            values = f"{_shown(own[key])} against the first plan's {_shown(used[key])}"
+            values = f"{_shown(own.get(key))} against the first plan's {_shown(used.get(key))}"
             yield f"{name} keeps its own {key}, {values}. {meaning}"
 
 

@@ -1,4 +1,4 @@
-"""Which design is best under my limits?"""
+"""The best design within limits."""
 
 import math
 from collections.abc import Iterator

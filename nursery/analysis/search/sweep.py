@@ -1,4 +1,4 @@
-"""What if? Any plan keys, on a grid or a Sobol sample, all on the same random numbers."""
+"""Any plan keys, on a grid or a Sobol sample, all on the same random numbers."""
 
 import re
 from collections.abc import Iterator, Sequence

@@ -1,1 +1,1 @@
-"""How much buffer capital and risk margin? Each scenario has a need; the answer is a percentile."""
+"""Sizing capital and margin. Each scenario has a need; the answer is a percentile."""

@@ -1,4 +1,4 @@
-"""How much buffer capital and risk margin does a plan need?"""
+"""Sizing the buffer and the risk margin."""
 
 import functools
 import math
@@ -183,6 +183,7 @@ def size(
         "buffer_capital_standard_error": buffer["standard_error"] * payroll,
         "risk_margin": margins[own],
         "risk_margin_standard_error": enough_error(survey.margin(own), ruin),
+        "payout_capital": designs[own].payout.opening_surplus,
         "buffer": {"capital": multiple, **buffer},
     }
     for kind in shares:

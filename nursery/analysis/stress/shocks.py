@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nursery.analysis.sizing.margin import has_longevity_risk
-from nursery.arrays import FloatArray
+from nursery.arrays import FloatArray, IntArray
 from nursery.errors import InputError
 from nursery.market.gaussian import GaussianMarket, sensitivity
 from nursery.market.paths import Jolt
@@ -57,6 +57,22 @@ def chosen(given: dict[str, float | None], plan: Plan) -> tuple[dict[str, float]
         return sizes or dict(DEFAULTS), ()
     rest = {shock: size for shock, size in DEFAULTS.items() if shock != "rate_fall"}
     return rest, (f"Rates cannot move {fixed}, so the rate fall is left out.",)
+
+
+def longevity_notice(model: Model, size: float) -> str:
+    """What a jump in a trend's pattern does at the ages where longevity is pooled."""
+    basis = model.basis
+
+    def risk(ages: IntArray) -> float:
+        return float(np.mean([basis.mortality.table(sex).trend_risk(ages) for sex in SEXES]))
+
+    usual = risk(basis.retirement_age + np.arange(_REFERENCE_YEARS))
+    at_90, at_100 = (abs(1 - (1 - size) ** (risk(np.array([age])) / usual)) for age in (90, 100))
+    return (
+        f"The longevity jump follows the trend's pattern by age: {abs(size):.0%} in the first "
+        f"{_REFERENCE_YEARS} years of retirement, {at_90:.0%} at 90 and {at_100:.0%} at 100. The "
+        "same jump at every age costs more; set payout.longevity_risk = 0 to see it."
+    )
 
 
 def jolt(model: Model, shock: str, size: float, year: int) -> Jolt | None:

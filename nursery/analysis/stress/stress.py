@@ -1,4 +1,4 @@
-"""What does a crash at 64 do?"""
+"""Stress tests, by age and by mechanism."""
 
 import functools
 from dataclasses import dataclass, field
@@ -9,11 +9,15 @@ import pandas as pd
 
 from nursery.analysis.collar import collar_notices
 from nursery.analysis.quantiles import Spread
-from nursery.analysis.sizing.margin import share_to_try
+from nursery.analysis.sizing.margin import has_longevity_risk, share_to_try
 from nursery.analysis.stress.designs import designs_of
 from nursery.analysis.stress.effects import MEASURES, Experiment
 from nursery.analysis.stress.incomes import Incomes
-from nursery.analysis.stress.shocks import LongevityJump, chosen
+from nursery.analysis.stress.shocks import (
+    LongevityJump,
+    chosen,
+    longevity_notice,
+)
 from nursery.arrays import FloatArray
 from nursery.engine.draws import Stream, blocks
 from nursery.engine.workers import each
@@ -164,4 +168,6 @@ def stress(
     losses, absorbed = _tables(Experiment(designs, sizes, jump, incomes, index, years), threads)
     terms = collar_notices(model, collar) if (collar := designs[0].collar) else ()
     notices = (*model.notices, *terms, *left_out, *skipped)
+    if sizes.get("longevity") and has_longevity_risk(model):
+        notices += (longevity_notice(model, sizes["longevity"]),)
     return Stress(plan, launch + index, launch + years - 1, sizes, share, losses, absorbed, notices)

@@ -21,7 +21,9 @@ def collar(
     else:
         cohorts, solved = result.cohorts, "floor" if design.levelling.floor == "fair" else "cap"
         split = {
-            c: s for c, s in (("sex", ""), ("conversion_age", "d")) if cohorts[c].nunique() > 1
+            c: s
+            for c, s in (("sex", ""), ("deferred", ""), ("conversion_age", "d"))
+            if cohorts[c].nunique() > 1
         }
         terms = {"floor": ".2%", "cap": ".2%", f"{solved}_standard_error": ".3%"}
         values = {"put": ",.0f", "call": ",.0f", "expected_return_given_up": ".2%"}

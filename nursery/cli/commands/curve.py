@@ -1,4 +1,4 @@
-"""nursery curve: did it read my yield file right?"""
+"""`nursery curve`."""
 
 from typing import Annotated
 

@@ -19,6 +19,7 @@ from nursery.cli.options import (
     cluster_from,
     plan_from,
 )
+from nursery.errors import InputError
 from nursery.outputs import check_folder
 
 Folder = Annotated[
@@ -72,14 +73,18 @@ def sweep(
 
     from nursery.analysis.search.axes import parse_vary
     from nursery.analysis.search.sweep import sweep
+    from nursery.plan.loading import parse_overrides
     from nursery.report.designs import settings_text
     from nursery.report.sweep import FILES, design_view, findings, write_sweep
 
+    axes = parse_vary(vary or [])
+    for key in parse_overrides(overrides or []).keys() & axes.keys():
+        raise InputError("--vary would override this --set", "Give the key once.", place=key)
     check_folder(out, FILES)
     with resumable(), cluster_from(scheduler, threads), show.working():
         result = sweep(
             base,
-            vary=parse_vary(vary or []),
+            vary=axes,
             sobol=sobol,
             payout_risk=payout_risk,
             transfers=transfers,

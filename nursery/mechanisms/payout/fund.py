@@ -35,6 +35,15 @@ class PayoutTerms:
         """The funding ratio of a new pension, at which the fund also opens."""
         return 1 / (1 - self.risk_margin)
 
+    @property
+    def opening_liability(self) -> float:
+        return float(self.opening @ self.tables.opening)
+
+    @property
+    def opening_surplus(self) -> float:
+        """The margin on the pensions in payment at launch, which the sponsor has to provide."""
+        return (self.target - 1) * self.opening_liability
+
 
 class PayoutFund:
     """The fund through one block, in the money of the day. Histories are [year, scenario].
@@ -70,7 +79,7 @@ class PayoutFund:
         self.gains, self.costs, self.closing, self.funding_ratio = histories[5:]
 
         self._now = self._valuation(0)
-        self.capital = terms.target * float(terms.opening @ tables.opening)
+        self.capital = terms.target * terms.opening_liability
         self.assets = np.full(paths.scenarios, self.capital)
         self._bonds, self._ones = np.zeros(paths.scenarios), np.ones(paths.scenarios)
         self._sold = np.empty((2, paths.scenarios))

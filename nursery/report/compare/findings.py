@@ -18,7 +18,8 @@ _NEGLIGIBLE = 5e-5
 
 
 def who(result: Comparison) -> str:
-    joins = result.age == result.plans[0].members.entry_age
+    members = result.plans[0].members
+    joins = result.age == members.entry_age and not members.census
     return "those who join at launch" if joins else f"those aged {result.age} at launch"
 
 
@@ -26,8 +27,9 @@ def subtitle(result: Comparison) -> str:
     simulation, currency = result.plans[0].simulation, result.plans[0].members.currency
     return (
         f"The same {simulation.scenarios:,} scenarios over {simulation.years} years, and "
-        f"{result.valuation_scenarios:,} risk-neutral ones for market values. Money is in "
-        f"{currency} at {simulation.start_year} prices."
+        f"{result.valuation_scenarios:,} risk-neutral ones for market values, which cover those "
+        f"who join by {result.summary()['last_entry_year']}. Money is in {currency} at "
+        f"{simulation.start_year} prices."
     )
 
 

@@ -164,5 +164,4 @@ def write_fairness(result: FairnessResult, folder: Path) -> Path:
     rows = [(name, _CONTENTS[name].format(**units)) for name in result.tables]
     tables = {"contents": pd.DataFrame(rows, columns=["table", "contents"]), **result.tables}
     extra = {"plan.toml": plan_text(result.plan)}
-    optional = ("joining.csv", "cuts.csv")
-    return write_bundle(folder, fairness_page(result), tables, summary, extra, optional)
+    return write_bundle(folder, fairness_page(result), tables, summary, extra)

@@ -78,7 +78,7 @@ def present(
         from nursery.report.bundle import write_bundle
 
         tables, summary = result.tables(), result.summary()
-        show.print_written(write_bundle(Path(out), report, tables, summary, retire=_TABLES))
+        show.print_written(write_bundle(Path(out), report, tables, summary))
     if context.params["json"]:
         show.print_json(result.summary())
         return
@@ -87,7 +87,3 @@ def present(
         if section.table is not None:
             show.say("")
             show.print_table(section.table, section.formats, section.title)
-
-
-_TABLES = ("reported.csv", "generations.csv")
-"""Tables that only some sources give, and that must not outlive the run that wrote them."""
