@@ -9,6 +9,7 @@ covariance with the liability, its weights α solve
 within the budget and the bounds, with no short sales. Asset 0, cash, takes the rest.
 """
 
+import warnings
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -27,6 +28,17 @@ VARIANCE_FLOOR = 1e-6
 Bonds outnumber rate factors, so many mixes do the same job. The floor picks the one with the
 smallest squared weights, and changes nothing where Σ is not close to singular.
 """
+
+# The solver aims at rounding error. If it stalls short of that, it must still meet the reduced
+# tolerances, which are as strict as its usual ones.
+_TOLERANCES = {
+    "tol_gap_abs": 1e-11,
+    "tol_gap_rel": 1e-13,
+    "tol_feas": 1e-11,
+    "reduced_tol_gap_abs": 1e-8,
+    "reduced_tol_gap_rel": 1e-8,
+    "reduced_tol_feas": 1e-8,
+}
 
 
 class LifecycleSettings(Section):
@@ -135,14 +147,10 @@ class PortfolioProblem:
         ]
         # Variances are small numbers: the scale lets the solver's tolerances resolve the floor.
         problem = cp.Problem(cp.Minimize(1e3 * loss), constraints)
-        problem.solve(
-            solver=cp.CLARABEL,
-            canon_backend=cp.SCIPY_CANON_BACKEND,
-            tol_gap_abs=1e-11,
-            tol_gap_rel=1e-13,
-            tol_feas=1e-11,
-        )
-        if problem.status != cp.OPTIMAL:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")
+            problem.solve(solver=cp.CLARABEL, canon_backend=cp.SCIPY_CANON_BACKEND, **_TOLERANCES)
+        if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
             raise ArithmeticError(f"the portfolio solver stopped with status {problem.status}")
         return self._tidy(np.array(held.value), basket)
 

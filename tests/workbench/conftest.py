@@ -77,7 +77,7 @@ def page(browser, server):
     page.set_default_timeout(PATIENCE)
     page.on("request", lambda request: asked.append(request.url))
     page.on("websocket", lambda socket: asked.append(socket.url))
-    page.on("pageerror", faults.append)
+    page.on("pageerror", lambda event: faults.append(event))
     # The page's policy would stop a foreign request before it showed as one.
     page.add_init_script(
         "addEventListener('securitypolicyviolation', (e) => console.log('Blocked', e.blockedURI))"
