@@ -16,7 +16,9 @@ from tests.conftest import DATA
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r'(?ms)^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$')
-PUBLISHED = re.compile(r"\b(jp_\w+|jgbcm_all|JSTdataset|EIOPA_|dnb_cp|mhlw20|soa_\w+|ust_|ff_)")
+PUBLISHED = re.compile(
+    r"\b(jp_\w+|jgbcm_all|JSTdataset|EIOPA_|dnb_cp|mhlw20|soa_\w+|ust_|ff_|estimation)"
+)
 
 
 def run_module(words, monkeypatch):
