@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from nursery.report import style
-from nursery.report.style import Chart, Trace, axis, bars, chart, fan, line
+from nursery.report.style import Chart, axis, bars, chart, fan, line
 from nursery.report.text import heading, money_unit
 
 if TYPE_CHECKING:
@@ -153,28 +153,19 @@ def funding_fan(payout: pd.DataFrame) -> Chart:
 
 
 def pooling_curves(pooling: pd.DataFrame) -> Chart:
-    traces = []
+    traces, notes = [], []
     for sex, name, colour in (("male", "Men", style.BLUE), ("female", "Women", style.RED)):
         rows = pooling[pooling["sex"] == sex]
-        best = rows.iloc[[int(rows["residual"].argmax())]]
-        label = {"text": f"Best: {best['age'].iloc[0]}", "textposition": "bottom center"}
-        mark: Trace = {"mode": "markers+text", "marker": {"size": 10, "color": colour}, **label}
+        best = rows.iloc[int(rows["residual"].argmax())]
         traces += [
             line(rows["age"], rows["residual"], f"{name}: gain less loss", colour),
             line(rows["age"], rows["spending_improvement"], "Spending improvement", colour, "dash"),
             line(rows["age"], rows["lost_control"], "Lost control", colour, "dot"),
-            line(
-                best["age"],
-                best["residual"],
-                name,
-                colour,
-                showlegend=False,
-                hoverinfo="skip",
-                **mark,
-            ),
         ]
-        for thin in traces[-3:-1]:
+        for thin in traces[-2:]:
             thin["line"]["width"] = 1.2
-    return chart(
-        traces, axis("Age from which longevity is pooled", "d"), axis("Share", ".0%"), height=420
-    )
+        arrow = {"ax": 0, "ay": 50 if sex == "male" else -50, "arrowcolor": colour}
+        point = {"x": int(best["age"]), "y": float(best["residual"])}
+        notes.append({"text": f"{name}: best at {point['x']}", **point, **arrow})
+    ages = axis("Age from which longevity is pooled", "d")
+    return chart(traces, ages, axis("Share", ".0%"), height=420, annotations=notes)
