@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from nursery import kernels, progress
 from nursery.report.jsontext import json_text
+from nursery.report.text import Column, cell, columns_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +29,7 @@ def _console(stderr: bool = False, width: int | None = None) -> "Console":
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False, width=width)
 
 
-def say(*paragraphs: str) -> None:
+def print_text(*paragraphs: str) -> None:
     """Print lines of text, wrapped where a terminal shows them."""
     console = _console()
     for paragraph in paragraphs:
@@ -49,27 +50,28 @@ def print_written(report: Path) -> None:
     print(f"Report: {printable(report)}", file=sys.stderr)
 
 
-def print_table(frame: "pd.DataFrame", formats: Mapping[str, str], title: str = "") -> None:
+def print_table(
+    frame: "pd.DataFrame", formats: Mapping[str, Column | str], title: str = ""
+) -> None:
     """Print the columns named in `formats`, each with its format, such as ".2%"."""
     from rich import box
     from rich.table import Table
 
-    from nursery.report.text import cell, heading
-
+    columns = columns_of(formats).values()
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
     rows = [
-        [printable(cell(value, style)) for value, style in zip(row, formats.values(), strict=True)]
+        [printable(cell(value, column.style)) for value, column in zip(row, columns, strict=True)]
         for row in frame[list(formats)].itertuples(index=False)
     ]
-    for index, (column, style) in enumerate(formats.items()):
-        label = printable(heading(column))
+    for index, column in enumerate(columns):
+        label, style = printable(column.heading), column.style
         widest = max(len(text) for text in [*label.split(), *(row[index] for row in rows), ""])
         # Headings wrap, and figures are never cut short, however narrow the terminal.
         table.add_column(label, justify="right" if style else "left", max_width=max(widest, 8))
     for row in rows:
         table.add_row(*row)
     if title:
-        say(title)
+        print_text(title)
     _console(width=1000).print(table)
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from nursery.report.jsontext import json_text
 from nursery.report.style import Chart
-from nursery.report.text import cell, heading
+from nursery.report.text import Column, cell, columns_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,16 +22,16 @@ class Section:
     text: str = ""
     charts: Sequence[Chart] = ()
     table: "pd.DataFrame | None" = None
-    formats: Mapping[str, str] = field(default_factory=dict)
+    formats: Mapping[str, Column | str] = field(default_factory=dict)
 
     def headings(self) -> list[tuple[str, bool]]:
         """Each column's heading, and whether it holds numbers."""
-        return [(heading(column), bool(style)) for column, style in self.formats.items()]
+        return [(c.heading, bool(c.style)) for c in columns_of(self.formats).values()]
 
     def rows(self) -> list[list[tuple[str, bool]]]:
         if self.table is None:
             return []
-        styles = self.formats.values()
+        styles = [column.style for column in columns_of(self.formats).values()]
         return [
             [(cell(value, style), bool(style)) for value, style in zip(row, styles, strict=True)]
             for row in self.table[list(self.formats)].itertuples(index=False)

@@ -60,14 +60,16 @@ def compare(
     if json:
         show.print_json(result.summary())
     else:
-        show.say(findings.subtitle(result), *(f"\n{text}" for text in findings.findings(result)))
+        show.print_text(
+            findings.subtitle(result), *(f"\n{text}" for text in findings.findings(result))
+        )
         for title, table in (
             (f"First pension over final salary, for {findings.who(result)}", findings.member_table),
             ("Market value of the cost, % of payroll, ± a standard error", findings.cost_table),
             ("Top-ups over the projection, in the real world", findings.risk_table),
         ):
             show.print_table(*table(result), f"\n{title}")
-        show.say(f"\n{findings.rivals_in_words(result)}")
+        show.print_text(f"\n{findings.rivals_in_words(result)}")
     show.print_notices(result.notices)
     if report:
         show.print_written(report)

@@ -69,5 +69,5 @@ def curve(
     if json:
         show.print_json(reading.summary())
     else:
-        show.say(reading.description)
+        show.print_text(reading.description)
         show.print_table(reading.table(), _FORMATS)

@@ -52,7 +52,7 @@ def fairness(
     if json:
         show.print_json(result.summary())
     else:
-        show.say(
+        show.print_text(
             f"{design.name}: who gains and who pays", *(f"\n{f}" for f in findings(result)), ""
         )
         title = "Market value as a share of contributions, by age at launch (--json has every age)"

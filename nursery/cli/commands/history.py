@@ -68,9 +68,9 @@ def history(
     if json:
         show.print_json(result.summary())
     else:
-        show.say(*(f"{finding}\n" for finding in findings(result)))
+        show.print_text(*(f"{finding}\n" for finding in findings(result)))
         show.print_table(result.cohorts, COHORT_FORMATS)
-        show.say("", COLUMNS)
+        show.print_text("", COLUMNS)
     show.print_notices(result.notices)
     if report:
         show.print_written(report)

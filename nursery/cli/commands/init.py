@@ -26,7 +26,7 @@ def init(
     if json:
         show.print_json({"file": written})
     else:
-        show.say(f"Wrote {written}. Edit it, then: nursery run {written}")
+        show.print_text(f"Wrote {written}. Edit it, then: nursery run {written}")
 
 
 def register(app: typer.Typer) -> None:

@@ -109,7 +109,9 @@ def optimise(
         show.print_json(result.summary())
     else:
         show.print_table(choice_table(result), CHOICE_FORMATS)
-        show.say(*(f"\n{finding}" for finding in findings(result)), f"\nPlan: {out / 'best.toml'}")
+        show.print_text(
+            *(f"\n{finding}" for finding in findings(result)), f"\nPlan: {out / 'best.toml'}"
+        )
     show.print_notices(result.notices)
     show.print_written(report)
 

@@ -60,7 +60,7 @@ def pooling_age(
     else:
         quotients = dict.fromkeys(("spending_improvement", "lost_control", "residual"), ".5f")
         show.print_table(result.rows, {"age": "d", **quotients})
-        show.say(
+        show.print_text(
             f"\nPool longevity from age {result.optimal_age}. "
             f"Life expectancy at {age} is {result.life_expectancy:.2f} years."
         )

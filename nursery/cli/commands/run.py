@@ -46,7 +46,7 @@ def run(
         show.print_json(result.summary())
     else:
         size = design.simulation
-        show.say(
+        show.print_text(
             f"{design.name}: {size.scenarios:,} scenarios over {size.years} years, "
             f"in {size.start_year} prices",
             *(f"\n{finding}" for finding in findings(result)),

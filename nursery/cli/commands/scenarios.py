@@ -47,7 +47,9 @@ def export(
     if json:
         show.print_json(done.summary())
     else:
-        show.say(f"{done.file}: {done.scenarios:,} {done.measure} scenarios of {done.years} years")
+        show.print_text(
+            f"{done.file}: {done.scenarios:,} {done.measure} scenarios of {done.years} years"
+        )
     show.print_notices(done.notices)
 
 
@@ -75,7 +77,7 @@ def show_file(
     if json:
         show.print_json(found.summary())
     else:
-        show.say(*found.lines)
+        show.print_text(*found.lines)
         for name, table in found.tables.items():
             if len(table):
                 formats = {column: _FORMATS.get(column, ".2%") for column in table.columns}

@@ -64,7 +64,7 @@ def size(
     if json:
         show.print_json(result.summary())
     else:
-        show.say(*(f"{finding}\n" for finding in findings(result)))
+        show.print_text(*(f"{finding}\n" for finding in findings(result)))
         show.print_table(risk_table(result), RISK_FORMATS, "The margin for each risk alone")
     show.print_notices(result.notices)
     if report:

@@ -68,9 +68,9 @@ def stress(
     if json:
         show.print_json(result.summary())
     else:
-        show.say(subtitle(result))
+        show.print_text(subtitle(result))
         for shock in result.sizes:
-            show.say(f"\n{finding(result, shock)}\n")
+            show.print_text(f"\n{finding(result, shock)}\n")
             show.print_table(*design_table(result, shock))
     show.print_notices(result.notices)
     if report:

@@ -99,10 +99,10 @@ def sweep(
         designs = result.summary()["designs"]
         show.print_table(*design_view(result, _PRINTED))
         if len(designs) > _PRINTED:
-            show.say(f"... and {len(designs) - _PRINTED:,} more in {out / 'designs.csv'}")
-        show.say(*(f"\n{finding}" for finding in findings(result)), "")
+            show.print_text(f"... and {len(designs) - _PRINTED:,} more in {out / 'designs.csv'}")
+        show.print_text(*(f"\n{finding}" for finding in findings(result)), "")
         for design in [design for design in designs if design["reason"]][:_REASONS]:
-            show.say(f"With {settings_text(design['parameters'])}: {design['reason']}")
+            show.print_text(f"With {settings_text(design['parameters'])}: {design['reason']}")
     show.print_notices(result.notices)
     show.print_written(report)
 

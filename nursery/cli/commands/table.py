@@ -94,7 +94,7 @@ def _print(reading: "TableReading") -> None:
         "Ages": f"{min(reading.q)} to {reading.last_age_read}",
         "e65": reading.e65 and f"{reading.e65:.2f} years",
     }
-    show.say(*(f"{name + ':':<8}{fact}" for name, fact in facts.items() if fact), "")
+    show.print_text(*(f"{name + ':':<8}{fact}" for name, fact in facts.items() if fact), "")
     columns = {
         "q": reading.q,
         "In the file": reading.figures,
@@ -109,7 +109,7 @@ def _print(reading: "TableReading") -> None:
             for name, by_age in columns.items()
         )
         lines.append(f"{age:>3}" + "".join(f"{cell:>13}" for cell in cells))
-    show.say(*lines)
+    show.print_text(*lines)
 
 
 def register(app: typer.Typer) -> None:

@@ -82,8 +82,8 @@ def present(
     if context.params["json"]:
         show.print_json(result.summary())
         return
-    show.say(*report.findings)
+    show.print_text(*report.findings)
     for section in report.sections:
         if section.table is not None:
-            show.say("")
+            show.print_text("")
             show.print_table(section.table, section.formats, section.title)

@@ -1,0 +1,89 @@
+"""Text for people: a whole sentence with named fields, which the edge can word in any language.
+
+    say("The table starts at age {age}, with a rate of {rate:.2%}.", age=20, rate=0.001)
+
+The result is a `str` holding the English, so JSON and users' programs see plain text. It also
+remembers its template and fields. An f-string, `+` or `str.join` forgets them: put texts together
+with `sentences` and `listed`, or pass one as a field of another.
+"""
+
+import functools
+import gettext
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+
+@dataclass(frozen=True)
+class Language:
+    """`space` is what stands between two sentences."""
+
+    code: str
+    catalogue: gettext.NullTranslations
+    space: str
+
+
+ENGLISH = Language("en", gettext.NullTranslations(), " ")
+
+
+class Text(str):
+    """English text that `word` can give again in another language."""
+
+    word: Callable[[Language], str]
+
+    def __new__(cls, word: Callable[[Language], str]) -> Self:
+        text = super().__new__(cls, word(ENGLISH))
+        text.word = word
+        return text
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Text, (self.word,)
+
+
+def worded(value: Any, language: Language) -> Any:
+    """A `Text` in `language`, and anything else as it is."""
+    return value.word(language) if isinstance(value, Text) else value
+
+
+def _filled(template: str, fields: Mapping[str, Any], language: Language) -> str:
+    return template.format_map({name: worded(value, language) for name, value in fields.items()})
+
+
+def _single(template: str, fields: Mapping[str, Any], language: Language) -> str:
+    return _filled(language.catalogue.gettext(template), fields, language)
+
+
+def _counted(one: str, many: str, fields: Mapping[str, Any], language: Language) -> str:
+    return _filled(language.catalogue.ngettext(one, many, fields["count"]), fields, language)
+
+
+def say(template: str, /, **fields: Any) -> Text:
+    """`template` must be a literal, so that it can be extracted. Write a brace as {{ or }}."""
+    return Text(functools.partial(_single, template, fields))
+
+
+def say_count(one: str, many: str, count: int, /, **fields: Any) -> Text:
+    """The singular or the plural of a sentence, in which {count} is a field too."""
+    return Text(functools.partial(_counted, one, many, {**fields, "count": int(count)}))
+
+
+def _sentences(parts: tuple[str, ...], language: Language) -> str:
+    return language.space.join(worded(part, language) for part in parts)
+
+
+def sentences(*parts: str | None) -> Text:
+    """Whole sentences as one paragraph. Those that are empty or None are left out."""
+    return Text(functools.partial(_sentences, tuple(part for part in parts if part)))
+
+
+def _listed(items: tuple[Any, ...], comma: Text, last: Text, language: Language) -> str:
+    words = [str(worded(item, language)) for item in items]
+    head = comma.word(language).join(words[:-1])
+    return last.word(language).join([head, words[-1]]) if head else "".join(words)
+
+
+def listed(items: Iterable[Any], last: str = ",") -> Text:
+    """Items with commas between them. `last` may be "and" or "or", or ";" for semicolons."""
+    links = {",": say(", "), ";": say("; "), "and": say(" and "), "or": say(" or ")}
+    comma = links[";" if last == ";" else ","]
+    return Text(functools.partial(_listed, tuple(items), comma, links[last]))
