@@ -11,7 +11,7 @@ import pandas as pd
 from nursery.arrays import FloatArray
 from nursery.engine.accounts import Accounts
 from nursery.engine.draws import Block, Stream, blocks, draw_paths
-from nursery.engine.pricing import draw_sample, launch_joiners, set_collar
+from nursery.engine.pricing import draw_sample, launch_joiners, set_collar, value_reserve_floor
 from nursery.engine.projection import accumulate
 from nursery.engine.workers import each, one_blas_thread
 from nursery.errors import InputError
@@ -22,13 +22,17 @@ from nursery.mechanisms.levelling.rules import Collar
 from nursery.mechanisms.levelling.strikes import implied_rates, strikes
 from nursery.plan.model import Model, assemble
 from nursery.plan.schema import Plan, blamed_on
+from nursery.wording import say
 
 Sums = dict[str, FloatArray]
 
 
 @dataclass(frozen=True)
 class Frontier:
-    """The fair caps of one account, for floors from three points under its limit up to it."""
+    """The fair caps of one account, for floors from three points under its limit up to it.
+
+    For a reserve plan they are those of a collar in place of the levy.
+    """
 
     account: int
     quote: Quote
@@ -138,6 +142,30 @@ def terms_table(model: Model, collar: Collar, pricer: Pricer) -> pd.DataFrame:
     return table
 
 
+def priced_terms(
+    model: Model, account: int, threads: int | None
+) -> tuple[Collar, Frontier, pd.DataFrame, int]:
+    """The collar, the frontier of `account`, every account's terms, and the number of paths.
+
+    Nothing returned holds the pricing paths, so that the projection can have their memory.
+    """
+    sample = draw_sample(model, threads)
+    collar, paths = set_collar(model, sample), sample.pricer.paths
+    frontier, terms = Frontier.of(sample.pricer, account), terms_table(model, collar, sample.pricer)
+    del sample
+    if model.plan.levelling.rule == "reserve":
+        terms["put"], terms["account_value"] = value_reserve_floor(model, collar, threads)
+    return collar, frontier, terms, paths
+
+
+def frontier_notices(model: Model) -> Iterator[str]:
+    if model.plan.levelling.rule == "reserve":
+        yield say(
+            "The floor's value and the account's value are after the reserve's levy. The fair caps "
+            "at other floors are for a collar that takes the place of the levy."
+        )
+
+
 def collar_notices(model: Model, collar: Collar) -> Iterator[str]:
     settings, quote = model.plan.levelling, collar.quote
     fixed = model.cohorts.peopled[: len(quote.held)].copy()
@@ -206,19 +234,18 @@ def collar(plan: Plan | None = None, *, threads: int | None = None) -> CollarRes
                 place="levelling.rule",
             )
     model = assemble(plan)
-    sample = draw_sample(model, threads)
-    terms, joiners = set_collar(model, sample), launch_joiners(model)
+    joiners = launch_joiners(model)
     usual = np.abs(model.cohorts.conversion_age[joiners] - plan.members.retirement_age)
-    frontier = Frontier.of(sample.pricer, int(joiners[np.argmin(usual)]))
+    terms, frontier, table, paths = priced_terms(model, int(joiners[np.argmin(usual)]), threads)
     scenarios = plan.simulation.scenarios
     work = functools.partial(_block_sums, model, terms, frontier)
     todo = blocks(plan.simulation.seed, Stream.PROJECTION, scenarios)
     sums = functools.reduce(add_up, each(work, todo, "Projecting", threads))
     means = {name: total / scenarios for name, total in sums.items()}
     return CollarResult(
-        cohort_table(model, terms_table(model, terms, sample.pricer), means),
+        cohort_table(model, table, means),
         frontier_table(model, frontier, means),
         plan.members.entry_age,
-        sample.pricer.paths,
-        (*model.notices, *collar_notices(model, terms)),
+        paths,
+        (*model.notices, *collar_notices(model, terms), *frontier_notices(model)),
     )

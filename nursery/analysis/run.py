@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from nursery.analysis.collar import (
-    Frontier,
     cohort_table,
     collar_notices,
+    frontier_notices,
     frontier_table,
-    terms_table,
+    priced_terms,
 )
 from nursery.analysis.generations import Generations
 from nursery.analysis.glidepath import describe
@@ -23,7 +23,6 @@ from nursery.analysis.sponsor import call_summary
 from nursery.analysis.tally import Tally
 from nursery.arrays import FloatArray
 from nursery.engine.draws import Stream, blocks
-from nursery.engine.pricing import draw_sample, set_collar
 from nursery.engine.workers import each
 from nursery.mechanisms.levelling.rules import Collar, Levelling, Rule
 from nursery.plan.model import Model, assemble
@@ -148,6 +147,7 @@ def _notices(model: Model, levelling: Levelling, generations: Generations) -> It
     yield from model.notices
     if isinstance(levelling, Collar):
         yield from collar_notices(model, levelling)
+        yield from frontier_notices(model)
     elif levelling:
         yield "A levelling rule passed from Python was used. The saved plan does not hold it."
     if generations.reference_age != plan.members.entry_age:
@@ -170,15 +170,6 @@ def _refund_notice(tally: Tally) -> Iterator[str]:
         )
 
 
-def _priced(generations: Generations, threads: int | None) -> tuple[Collar, Frontier, pd.DataFrame]:
-    """All that a run needs of the pricing paths, so that the projection can have their memory."""
-    model = generations.model
-    sample = draw_sample(model, threads)
-    collar = set_collar(model, sample)
-    frontier = Frontier.of(sample.pricer, generations.reference_account)
-    return collar, frontier, terms_table(model, collar, sample.pricer)
-
-
 def simulate(
     plan: Plan | None = None, *, levelling: Rule | None = None, threads: int | None = None
 ) -> Result:
@@ -195,7 +186,7 @@ def simulate(
     rule: Levelling = levelling
     frontier, terms = None, None
     if not levelling and plan.levelling.rule != "none":
-        rule, frontier, terms = _priced(generations, threads)
+        rule, frontier, terms, _ = priced_terms(model, generations.reference_account, threads)
 
     income, notices = None, tuple(_notices(model, rule, generations))
     if model.plan.public.enabled:

@@ -1,11 +1,12 @@
 """Setting the collar, by running the accounts on risk-neutral paths.
 
-A collar acts only as an account closes, so the same unlevelled balances price any floor or cap.
+A collar acts only as an account closes, so the same unlevelled balances price any floor or cap. A
+reserve's levy lowers the balances every year, so its floor is valued on a run of its own.
 """
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -97,11 +98,13 @@ def _awaits_entry(model: Model) -> bool:
     return at_entry and isinstance(model.market, GaussianMarket)
 
 
-def _sample_block(model: Model, block: Block) -> tuple[PricingBlock, dict[int, entry.CareerBlock]]:
+def _sample_block(
+    model: Model, levied: Collar | None, block: Block
+) -> tuple[PricingBlock, dict[int, entry.CareerBlock]]:
     paths, cohorts = draw_paths(model, block, len(model.calendar)), model.cohorts
     traced = tuple(launch_joiners(model).tolist()) if _awaits_entry(model) else ()
     gains = MarketGains(len(cohorts.age), paths, traced)
-    accounts, _ = accumulate(model, None, paths, gains)
+    accounts, _ = accumulate(model, levied, paths, gains)
     due = cohorts.converted_within(paths.years)
     base, index = strike_indices(paths, model.plan.levelling.basis == "real")
     base, index = base[:-1], index * paths.deflator
@@ -113,11 +116,12 @@ def _sample_block(model: Model, block: Block) -> tuple[PricingBlock, dict[int, e
     return PricingBlock(balance, gains.total[:due].copy(), index, base), careers
 
 
-def draw_sample(model: Model, threads: int | None = None) -> Sample:
-    """Run the accounts on the pricing stream. The floor and the cap play no part."""
+def draw_sample(model: Model, threads: int | None = None, levied: Collar | None = None) -> Sample:
+    """Run the accounts on the pricing stream, with no levelling unless a reserve is `levied`."""
     plan, cohorts = model.plan, model.cohorts
     todo = blocks(plan.simulation.seed, Stream.PRICING, pricing_scenarios(plan))
-    done = list(each(functools.partial(_sample_block, model), todo, "Pricing the collar", threads))
+    work = functools.partial(_sample_block, model, levied)
+    done = list(each(work, todo, "Pricing the collar", threads))
     due = slice(cohorts.converted_within(len(model.calendar)))
     with one_blas_thread():
         pricer = Pricer(cohorts.schedule[due], cohorts.conversion_year[due], [b for b, _ in done])
@@ -179,12 +183,26 @@ def _entry_terms(model: Model, sample: Sample, launch: Quote) -> entry.EntryTerm
 
 
 def set_collar(model: Model, sample: Sample) -> Collar:
-    """The plan's floor and cap for every account, with the fair end solved on `sample`."""
+    """The plan's floor and cap for every account, with the fair end solved on `sample`.
+
+    A reserve's put is NaN: `value_reserve_floor` has it.
+    """
     with blamed_on(model.plan), one_blas_thread():
         quote = _quote(model.plan, sample.pricer)
         _refuse_unfair(model, quote)
         terms = _entry_terms(model, sample, quote)
+    if model.plan.levelling.rule == "reserve":
+        quote = replace(quote, put=np.full_like(quote.put, np.nan))
     return Collar(quote, model.plan.levelling.basis == "real", terms)
+
+
+def value_reserve_floor(
+    model: Model, collar: Collar, threads: int | None = None
+) -> tuple[FloatArray, FloatArray]:
+    """By account, the value of a reserve's floor paid in full and of the balance, after levies."""
+    pricer = draw_sample(model, threads, collar).pricer
+    with one_blas_thread():
+        return _quote(model.plan, pricer).put, pricer.value
 
 
 def price_collar(model: Model, threads: int | None = None) -> Collar | None:

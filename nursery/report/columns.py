@@ -14,7 +14,8 @@ _TABLES = {
     "accounts": "By year: mean totals in {money}. Balances are at the year's end.",
     "collar": "By cohort. Floors and caps are yearly rates; a blank cap is no cap. put, call and "
     "account_value are market values at launch in {currency}, for a member who reaches conversion.",
-    "cap_against_floor": "The headline cohort's fair cap and expected real return at other floors.",
+    "cap_against_floor": "The headline cohort's fair cap and expected real return at other floors, "
+    "with no levy for a reserve.",
     "buffer": "By year. p5 to p95 are the fund at the year's end, and calls are the sponsor's "
     "top-ups, in {money}.",
     "payout": "By year. p5 to p95 are the funding ratio at the year's start, before any top-up. "

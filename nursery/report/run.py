@@ -15,6 +15,7 @@ from nursery.report.columns import contents
 from nursery.report.findings import findings, headline_figures, who
 from nursery.report.page import Page, Section
 from nursery.report.total_income import total_income_section
+from nursery.wording import say
 
 
 def _member_sections(result: Result) -> Iterator[Section]:
@@ -46,7 +47,17 @@ def _member_sections(result: Result) -> Iterator[Section]:
         [charts.glide_path(tables["glide_path"])]
         + [charts.lending(plan, tables["lending"])] * lends,
     )
-    if "collar" in tables:
+    if "collar" in tables and plan.levelling.rule == "reserve":
+        yield Section(
+            say("What a collar would cost in place of the levy"),
+            say(
+                "For {member}. This plan has no cap. With no levy, each floor would need the cap "
+                "shown, and would leave the expected return shown.",
+                member=who(result),
+            ),
+            [charts.cap_against_floor(tables["cap_against_floor"], terms["floor"], terms["cap"])],
+        )
+    elif "collar" in tables:
         yield Section(
             "The cap that pays for the floor",
             f"For {who(result)}. A higher floor needs a lower cap and lowers the expected return, "

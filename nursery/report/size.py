@@ -18,6 +18,7 @@ from nursery.report.charts import money_axis
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart, axis, bars, chart, line
 from nursery.report.text import cell, heading, money
+from nursery.wording import say
 
 RISK_FORMATS = {"risk": "", "guaranteed": ".2%", "with_profits": ".2%"}
 _MARGIN = "Risk margin, % of the balance"
@@ -106,7 +107,11 @@ def _levy(terms: Mapping[str, float], gains: str) -> str:
 
 
 def _reserve_findings(plan: Plan, summary: Mapping[str, Any]) -> Iterator[str]:
-    gains = "gains above cash" if plan.reserve.gains == "excess" else "gains"
+    gains = {
+        "total": say("gains"),
+        "excess": say("gains above cash"),
+        "fund-excess": say("the fund's gains above cash"),
+    }[plan.reserve.gains]
     for key, opening in (
         ("self_financing", "The reserve is self-financing at a levy of {}."),
         ("as_stated", "The plan's own levy is {}."),

@@ -4,6 +4,7 @@ import typer
 
 from nursery.cli import show
 from nursery.cli.options import Json, Overrides, PlanFile, Threads, plan_from
+from nursery.wording import say
 
 
 def collar(
@@ -34,7 +35,13 @@ def collar(
             f"are {design.members.currency} a member, valued at launch.",
         )
         returns = ("floor", "cap", "expected_return", "expected_return_given_up")
-        title = f"\nOther floors and their fair caps, for a member who joins at {result.entry_age}:"
+        age = result.entry_age
+        title = (
+            say("A collar in place of the levy, for a member who joins at {age}:", age=age)
+            if design.levelling.rule == "reserve"
+            else say("Other floors and their fair caps, for a member who joins at {age}:", age=age)
+        )
+        show.print_text("")
         show.print_table(result.frontier, dict.fromkeys(returns, ".2%"), title)
     show.print_notices(result.notices)
 

@@ -13,10 +13,12 @@ class ReserveSettings(Section):
     """How the reserve is filled, when levelling.rule is "reserve"."""
 
     gains_share: Annotated[float, rate(0, 1)] = Field(
-        0.05, description="Share of each account's positive yearly gain that goes to the reserve."
+        0.05, description="Share of a positive yearly gain that goes to the reserve."
     )
-    gains: Literal["total", "excess"] = Field(
-        "total", description="Whether the whole gain is levied, or only the part above cash."
+    gains: Literal["total", "excess", "fund-excess"] = Field(
+        "total",
+        description="What is levied: each account's whole gain, its gain above cash, or the gain "
+        "above cash of all accounts together, which those that gained pay in proportion.",
     )
     contribution_share: Annotated[float, rate(0, 1)] = Field(
         0.0, description="Share of each contribution that goes to the reserve."
@@ -38,9 +40,13 @@ def levy(
     cash_return: FloatArray,
 ) -> FloatArray:
     """What each member pays at the year's end, [account, scenario]; a refund is negative."""
-    hurdle = invested * cash_return if settings.gains == "excess" else invested
-    due = settings.gains_share * np.maximum(closing - hurdle, 0)
-    due = np.minimum(due + settings.contribution_share * contributed, closing)
+    change = closing - (invested if settings.gains == "total" else invested * cash_return)
+    gains = np.maximum(change, 0)
+    if settings.gains == "fund-excess":
+        net, gross = np.maximum(members @ change, 0), members @ gains
+        gains *= np.divide(net, gross, out=np.zeros_like(net), where=gross > 0)
+    due = settings.gains_share * gains + settings.contribution_share * contributed
+    due = np.minimum(due, closing)
     total, accounts = members @ due, members @ closing
     room = settings.ceiling * (accounts + reserve) - reserve
     taken = np.divide(room.clip(0, total), total, out=np.zeros_like(room), where=total > 0)
