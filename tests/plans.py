@@ -38,6 +38,35 @@ def flat(years=20, rate=0.03, volatility=0.15, **changes):
     ).replace({key.replace("__", "."): value for key, value in changes.items()})
 
 
+INTEREST, INFLATION, WAGES = 1.05, 1.03, 1.01
+
+
+def riskless(folder, changes):
+    """100 members at each age from 62 pay 1 a year, in launch pay, into cash, for 7 years.
+
+    Nobody dies before 74 or lives to 75, so a pension is ten payments in advance.
+    """
+    table = folder / "certain.csv"
+    rates = (f"{age},{float(age == 74)},{float(age == 74)}\n" for age in range(75))
+    table.write_text("age,male,female\n" + "".join(rates))
+    keys = {
+        "simulation.years": 7,
+        "members.start": "empty",
+        "members.entrants": 100,
+        "members.real_wage_growth": WAGES - 1,
+        "market.inflation": INFLATION - 1,
+        "mortality.table": str(table),
+        "lifecycle.weights": {"cash": 1},
+        "levelling.pricing_scenarios": 2048,
+        "buffer.capital": 0,
+        "conversion.timing": "advance",
+        "conversion.pooling_age": 65,
+    }
+    if changes.get("levelling.rule") == "none":
+        del keys["levelling.pricing_scenarios"], keys["buffer.capital"]
+    return flat(3, INTEREST - 1).replace(keys | changes)
+
+
 def between(low, high):
     """Round figures, so that a failing example can be read."""
     return st.integers(0, 20).map(lambda step: low + (high - low) * step / 20)
@@ -99,7 +128,7 @@ def random_plans(draw, rules=("collar", "reserve", "none")):
         keys["buffer.when_empty"] = draw(st.sampled_from(["sponsor", "cut"]))
     if rule == "reserve":
         keys["reserve.gains_share"] = draw(between(0, 0.2))
-        keys["reserve.gains"] = draw(st.sampled_from(["total", "excess"]))
+        keys["reserve.gains"] = draw(st.sampled_from(["total", "excess", "fund-excess"]))
         keys["reserve.contribution_share"] = draw(between(0, 0.1))
         keys["reserve.ceiling"] = draw(between(0.01, 0.2))
     return Plan().replace(keys)

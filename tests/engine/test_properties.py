@@ -7,10 +7,9 @@ import pytest
 from hypothesis import given, settings
 
 import nursery
-from nursery.engine import ledger
-from nursery.engine.draws import Stream, blocks, payout_normals
+from nursery.engine import ledger, projection
 from nursery.engine.pricing import draw_sample
-from nursery.engine.projection import accumulate, project_on
+from nursery.engine.projection import accumulate
 from nursery.mechanisms.lending import Book
 from nursery.mechanisms.levelling.buffer import Buffer
 from nursery.mechanisms.levelling.pricing import Pricer
@@ -61,13 +60,16 @@ def lending_harms_no_elder_and_shorts_nothing(plan):
 
 
 def payout_losses_never_reach_accounts(plan):
-    model, collar = priced(plan.replace({"payout.tracking_error": 0.1, "members.start": "mature"}))
-    calm = first_block(model, collar)
-    normals = payout_normals(blocks(0, Stream.PROJECTION, calm.paths.scenarios)[0], model.years)
-    hit = project_on(model, collar, calm.paths, normals - [[0], [4], [0]])
-    assert hit.payout.top_ups.sum() > calm.payout.top_ups.sum()
-    assert np.array_equal(hit.accounts.balance, calm.accounts.balance)
-    assert np.array_equal(hit.buffer.closing, calm.buffer.closing)
+    priced(plan := plan.replace({"members.start": "mature", "payout.variable_share": 0}))
+    calm, hit = (
+        next(nursery.simulate(plan.replace(keys), threads=1).scenarios())
+        for keys in ({"payout.tracking_error": 0}, {"payout.tracking_error": 0.1})
+    )
+    (calm_cohorts, calm_years), (hit_cohorts, hit_years) = calm, hit
+    assert hit_years["payout_top_up"].sum() > calm_years["payout_top_up"].sum()
+    for fund in ("accounts", "buffer", "sponsor_call"):
+        assert hit_years[fund].equals(calm_years[fund]), fund
+    assert hit_cohorts["pension"].equals(calm_cohorts["pension"]), "pension"
 
 
 def conversion_with_no_margin_preserves_value(plan):
@@ -148,13 +150,21 @@ def overprice(_, fund, account, *rest):
     fund.conversion_rate[account] *= 0.999
 
 
-def breach_the_firewall(monkeypatch):
-    def leaky(model, collar, paths, normals):
-        run = nursery.engine.projection.project_on(model, collar, paths, normals)
-        run.accounts.balance[-1] -= run.payout.top_ups.sum(0) / 1e3
-        return run
+def pass_deficits_to_accounts(monkeypatch):
+    """The payout fund's deficits lower the accounts' returns. The ledger still balances."""
+    sound = projection.project_on
 
-    monkeypatch.setitem(globals(), "project_on", leaky)
+    def leaky(model, collar, paths, normals, observe):
+        run = sound(model, collar, paths, normals)
+        share = 1e-3 * run.payout.top_ups / (run.accounts.closing + run.payout.top_ups)
+        poorer = dataclasses.replace(paths, returns=paths.returns * (1 - share[:, None]))
+        return sound(model, collar, poorer, normals, observe)
+
+    monkeypatch.setattr(projection, "project_on", leaky)
+
+
+def pass_deficits_to_new_pensions(_, fund, account, *rest):
+    fund.conversion_rate[account] *= np.where(fund.top_ups.any(0), 0.999, 1)
 
 
 def add_a_fixed_sum(monkeypatch):
@@ -180,7 +190,11 @@ FAULTS = [
         after(Book, "open", lambda book, *_: dataclasses.replace(book, elder_share=-0.5)),
     ),
     (lending_harms_no_elder_and_shorts_nothing, after(Book, "trade", short_bonds)),
-    (payout_losses_never_reach_accounts, breach_the_firewall),
+    (payout_losses_never_reach_accounts, pass_deficits_to_accounts),
+    (
+        payout_losses_never_reach_accounts,
+        after(PayoutFund, "convert", pass_deficits_to_new_pensions),
+    ),
     (conversion_with_no_margin_preserves_value, after(PayoutFund, "convert", overprice)),
     (wages_scale_money_and_no_ratio, add_a_fixed_sum),
 ]
