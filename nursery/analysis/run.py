@@ -22,12 +22,14 @@ from nursery.analysis.quantiles import EXACT_UP_TO, FAN, percentile_error
 from nursery.analysis.sponsor import call_summary
 from nursery.analysis.tally import Tally
 from nursery.arrays import FloatArray
+from nursery.assumed import assumed_rows
 from nursery.engine.draws import Stream, blocks
 from nursery.engine.workers import each
 from nursery.mechanisms.levelling.rules import Collar, Levelling, Rule
 from nursery.plan.model import Model, assemble
 from nursery.plan.saving import toml_value
 from nursery.plan.schema import Plan, plan_keys, plan_values
+from nursery.wording import say
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,9 @@ def _points(sample: FloatArray) -> dict[str, float]:
 def assumptions(model: Model) -> pd.DataFrame:
     keys = plan_keys()
     rows = [(name, text, "") for name, text in model.sources.items()]
+    for entry in model.assumed:
+        meaning = say("How the file was read. To change that, set {option}.", option=entry.option)
+        rows.append((entry.subject, entry.value, meaning))
     for key, value in plan_values(model.plan).items():
         text = value if isinstance(value, str) else toml_value(value)
         rows.append((key, text, keys[key].description or ""))
@@ -220,6 +225,7 @@ def simulate(
     }
     notices += tuple(_refund_notice(tally))
     summary = _headlines(tally, tables["cohorts"], rule, terms) | {"notices": notices}
+    summary["assumed"] = assumed_rows(model.assumed)
     if income:
         tables["public"], summary["public"] = tally.public(), _public_headlines(tally)
     return Result(model.plan, tables, notices, summary, replay)

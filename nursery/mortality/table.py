@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from nursery.arrays import FloatArray, IntArray
+from nursery.assumed import Assumption
 from nursery.errors import InputError
 
 Sex = Literal["male", "female"]
@@ -119,6 +120,7 @@ class Mortality:
     name: str
     description: str
     notices: tuple[str, ...] = ()
+    assumed: tuple[Assumption, ...] = ()
 
     def table(self, sex: Sex) -> LifeTable:
         """The table of one sex."""

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from nursery.arrays import FloatArray
+from nursery.assumed import Assumption
 from nursery.errors import InputError
 from nursery.market import japan
 from nursery.market.flat import FlatMarket
@@ -154,8 +155,10 @@ class MarketSettings(CurveOptions, _Market):
             )
         return matrix
 
-    def build(self, real_wage_growth: float) -> tuple[Market, str, tuple[str, ...]]:
-        """The model, a line that describes its opening curve, and any notices."""
+    def build(
+        self, real_wage_growth: float
+    ) -> tuple[Market, str, tuple[str, ...], tuple[Assumption, ...]]:
+        """The model, a line that describes its opening curve, any notices, and how it was read."""
         if self.model == "flat":
             flat = FlatMarket(
                 self.rate,
@@ -164,7 +167,7 @@ class MarketSettings(CurveOptions, _Market):
                 self.equity_premium,
                 self.equity_volatility,
             )
-            return flat, f"Flat at {self.rate:.2%}", ()
+            return flat, f"Flat at {self.rate:.2%}", (), ()
         reading = self.read(self.curve)
         keys = {"prices": "price", "wages": "wage"}
         market = GaussianMarket(
@@ -184,4 +187,4 @@ class MarketSettings(CurveOptions, _Market):
             bond_maturities=self.bond_maturities,
             linker_maturities=self.linker_maturities,
         )
-        return market, reading.description, reading.notices
+        return market, reading.description, reading.notices, reading.assumed

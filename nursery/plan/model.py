@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from nursery.arrays import FloatArray, IntArray
+from nursery.assumed import Assumption
 from nursery.errors import InputError
 from nursery.market.models import Market
 from nursery.mechanisms.annuities import AnnuityBasis
@@ -45,7 +46,10 @@ class Year:
 
 @dataclass(frozen=True)
 class Model:
-    """`calendar` runs to the plan's horizon, or until a member joining at launch has converted."""
+    """`calendar` runs to the plan's horizon, or until a member joining at launch has converted.
+
+    `assumed` is the record of how the plan's files were read. `notices` already holds its warnings.
+    """
 
     plan: Plan
     market: Market
@@ -57,6 +61,7 @@ class Model:
     sources: dict[str, str]
     notices: tuple[str, ...]
     scenarios: Sources
+    assumed: tuple[Assumption, ...]
 
     @property
     def years(self) -> int:
@@ -177,7 +182,7 @@ def assemble(plan: Plan, memo: Memo | None = None) -> Model:
     memo = memo or Memo()
     members, years, margin = plan.members, plan.simulation.years, plan.conversion.risk_margin
     with blamed_on(plan):
-        market, curve, notices = memo.get(
+        market, curve, notices, assumed = memo.get(
             "market", plan, MARKET_KEYS, lambda: plan.market.build(members.real_wage_growth)
         )
         market, scenarios = memo.get(
@@ -220,4 +225,7 @@ def assemble(plan: Plan, memo: Memo | None = None) -> Model:
     if census:
         sources["Census"] = census.description
     payout = PayoutTerms(plan.payout, tables, opening, margin, plan.costs.payout)
-    return Model(plan, market, basis, cohorts, glide, calendar, payout, sources, notices, scenarios)
+    assumed += (*mortality.assumed, *scenarios.assumed, *(census.assumed if census else ()))
+    return Model(
+        plan, market, basis, cohorts, glide, calendar, payout, sources, notices, scenarios, assumed
+    )

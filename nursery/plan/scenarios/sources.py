@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from nursery.assumed import Assumption
 from nursery.errors import InputError
 from nursery.market.bootstrap import Bootstrap
 from nursery.market.paths import Jolt, Paths
@@ -39,6 +40,7 @@ class Sources:
     descriptions: tuple[tuple[str, str], ...] = ()
     notices: tuple[str, ...] = ()
     samples: dict[str, ScenarioSet] = field(default_factory=dict)
+    assumed: tuple[Assumption, ...] = ()
 
     def serve(
         self, plan: Plan, request: Request, generator: np.random.Generator

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from nursery.arrays import FloatArray
+from nursery.assumed import Assumption
 
 SEXES = ("male", "female")
 MAX_AGE = 130
@@ -28,3 +29,4 @@ class Census:
     rows: int
     description: str
     notices: tuple[str, ...] = ()
+    assumed: tuple[Assumption, ...] = ()

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from nursery.assumed import Assumption
 from nursery.errors import InputError
 from nursery.market import japan
 from nursery.market.curve import ZeroCurve
@@ -40,6 +41,7 @@ class CurveReading:
     quoted: Mapping[float, float]
     description: str
     notices: tuple[str, ...] = ()
+    assumed: tuple[Assumption, ...] = ()
 
     def table(self) -> "pd.DataFrame":
         """By maturity: the quote, the zero rate, the forward rate up to it, the discount factor.
