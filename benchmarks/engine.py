@@ -22,7 +22,7 @@ THREADS = 2
 def _floor(model: Model, block: Block) -> None:
     """Only the block's normals and exponentials."""
     market_normals(block, model.years, model.market.normals_per_year)
-    payout_normals(block, model.years)
+    payout_normals(model, block, model.years)
     # A year has a bond price for each payment, three indices, the assets and three payout factors.
     count = len(model.payout.tables.maturities) + 3 + len(model.market.assets) + 3
     logs, out = np.full((count, block.scenarios), -0.3), np.empty((count, block.scenarios))

@@ -89,7 +89,7 @@ def both(plan, scenarios=48):
     collar = price_collar(model, threads=1)
     block = blocks(plan.simulation.seed, Stream.PROJECTION, scenarios)[0]
     normals = market_normals(block, model.years, model.market.normals_per_year)
-    run = plain.simulate(model, collar, normals, payout_normals(block, model.years))
+    run = plain.simulate(model, collar, normals, payout_normals(model, block, model.years))
     return project(model, collar, block), run
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from nursery.arrays import FloatArray, IntArray
 from nursery.market.paths import Jolt, Paths
 from nursery.mechanisms.levelling.pricing import REPLICATE
-from nursery.mechanisms.payout.fund import NORMALS_PER_YEAR
+from nursery.mechanisms.payout.fund import LONGEVITY, NORMALS_PER_YEAR
 from nursery.plan.model import Model
 from nursery.plan.scenarios.sources import Request, jolted
 
@@ -101,9 +101,15 @@ def market_normals(block: Block, years: int, draws: int) -> FloatArray:
     return normals
 
 
-def payout_normals(block: Block, years: int) -> FloatArray:
-    """Standard normals [year, risk, scenario] for the payout fund's three risks."""
-    return block.generator(2).standard_normal((years, NORMALS_PER_YEAR, block.scenarios))
+def payout_normals(model: Model, block: Block, years: int) -> FloatArray:
+    """Standard normals [year, risk, scenario] for the payout fund's three risks.
+
+    A scenario's error in the mortality trend's drift is added to each of its longevity steps.
+    """
+    normals = block.generator(2).standard_normal((years, NORMALS_PER_YEAR, block.scenarios))
+    if error := model.payout.tables.drift_error:
+        normals[:, LONGEVITY] += error * block.generator(3).standard_normal(block.scenarios)
+    return normals
 
 
 def draw_paths(model: Model, block: Block, years: int, jolt: Jolt | None = None) -> Paths:

@@ -124,7 +124,7 @@ def project(
 ) -> Projection:
     """Draw a block's scenarios and run the whole plan through them."""
     paths = draw_paths(model, block, model.years)
-    return project_on(model, levelling, paths, payout_normals(block, model.years), observe)
+    return project_on(model, levelling, paths, payout_normals(model, block, model.years), observe)
 
 
 def project_on(

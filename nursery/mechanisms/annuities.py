@@ -5,7 +5,8 @@ pensioner moves two slots forward each year.
 
 Longevity beyond the table is a random walk ε with unit steps, which multiplies the force of
 mortality by exp(trend risk × ε). Its effect on a year's deaths and on the value of the life
-annuity is held as a polynomial in ε, exact at ε = 0.
+annuity is held as a polynomial in ε, exact at ε = 0. An error in the trend's drift adds the same
+amount to each of a scenario's steps.
 """
 
 from dataclasses import dataclass
@@ -52,6 +53,8 @@ class Annuities:
     death        [date, slot, power]    the year's chance of death, a polynomial in ε / reach
     revision     [date, slot, power]    the life annuity's value over the table's, likewise
     reach        [date]                 the largest ε that the polynomials cover
+    drift_error                         the standard deviation of the walk's drift, in steps a year
+    fit_error                           with a drift error, the polynomials' worst error in a price
     duration     [date, slot]           of the whole annuity, on the opening forward curve
     opening      [slot]                 C + D at launch
     pooling_ages {(age at launch, sex index): age}
@@ -66,6 +69,8 @@ class Annuities:
     death: FloatArray
     revision: FloatArray
     reach: FloatArray
+    drift_error: float
+    fit_error: float
     duration: FloatArray
     opening: FloatArray
     pooling_ages: dict[tuple[int, int], int]
@@ -133,7 +138,14 @@ class AnnuityBasis:
         curves = self.pooling_curves(launch_ages)
         return {key: self.retirement_age + curve.best_guarantee for key, curve in curves.items()}
 
-    def tables(self, youngest: int, eldest: int, years: int, longevity_risk: float) -> Annuities:
+    def tables(
+        self,
+        youngest: int,
+        eldest: int,
+        years: int,
+        longevity_risk: float,
+        drift_error: float = 0.0,
+    ) -> Annuities:
         """Tables for `years`, covering at least the ages from `youngest` to `eldest`."""
         tables = [self.mortality.table(sex) for sex in SEXES]
         fixed = self.settings.pooling_age
@@ -160,8 +172,17 @@ class AnnuityBasis:
         maturities = payments.astype(np.float64) + PAYMENT_TIME[self.settings.timing]
         price = values.sum(2)
         # 4.5 standard deviations of the walk, and room for a stress on top.
-        reach = 4.5 * np.sqrt(dates) + 12
-        death, revision = self._polynomials(q, longevity_risk * risk, reach, pooled * prices)
+        deviation = np.sqrt(dates + (drift_error * dates) ** 2)
+        reach, risk = 4.5 * deviation + 12, longevity_risk * risk
+        death, revision = self._polynomials(q, risk, reach, pooled * prices)
+        fit_error = 0.0
+        # These lie about halfway between two nodes, where the fit is at its worst.
+        for walk in (-1.5 * deviation, 1.5 * deviation) if drift_error else ():
+            revised = 1 - (1 - q) ** np.exp(risk * walk[:, None, None])
+            exact = (life_payments(revised, self.settings.timing) * pooled * prices).sum(2)
+            powers = np.vander(walk / reach, DEGREE + 1, increasing=True)
+            fitted = np.einsum("dsk,dk->ds", revision, powers) * (life * prices).sum(2)
+            fit_error = max(fit_error, (np.abs(fitted - exact) / np.maximum(price, 1e-300)).max())
         return Annuities(
             oldest=oldest,
             maturities=maturities,
@@ -172,6 +193,8 @@ class AnnuityBasis:
             death=death,
             revision=revision,
             reach=reach,
+            drift_error=drift_error,
+            fit_error=float(fit_error),
             duration=values @ maturities / np.maximum(price, 1e-300),
             opening=price[0],
             pooling_ages=pooling_ages,

@@ -53,7 +53,7 @@ class LeeCarter:
         m = central_rate(jump_off)[:, None] * np.exp(np.clip(np.outer(b, k), -50, 50))
         q = death_probability(m)
         q[-1] = 1.0
-        return LifeTable(self.first_age, q, self.first_year, b * self.sigma)
+        return LifeTable(self.first_age, q, self.first_year, b * self.sigma, self.window)
 
 
 def _smooth(values: FloatArray) -> FloatArray:

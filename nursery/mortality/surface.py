@@ -30,7 +30,8 @@ def join_years(history: LifeTable, future: LifeTable) -> LifeTable:
     years = np.arange(history.first_year, FINAL_YEAR + 1)
     past = years < history.first_year + history.rates.shape[1]
     rates = np.where(past, history.q(ages, years), future.q(ages, years))
-    return LifeTable(history.first_age, rates, history.first_year, future.trend_risk(ages[:, 0]))
+    risk = future.trend_risk(ages[:, 0])
+    return LifeTable(history.first_age, rates, history.first_year, risk, future.trend_years)
 
 
 def join_ages(younger: LifeTable, older: LifeTable) -> LifeTable:
@@ -41,7 +42,8 @@ def join_ages(younger: LifeTable, older: LifeTable) -> LifeTable:
     years = np.arange(min(starts), FINAL_YEAR + 1) if starts else np.zeros(1, dtype=np.int64)
     rates = np.vstack([younger.q(below[:, None], years), older.q(above[:, None], years)])
     risk = np.concatenate([younger.trend_risk(below), older.trend_risk(above)])
-    return LifeTable(younger.first_age, rates, int(years[0]), risk if risk.any() else None)
+    volatility = risk if risk.any() else None
+    return LifeTable(younger.first_age, rates, int(years[0]), volatility, older.trend_years)
 
 
 @dataclass(frozen=True, eq=False)

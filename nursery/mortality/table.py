@@ -38,13 +38,15 @@ class LifeTable:
 
     `rates` is q, of shape (ages, years): rows run from `first_age`, columns from `first_year`.
     The last row is 1. Years outside the columns take the nearest one, so a single column is a
-    period table. `volatility`, of shape (ages,), is what `trend_risk` returns.
+    period table. `volatility`, of shape (ages,), is what `trend_risk` returns, and
+    `trend_years` is the number of years to which that trend was fitted.
     """
 
     first_age: int
     rates: FloatArray
     first_year: int = 0
     volatility: FloatArray | None = None
+    trend_years: int = 0
 
     def __post_init__(self) -> None:
         rates = np.array(self.rates, dtype=np.float64)
@@ -121,6 +123,11 @@ class Mortality:
     description: str
     notices: tuple[str, ...] = ()
     assumed: tuple[Assumption, ...] = ()
+
+    @property
+    def trend_years(self) -> int:
+        """The fewest years to which either sex's stochastic trend was fitted; 0 with no trend."""
+        return min((t.trend_years for t in (self.male, self.female) if t.trend_years), default=0)
 
     def table(self, sex: Sex) -> LifeTable:
         """The table of one sex."""

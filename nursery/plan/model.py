@@ -14,7 +14,7 @@ from nursery.mechanisms.annuities import AnnuityBasis
 from nursery.mechanisms.lending import Book
 from nursery.mechanisms.lifecycle import GlidePath
 from nursery.mechanisms.payout.fund import PayoutTerms
-from nursery.mortality.table import SEXES
+from nursery.mortality.table import SEXES, Mortality
 from nursery.parameters import interpolate
 from nursery.plan.cohorts import Cohorts, Membership
 from nursery.plan.portfolios import glide_path
@@ -23,6 +23,7 @@ from nursery.plan.scenarios.loading import load_sources, source_notices
 from nursery.plan.scenarios.sources import Sources
 from nursery.plan.schema import Plan, blamed_on, plan_values
 from nursery.readers.mortality import load_mortality
+from nursery.wording import say
 
 T = TypeVar("T")
 
@@ -131,6 +132,19 @@ def _membership(plan: Plan) -> Membership:
     )
 
 
+def _drift_error(plan: Plan, mortality: Mortality) -> float:
+    """The mean of n yearly steps has a standard error of 1 / √n steps."""
+    if not plan.payout.drift_error:
+        return 0.0
+    if not mortality.trend_years:
+        raise InputError(
+            say("this key would be ignored, because the mortality table has no stochastic trend"),
+            say('Remove it, or use "japan" or a history of death rates.'),
+            place="payout.drift_error",
+        )
+    return float(1 / np.sqrt(mortality.trend_years - 1))
+
+
 def _notices(plan: Plan, membership: Membership, glide: GlidePath) -> Iterator[str]:
     mortality, census = membership.mortality, membership.census
     tables = [mortality.table(sex) for sex in SEXES]
@@ -203,11 +217,12 @@ def assemble(plan: Plan, memo: Memo | None = None) -> Model:
         basis = AnnuityBasis(
             plan.conversion, market, mortality, plan.simulation.start_year, members.retirement_age
         )
+        longevity = plan.payout.longevity_risk, _drift_error(plan, mortality)
         tables = memo.get(
             "annuities",
             plan,
-            (*_TABLES, "payout.longevity_risk"),
-            lambda: basis.tables(*membership.pension_ages(), years, plan.payout.longevity_risk),
+            (*_TABLES, "payout.longevity_risk", "payout.drift_error"),
+            lambda: basis.tables(*membership.pension_ages(), years, *longevity),
         )
         glide = memo.get(
             "glide",
@@ -220,6 +235,15 @@ def assemble(plan: Plan, memo: Memo | None = None) -> Model:
         )
         opening = membership.opening_pensions(tables, margin, plan.market.inflation)
         notices = (*notices, *_notices(plan, membership, glide))
+    if tables.fit_error > 0.01:
+        notices += (
+            say(
+                "With payout.drift_error, longevity strays so far that late annuity prices are "
+                "out by up to {error:.1%} in some scenarios. Lower simulation.years or "
+                "payout.longevity_risk.",
+                error=tables.fit_error,
+            ),
+        )
     sources = {"Opening curve": curve, "Mortality": mortality.description}
     sources |= scenarios.descriptions
     if census:

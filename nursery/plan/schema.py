@@ -175,7 +175,9 @@ class Plan(Section):
         if self.market.model == "flat":
             # The flat market is for closed forms, so it adds no noise unless asked to.
             given = self.payout.model_fields_set
-            quiet = dict.fromkeys({"rate_gap_volatility", "tracking_error"} - given, 0.0)
+            quiet: dict[str, Any] = dict.fromkeys(
+                {"rate_gap_volatility", "tracking_error"} - given, 0.0
+            )
             vars(self)["payout"] = PayoutSettings.model_construct(
                 given, **dict(self.payout) | quiet
             )

@@ -18,7 +18,7 @@ from nursery.report.charts import money_axis
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart, axis, bars, chart, line
 from nursery.report.text import cell, heading, money
-from nursery.wording import say
+from nursery.wording import say, sentences
 
 RISK_FORMATS = {"risk": "", "guaranteed": ".2%", "with_profits": ".2%"}
 _MARGIN = "Risk margin, % of the balance"
@@ -96,6 +96,58 @@ def _margin_findings(summary: Mapping[str, Any]) -> Iterator[str]:
         yield text
 
 
+def _basis_finding(basis: Mapping[str, Any]) -> str:
+    market = say(
+        "The margin rests on two assumed standard deviations: {gap:.2%} for the gap between the "
+        "interest rate fixed for conversion and the market's, and {tracking:.2%} a year for the "
+        "bonds' tracking error.",
+        gap=basis["rate_gap_volatility"],
+        tracking=basis["tracking_error"],
+    )
+    trend = {"times": basis["longevity_risk"], "years": basis["trend_years"]}
+    if not basis["longevity_risk"]:
+        longevity = say("It covers no longevity risk.")
+    elif basis["drift_error"]:
+        longevity = say(
+            "For longevity it covers the yearly shocks of a trend fitted to {years} years, at "
+            "{times:.0%} of their size, and the error in that trend's rate of improvement.",
+            **trend,
+        )
+    else:
+        longevity = say(
+            "For longevity it covers the yearly shocks of a trend fitted to {years} years, at "
+            "{times:.0%} of their size, and takes that trend's rate of improvement as known: "
+            "payout.drift_error = true adds the error in it.",
+            **trend,
+        )
+    left_out = say(
+        "It does not cover members who live longer than the table says, or chance in the number "
+        "of deaths, and it assumes that the fund never pays out a surplus to the sponsor."
+    )
+    return sentences(market, longevity, left_out)
+
+
+def _mortality_finding(plan: Plan, summary: Mapping[str, Any]) -> str:
+    fall = summary["mortality_fall"]
+    new = say(
+        "If death rates fell by {size:.0%} at once, at every age and for good, that alone would "
+        "use up a margin of {margin:.2%} on a pension bought at {age} at launch.",
+        size=fall["size"],
+        margin=fall["risk_margin"],
+        age=plan.members.retirement_age,
+    )
+    if not fall["cost"] > 0:
+        return new
+    in_payment = say(
+        "The pensions already in payment would cost {cost} more, or {share:.1%} of their value, "
+        "against an opening surplus of {surplus}.",
+        cost=money(fall["cost"], summary["currency"]),
+        share=fall["share_of_liabilities"],
+        surplus=money(summary["payout_capital"], summary["currency"]),
+    )
+    return sentences(new, in_payment)
+
+
 def _levy(terms: Mapping[str, float], gains: str) -> str:
     parts = []
     for key, base in (("gains_share", gains), ("contribution_share", "contributions")):
@@ -132,7 +184,13 @@ def _reserve_findings(plan: Plan, summary: Mapping[str, Any]) -> Iterator[str]:
 def findings(result: Sizing) -> list[str]:
     summary = result.summary()
     reserve = _reserve_findings(result.plan, summary) if summary["reserve"] else ()
-    return [_buffer_finding(result.plan, summary), *_margin_findings(summary), *reserve]
+    return [
+        _buffer_finding(result.plan, summary),
+        *_margin_findings(summary),
+        _basis_finding(summary["margin_basis"]),
+        _mortality_finding(result.plan, summary),
+        *reserve,
+    ]
 
 
 def risk_table(result: Sizing) -> pd.DataFrame:
@@ -232,7 +290,7 @@ def _sections(result: Sizing) -> Iterator[Section]:
 
 def size_page(result: Sizing) -> Page:
     summary = result.summary()
-    capital = result.buffer_capital
+    capital, fall = result.buffer_capital, summary["mortality_fall"]
     return Page(
         title=f"{summary['name']}: capital and margin",
         subtitle=f"Sized on {summary['scenarios']:,} scenarios and confirmed on as many more. "
@@ -244,6 +302,10 @@ def size_page(result: Sizing) -> Page:
             ),
             (cell(summary["buffer"]["capital"], ".3f"), "Times payroll"),
             (cell(result.risk_margin, ".2%"), "Risk margin"),
+            (
+                cell(fall["risk_margin"], ".2%"),
+                say("Margin used up if mortality falls by {size:.0%}", size=fall["size"]),
+            ),
             (
                 money(summary["payout_capital"], summary["currency"]),
                 "Opening surplus of the payout fund",

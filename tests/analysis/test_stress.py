@@ -100,7 +100,10 @@ def test_a_jump_follows_a_trend_by_age_and_leaves_the_plans_own_risk_as_it_was(o
     model = assemble(plan)
     jump, male = LongevityJump.of(model, 0.2, 0), model.basis.mortality.male
     assert (jump.tables is None) == (own == 1)
-    paths, normals = draw_paths(model, BLOCK, model.years), payout_normals(BLOCK, model.years)
+    paths, normals = (
+        draw_paths(model, BLOCK, model.years),
+        payout_normals(model, BLOCK, model.years),
+    )
     calm, _ = jump.draws(normals, 0)
     before = project_on(model, None, paths, normals).payout.funding_ratio
     after = project_on(jump.prepare(model), None, paths, calm).payout.funding_ratio

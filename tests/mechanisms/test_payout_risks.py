@@ -23,7 +23,10 @@ QUIET = {
 def run(plan, scenarios=64, draws=None):
     """The fund on random draws, or on zeros but for `draws`, {(year, risk): value}."""
     model, block = assemble(plan), Block(1, Stream.PROJECTION, 0, scenarios)
-    paths, normals = draw_paths(model, block, model.years), payout_normals(block, model.years)
+    paths, normals = (
+        draw_paths(model, block, model.years),
+        payout_normals(model, block, model.years),
+    )
     if draws is not None:
         normals[:] = 0
         for at, value in draws.items():

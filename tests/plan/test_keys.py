@@ -80,6 +80,7 @@ CHANGES = {
         "payout.rate_gap_volatility": 0.005,
         "payout.tracking_error": 0.01,
         "payout.longevity_risk": 0,
+        "payout.drift_error": True,
         "payout.variable_share": 0.2,
         "public.enabled": True,
     },

@@ -63,12 +63,13 @@ def _amounts(model: Model, paths: Paths, run: Run) -> FloatArray:
 
 def _value_block(plans: Sequence[tuple[Model, Levelling]], rivals: Rivals, block: Block) -> Valued:
     first = plans[0][0]
-    normals, shared = payout_normals(block, first.years), draw_paths(first, block, first.years)
+    shared = draw_paths(first, block, first.years)
     amounts, transfers = [], []
     for model, levelling in plans:
         cohorts = model.cohorts
         paths = shared if model is first else draw_paths(model, block, model.years)
         gains = MarketGains(len(cohorts.age), paths)
+        normals = payout_normals(model, block, model.years)
         projection = project_on(model, levelling, paths, normals, gains)
         ledger.check(model, projection)
         amounts.append(_amounts(model, paths, plan_run(projection)))
@@ -77,6 +78,7 @@ def _value_block(plans: Sequence[tuple[Model, Levelling]], rivals: Rivals, block
         given = projection.accounts.balance[due] - projection.buffer.levelled
         given *= heads * paths.deflator[cohorts.conversion_year[due]]
         transfers.append(Controlled.of(given, heads * gains.total[due]))
+    normals = payout_normals(first, block, first.years)
     amounts += [_amounts(first, shared, run) for run in rivals.run(first, shared, normals)]
     return Valued(np.array(amounts), transfers)
 

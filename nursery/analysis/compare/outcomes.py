@@ -76,7 +76,7 @@ def _block(
         del projection
         if len(seen) == 1:
             course = welfare.course(paths)
-            runs = rivals.run(model, paths, payout_normals(block, model.years))
+            runs = rivals.run(model, paths, payout_normals(model, block, model.years))
             others = [_seen(welfare, paths, run, course) for run in runs]
     return seen + others, error
 

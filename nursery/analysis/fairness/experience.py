@@ -48,7 +48,9 @@ def _live(welfare: Welfare, designs: Designs, levelling: Levelling, block: Block
     generations, model = welfare.generations, welfare.generations.model
     paths = draw_paths(model, block, model.years)
     locked = LockedIn(generations, paths, [])
-    projection = project_on(model, levelling, paths, payout_normals(block, model.years), locked)
+    projection = project_on(
+        model, levelling, paths, payout_normals(model, block, model.years), locked
+    )
     ledger.check(model, projection)
     buffer, rate = projection.buffer, projection.payout.conversion_rate
     plain = unlevelled(model, projection.accounts)

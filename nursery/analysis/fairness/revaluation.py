@@ -43,7 +43,7 @@ class Unlevelled:
     def of(cls, model: Model, block: Block) -> "Unlevelled":
         paths, cohorts = draw_paths(model, block, model.years), model.cohorts
         flows = AccountFlows(model, paths)
-        run = project_on(model, None, paths, payout_normals(block, model.years), flows)
+        run = project_on(model, None, paths, payout_normals(model, block, model.years), flows)
         ledger.check(model, run)
         values, due = value_projection(model, run, flows), len(run.buffer.levelled)
         converting = cohorts.converting[:due]

@@ -143,5 +143,7 @@ def value_projection(model: Model, projection: Projection, flows: AccountFlows) 
 def value_block(model: Model, levelling: Levelling, block: Block) -> Values:
     paths = draw_paths(model, block, model.years)
     flows = AccountFlows(model, paths)
-    projection = project_on(model, levelling, paths, payout_normals(block, model.years), flows)
+    projection = project_on(
+        model, levelling, paths, payout_normals(model, block, model.years), flows
+    )
     return value_projection(model, projection, flows)

@@ -78,7 +78,7 @@ class Staged:
 
         @functools.cache
         def fund() -> PayoutFund:
-            ran = pay_out(model, buffer.levelled, paths, payout_normals(block, model.years))
+            ran = pay_out(model, buffer.levelled, paths, payout_normals(model, block, model.years))
             ledger.check(model, Projection(paths, accounts, buffer, ran))
             return ran
 

@@ -24,7 +24,7 @@ def _block(
     designs: dict[str, Model], collar: Collar | None, years: int, block: Block
 ) -> dict[str, FloatArray]:
     first = next(iter(designs.values()))
-    paths, normals = draw_paths(first, block, years), payout_normals(block, years)
+    paths, normals = draw_paths(first, block, years), payout_normals(first, block, years)
     accounts, buffer = accumulate(first, collar, paths)
     outcomes = {"buffer": ran_out(first, buffer).astype(float)}
     for name, model in designs.items():

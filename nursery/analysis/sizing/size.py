@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from nursery.analysis.collar import collar_notices
+from nursery.analysis.sizing.basis import margin_basis, mortality_fall
 from nursery.analysis.sizing.capital import MAX_MULTIPLE
 from nursery.analysis.sizing.confirmation import rerun, verdict
 from nursery.analysis.sizing.margin import MAX_MARGIN, share_to_try
@@ -185,6 +186,8 @@ def size(
         "risk_margin_standard_error": enough_error(survey.margin(own), ruin),
         "payout_capital": designs[own].payout.opening_surplus,
         "buffer": {"capital": multiple, **buffer},
+        "margin_basis": margin_basis(model),
+        "mortality_fall": mortality_fall(designs[own]),
     }
     for kind in shares:
         figures = _figures(survey.margin(kind), ruin, fresh[kind], plan.conversion.risk_margin)

@@ -28,7 +28,8 @@ def _block(
     capital: CapitalNeeds, margins: dict[Case, MarginNeeds], horizons: list[int], block: Block
 ) -> list[FloatArray]:
     years = horizons[-1] + 1
-    paths, normals = draw_paths(capital.empty, block, years), payout_normals(block, years)
+    paths = draw_paths(capital.empty, block, years)
+    normals = payout_normals(capital.empty, block, years)
     needs, levelled = capital.on(paths)
     return [needs[horizons], *(m.on(levelled, paths, normals)[horizons] for m in margins.values())]
 

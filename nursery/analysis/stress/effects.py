@@ -72,7 +72,7 @@ class Experiment:
     def on(self, block: Block) -> tuple[FloatArray, FloatArray]:
         """Losses by age, and the `MEASURES`: each is [shock, design, row, scenario]."""
         model = self.designs[0].model
-        calm, jumped = self.jump.draws(payout_normals(block, self.years), self.year)
+        calm, jumped = self.jump.draws(payout_normals(model, block, self.years), self.year)
         draws = (calm, jumped) if "longevity" in self.sizes else (calm,)
         paths = draw_paths(model, block, self.years)
         # Both runs are discounted at the unshocked real return on cash, so lost interest counts.

@@ -129,7 +129,7 @@ class LongevityJump:
             step, own, room = 1.0, 0.0, tables.reach[year + 1]
         risk = abs(jump) / (room * step)
         youngest = tables.oldest - tables.slots // 2 + 1
-        wider = basis.tables(youngest, tables.oldest, model.years, risk)
+        wider = basis.tables(youngest, tables.oldest, model.years, risk, tables.drift_error)
         return cls(wider, own / risk, math.copysign(room, jump))
 
     def prepare(self, model: Model) -> Model:

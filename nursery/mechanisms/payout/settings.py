@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from nursery.parameters import Section, number, rate
+from nursery.wording import say
 
 
 class PayoutSettings(Section):
@@ -25,6 +26,11 @@ class PayoutSettings(Section):
         description="Uncertainty in the mortality trend, as a multiple of that in the table's "
         "Lee-Carter model.",
     )
+    drift_error: bool = Field(
+        False,
+        description="Whether each scenario has its own error in the Lee-Carter model's yearly "
+        "improvement, as large as the years fitted imply.",
+    )
     variable_share: Annotated[float, rate(0, 1)] = Field(
         0.0,
         description="With-profits: the share of each new pension that moves with the funding "
@@ -35,4 +41,7 @@ class PayoutSettings(Section):
     )
 
     def unused(self) -> dict[str, str]:
-        return {} if self.variable_share else {"smoothing_years": "payout.variable_share is 0"}
+        unused = {} if self.variable_share else {"smoothing_years": "payout.variable_share is 0"}
+        if not self.longevity_risk:
+            unused["drift_error"] = say("payout.longevity_risk is 0")
+        return unused

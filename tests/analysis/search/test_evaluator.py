@@ -73,6 +73,7 @@ CHANGES = {
     "payout.rate_gap_volatility": ({}, 0.005),
     "payout.tracking_error": ({}, 0.02),
     "payout.longevity_risk": ({}, 2),
+    "payout.drift_error": ({}, True),
     "payout.variable_share": ({}, 0.2),
     "payout.smoothing_years": (PROFITS, 1),
 }
