@@ -25,10 +25,25 @@ def _dispatcher(function: Callable[..., Any]) -> Callable[..., Any]:
 
     _watch_compiler()
     try:
-        compiled: Callable[..., Any] = numba.njit(cache=True, **_OPTIONS)(function)
+        compiled: Any = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # Neither the package folder nor the user's cache folder is writable.
-        compiled = numba.njit(**_OPTIONS)(function)
-    return compiled
+        return numba.njit(**_OPTIONS)(function)  # type: ignore[no-any-return]
+    if hasattr(compiled, "compile"):  # It is a plain function under NUMBA_DISABLE_JIT.
+        compiled.compile = functools.partial(_mending, compiled.compile, compiled._cache)
+    return compiled  # type: ignore[no-any-return]
+
+
+def _mending(load_or_compile: Callable[[Any], Any], cache: Any, signature: Any) -> Any:
+    """Compile afresh if the cache cannot be used. A damaged file can raise any error at all."""
+    try:
+        return load_or_compile(signature)
+    except Exception:
+        try:
+            cache.flush()
+            return load_or_compile(signature)
+        except OSError:
+            cache.disable()
+            return load_or_compile(signature)
 
 
 @functools.cache

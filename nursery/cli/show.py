@@ -55,6 +55,7 @@ def print_table(
 ) -> None:
     """Print the columns named in `formats`, each with its format, such as ".2%"."""
     from rich import box
+    from rich.cells import cell_len
     from rich.table import Table
 
     columns = columns_of(formats).values()
@@ -65,14 +66,14 @@ def print_table(
     ]
     for index, column in enumerate(columns):
         label, style = printable(column.heading), column.style
-        widest = max(len(text) for text in [*label.split(), *(row[index] for row in rows), ""])
+        widest = max(cell_len(text) for text in [*label.split(), *(row[index] for row in rows), ""])
         # Headings wrap, and figures are never cut short, however narrow the terminal.
         table.add_column(label, justify="right" if style else "left", max_width=max(widest, 8))
     for row in rows:
         table.add_row(*row)
     if title:
         print_text(title)
-    _console(width=1000).print(table)
+    _console(width=sum((column.max_width or 0) + 3 for column in table.columns)).print(table)
 
 
 @contextmanager

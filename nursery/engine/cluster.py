@@ -53,8 +53,8 @@ def _unpack(packed: bytes) -> Any:
 
 def _call(work: Callable[[Any], R], item: bytes, version: str) -> R:
     _check_version(_version(), version)  # A worker may have joined late.
-    one_blas_thread()  # Never lifted: a task that finished would lift it for those still running.
-    return work(pickle.loads(item))
+    with one_blas_thread():
+        return work(pickle.loads(item))
 
 
 @dataclass(frozen=True)

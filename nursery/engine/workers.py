@@ -2,6 +2,7 @@
 
 import functools
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,6 +12,7 @@ from typing import Any, Protocol, TypeVar
 
 from nursery.errors import InputError
 from nursery.progress import track
+from nursery.wording import say
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -54,10 +56,34 @@ def _libraries() -> Any:
     return ThreadpoolController()
 
 
-def one_blas_thread() -> AbstractContextManager[object]:
+class _BlasLimit:
+    """The limit is the whole process's, so the first holder sets it and the last one lifts it."""
+
+    def __init__(self) -> None:
+        # Re-entrant, since the collector may close an abandoned generator of results at any time.
+        self._lock, self._holders = threading.RLock(), 0
+        self._limit: Any = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            self._holders += 1
+            if self._limit is None:
+                self._limit = _libraries().limit(limits=1, user_api="blas")
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._holders -= 1
+            if not self._holders:
+                limit, self._limit = self._limit, None
+                limit.restore_original_limits()
+
+
+_blas_limit = _BlasLimit()
+
+
+def one_blas_thread() -> AbstractContextManager[None]:
     """Hold BLAS to one thread: its own would fight ours, and can change a sum's rounding."""
-    limit: AbstractContextManager[object] = _libraries().limit(limits=1, user_api="blas")
-    return limit
+    return _blas_limit
 
 
 def thread_count(threads: int | None) -> int:
@@ -66,7 +92,11 @@ def thread_count(threads: int | None) -> int:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return min(cores or 1, MAX_DEFAULT_THREADS)
     if threads < 1:
-        raise InputError(f"{threads} threads cannot do any work", "Use 1 or more.", place="threads")
+        raise InputError(
+            say("{threads} threads cannot do any work", threads=threads),
+            say("Use 1 or more."),
+            place="threads",
+        )
     return threads
 
 

@@ -9,6 +9,7 @@ covariance with the liability, its weights α solve
 within the budget and the bounds, with no short sales. Asset 0, cash, takes the rest.
 """
 
+import contextlib
 import warnings
 from dataclasses import dataclass
 from typing import Annotated, Literal
@@ -19,6 +20,7 @@ from pydantic import Field
 from nursery.arrays import FloatArray, IntArray
 from nursery.errors import InputError
 from nursery.parameters import Schedule, Section, interpolate, number, rate
+from nursery.wording import say
 
 Hedge = Literal["real-pension", "nominal-pension", "annuity-duration", "nominal-balance"]
 
@@ -147,11 +149,19 @@ class PortfolioProblem:
         ]
         # Variances are small numbers: the scale lets the solver's tolerances resolve the floor.
         problem = cp.Problem(cp.Minimize(1e3 * loss), constraints)
-        with warnings.catch_warnings():
+        # Either way of failing leaves the problem without an optimal status.
+        with warnings.catch_warnings(), contextlib.suppress(cp.SolverError):
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
             problem.solve(solver=cp.CLARABEL, canon_backend=cp.SCIPY_CANON_BACKEND, **_TOLERANCES)
         if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-            raise ArithmeticError(f"the portfolio solver stopped with status {problem.status}")
+            raise InputError(
+                say("the solver found no best portfolio for these assumptions"),
+                say(
+                    "Look for an extreme risk aversion, premium, volatility or correlation, loosen "
+                    "lifecycle.min_weight and max_weight, or give lifecycle.weights."
+                ),
+                place="lifecycle",
+            )
         return self._tidy(np.array(held.value), basket)
 
     def _tidy(self, held: FloatArray, basket: FloatArray | None) -> tuple[FloatArray, FloatArray]:

@@ -27,6 +27,7 @@ from nursery.report.designs import (
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart
 from nursery.report.text import cell, money
+from nursery.wording import say
 
 _TABLES = ("choices", "confirmation", "frontier", "designs")
 FILES = ["report.html", "results.xlsx", "summary.json", "best.toml", *(f"{t}.csv" for t in _TABLES)]
@@ -156,8 +157,14 @@ def optimise_page(result: OptimiseResult) -> Page:
     sections = [
         Section(
             "The best design",
-            "best.toml holds it as a plan file. It is a local optimum, and designs near it are "
-            "almost as good.",
+            say(
+                "best.toml holds it as a plan file. It is a local optimum: a better "
+                "design may lie far from it."
+            )
+            if summary["settled"]
+            else say(
+                "best.toml holds it as a plan file. It is only the best of the designs tried."
+            ),
             table=choice_table(result),
             formats=CHOICE_FORMATS,
         ),

@@ -16,7 +16,6 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from nursery.analysis.calculator import Calculator
-from nursery.engine.workers import one_blas_thread
 from nursery.plan.schema import Plan
 from nursery.report.page import plotly_script
 from nursery.workbench import downloads, layout
@@ -61,9 +60,7 @@ class Workbench:
 
     @asynccontextmanager
     async def _lifespan(self, app: Starlette) -> AsyncIterator[None]:
-        # Held throughout, so that a job that ends cannot lift the limit under another.
-        with one_blas_thread():
-            yield
+        yield
         for session in list(self._benches):
             self._close(session)
         self._library.close()

@@ -152,6 +152,7 @@ def _result(
         "bequest": goal.bequest,
         "own": design_rows([_scored(goal, start)])[0],
         "best": design_rows([_scored(goal, best)])[0],
+        "settled": bool(climb.settled),
         "confirmation": confirmation,
         "frontier": design_rows(frontier(fair)),
         "designs": design_rows(tried),

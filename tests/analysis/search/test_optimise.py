@@ -7,6 +7,7 @@ from nursery.analysis.search.confirmation import confirm
 from nursery.analysis.search.evaluator import Evaluator
 from nursery.analysis.search.optimise import optimise
 from nursery.analysis.search.sweep import sweep
+from nursery.report.optimise import optimise_page
 from tests.plans import SMALL, flat
 
 PLAIN = flat(3, levelling__rule="none")
@@ -132,3 +133,11 @@ def test_the_usual_search_is_never_worse_than_the_plan_and_resumes(tmp_path):
 def test_what_cannot_be_done_is_refused(options, says):
     with pytest.raises(InputError, match=says):
         optimise(RISKY, **options)
+
+
+def test_the_report_claims_an_optimum_only_if_the_search_settled(least_margin):
+    hurried = optimise(SMALL, designs=10)
+    for result, settled in ((least_margin, True), (hurried, False)):
+        page = repr(optimise_page(result))
+        assert result.summary()["settled"] is settled
+        assert ("local optimum" in page, "had not settled" in page) == (settled, not settled)
