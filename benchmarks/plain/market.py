@@ -7,7 +7,7 @@ import numpy as np
 
 from nursery.arrays import FloatArray
 from nursery.market.flat import FlatMarket
-from nursery.market.gaussian import DRIVERS, RISKY, SHOCKS, GaussianMarket
+from nursery.market.gaussian import CONVERGENCE, DRIVERS, RISKY, SHOCKS, GaussianMarket
 
 X, Y, PRICES, WAGES = map(SHOCKS.index, ("real_rate", "expected_inflation", "prices", "wages"))
 X_SUM, Y_SUM = map(SHOCKS.index, ("real_rate_integral", "expected_inflation_integral"))
@@ -57,6 +57,22 @@ def _drivers() -> list[int]:
     return [DRIVERS.index(name.removesuffix("_integral")) for name in SHOCKS]
 
 
+def _shift(market: GaussianMarket, years: FloatArray) -> FloatArray:
+    """Φ: what the opening curve asks for beyond the factors' own convexity, then converging."""
+    rates = market.volatilities[_drivers()] * np.isin(np.arange(len(SHOCKS)), [X_SUM, Y_SUM])
+
+    def convexity(at: FloatArray) -> FloatArray:
+        return np.asarray(_covariance(market, at) @ rates @ rates / 2)
+
+    last = market.curve.knots[-1] if market.converges else years.max()
+    quoted, step = np.minimum(years, last), 1e-3
+    slope = np.diff(convexity(np.array([last - step, last + step])))[0] / (2 * step)
+    limit = np.log((1 + market.inflation) * (1 + market.long_run_real_rate)) + market.term_premium
+    gap = (market.curve.forwards[-1] + slope - limit) * _decayed(CONVERGENCE, years - quoted)
+    fitted = convexity(quoted) - np.log(market.curve.discount(quoted))
+    return np.asarray(fitted + limit * (years - quoted) + gap)
+
+
 def _log_price_terms(
     market: GaussianMarket, dates: FloatArray, maturities: FloatArray, real: bool
 ) -> tuple[FloatArray, FloatArray]:
@@ -68,10 +84,8 @@ def _log_price_terms(
         return np.asarray(_covariance(market, years) @ exposure @ exposure)
 
     def fitted(years: FloatArray) -> FloatArray:
-        """exp(-Φ) in logs: what the opening curve asks for beyond the factors' own convexity."""
         distinct, at = np.unique(years, return_inverse=True)
-        logs = np.log(market.curve.discount(distinct)) - variance(distinct, nominal) / 2
-        return np.asarray(logs[at].reshape(years.shape))
+        return np.asarray(-_shift(market, distinct)[at].reshape(years.shape))
 
     nominal, indexed = {X_SUM: -1, Y_SUM: -1}, {X_SUM: -1, PRICES: 1}
     intercept = fitted(dates[:, None] + maturities) - fitted(dates[:, None])
@@ -92,15 +106,14 @@ def _gaussian(market: GaussianMarket, normals: FloatArray) -> Economy:
     shocks = volatility[:, None] * np.linalg.cholesky(unit) @ normals
 
     speed = np.array([[market.real_rate_reversion], [market.inflation_reversion]])
-    level = np.array([[-market.term_premium], [0.0]])
+    levels = market.reversion_levels[:years, None, None] * np.array([[1.0], [0.0]])
     factors = np.zeros((years + 1, 2, scenarios))
-    for year in range(years):
+    for year, level in enumerate(levels):
         factors[year + 1] = level + (factors[year] - level) * np.exp(-speed) + shocks[year, [X, Y]]
-    sums = level + (factors[:-1] - level) * _decayed(speed, 1.0) + shocks[:, [X_SUM, Y_SUM]]
+    sums = levels + (factors[:-1] - levels) * _decayed(speed, 1.0) + shocks[:, [X_SUM, Y_SUM]]
 
     dates = np.arange(years + 1.0)
-    rates = volatility * np.isin(np.arange(len(SHOCKS)), [X_SUM, Y_SUM])
-    shift = _covariance(market, dates) @ rates @ rates / 2 - np.log(market.curve.discount(dates))
+    shift = _shift(market, dates)
     cash = sums.sum(1) + np.diff(shift)[:, None]
     inflation = np.log1p(market.inflation) + sums[:, 1] + shocks[:, PRICES]
 

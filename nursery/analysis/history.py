@@ -95,7 +95,7 @@ def _launched(plan: Plan, launch: int, scenarios: ScenarioSet) -> tuple[Plan, li
     with blamed_on(plan):
         checks.check_pricing_date(plan)
         checks.check_indexation(plan, scenarios)
-        lacking = scenarios.lacks(plan.market.build(0)[0].assets)
+        lacking = scenarios.lacks(plan.market.build(0, launch)[0].assets)
         launched = checks.confined(plan.replace(changes), lacking)
     if plan.lifecycle.weights is None:
         notices.append("The glide path is solved on the plan's market model, not on the record.")

@@ -9,19 +9,21 @@ Under the risk-neutral measure, with correlated Brownian motions W:
     real wage index      d log w = log(1 + real wage growth) dt + σ_w dW
     risky asset          dS / S = R dt + σ_S dW
 
-The shift φ reprices the opening curve exactly. In the real world each risky asset earns its
-premium as well, and x reverts to minus the term premium. A year's step is exact: the factors,
-their integrals and the other shocks are drawn from their joint normal law.
+The shift φ reprices every quote of the opening curve, and past the last it converges to the
+long-run short rate plus the term premium. In the real world each risky asset earns its premium as
+well, and x reverts to levels that give the short rate its expected path. A year's step is exact:
+the factors, their integrals and the other shocks are drawn from their joint normal law.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from nursery.arrays import FloatArray
+from nursery.market import expectations
 from nursery.market.curve import ZeroCurve
 from nursery.market.paths import Jolt, Paths
 from nursery.market.recursion import (
@@ -45,6 +47,8 @@ DRIVERS = (
     "wages",
 )
 SHOCKS = (*DRIVERS, "real_rate_integral", "expected_inflation_integral")
+CONVERGENCE = 0.1
+"""Yearly speed at which φ reaches the long run, past the last quote."""
 
 
 def sensitivity(reversion: float, years: FloatArray | float) -> FloatArray:
@@ -67,7 +71,9 @@ _INDEX = _shock(expected_inflation_integral=1, prices=1)
 class GaussianMarket:
     """`volatilities` and the matrix `correlation` follow `DRIVERS`; `premia` are by risky asset.
 
-    Bonds are zero-coupon, and are rolled each year to keep their maturity.
+    Bonds are zero-coupon, and are rolled each year to keep their maturity. `expected_rates` may be
+    mean short rates, annual effective, by year from launch. With "forward" they are φ less the term
+    premium. Unless the curve `converges`, its last forward rate holds for ever.
     """
 
     curve: ZeroCurve
@@ -81,6 +87,9 @@ class GaussianMarket:
     correlation: FloatArray
     bond_maturities: tuple[int, ...]
     linker_maturities: tuple[int, ...]
+    long_run_real_rate: float
+    expected_rates: Literal["long-run", "forward"] | Mapping[int, float]
+    converges: bool
 
     normals_per_year: ClassVar[int] = len(SHOCKS)
 
@@ -117,14 +126,39 @@ class GaussianMarket:
         factor = np.linalg.cholesky(unit + 1e-12 * np.eye(len(SHOCKS)))
         return np.asarray(self.volatilities[driver, None] * factor)
 
+    @property
+    def long_run_rate(self) -> float:
+        """The mean nominal short rate in the long run, continuous."""
+        return float(np.log1p(self.inflation) + np.log1p(self.long_run_real_rate))
+
     @cached_property
-    def _real_world_mean(self) -> FloatArray:
+    def _yearly_shift(self) -> FloatArray:
+        return np.diff(self._shift(np.arange(expectations.YEARS + 1.0)))
+
+    @cached_property
+    def stated_rates(self) -> FloatArray | None:
+        """The mean short rate that the designer asks for in each year, continuous."""
+        today, stated = self._yearly_shift[0], self.expected_rates
+        if isinstance(stated, str):
+            long_run = expectations.converging(today, self.long_run_rate)
+            return long_run if stated == "long-run" else None
+        points = {year: np.log1p(rate) for year, rate in stated.items()}
+        points = {0: today} | points if min(points) > 0 else points
+        return np.asarray(np.interp(np.arange(expectations.YEARS), [*points], [*points.values()]))
+
+    @cached_property
+    def reversion_levels(self) -> FloatArray:
+        """By year, the level to which x reverts in the real world."""
+        if self.stated_rates is None:
+            return np.full(expectations.YEARS, -self.term_premium)
+        wanted = self.stated_rates - self._yearly_shift
+        return expectations.fitted_levels(wanted, self.real_rate_reversion)
+
+    def real_world_means(self, levels: FloatArray) -> FloatArray:
+        """[year, shock]: the real-world means of the shocks, in years when x reverts to `levels`."""
         settled = float(sensitivity(self.real_rate_reversion, 1.0))
-        return _shock(
-            real_rate=-self.term_premium * self.real_rate_reversion * settled,
-            real_rate_integral=-self.term_premium * (1 - settled),
-            **self.premia,
-        )
+        pull = _shock(real_rate=self.real_rate_reversion * settled, real_rate_integral=1 - settled)
+        return np.asarray(np.outer(levels, pull) + _shock(**self.premia))
 
     def _payments_exposure(
         self, maturities: FloatArray, indexed_years: FloatArray, shares: FloatArray
@@ -152,9 +186,17 @@ class GaussianMarket:
         )
 
     def excess_returns(self) -> tuple[FloatArray, FloatArray]:
-        """μ + σ²/2 and Σ of a year's log returns in excess of cash, by asset."""
+        """μ + σ²/2 and Σ of a year's log returns in excess of cash, by asset.
+
+        Bonds have their long-run premia, those of the term premium.
+        """
         loading = self._excess_exposure @ self._shock_loading
-        return self._excess_exposure @ self._real_world_mean, loading @ loading.T
+        (long_run,) = self.real_world_means(np.array([-self.term_premium]))
+        return self._excess_exposure @ long_run, loading @ loading.T
+
+    def yearly_premia(self, years: int) -> FloatArray:
+        """[year, asset]: μ + σ²/2 in each year of the real world."""
+        return self.real_world_means(self.reversion_levels[:years]) @ self._excess_exposure.T
 
     def liability_covariance(
         self, maturities: FloatArray, indexed_years: FloatArray, shares: FloatArray
@@ -192,7 +234,18 @@ class GaussianMarket:
 
     def _shift(self, dates: FloatArray) -> FloatArray:
         """The integral of φ from launch."""
-        return np.asarray(self._variance(dates, False) / 2 - np.log(self.curve.discount(dates)))
+        last = self.curve.knots[-1] if self.converges else np.inf
+        quoted = np.minimum(dates, last)
+        shift = self._variance(quoted, False) / 2 - np.log(self.curve.discount(quoted))
+        if not self.converges:
+            return np.asarray(shift)
+        # At the last quote φ is the forward rate plus the convexity, half the slope of V.
+        x, y = (sensitivity(k, last) for k in (self.real_rate_reversion, self.inflation_reversion))
+        rates = _shock(real_rate=x, expected_inflation=y)[: len(DRIVERS)] * self.volatilities
+        edge = self.curve.forwards[-1] + rates @ self.correlation @ rates / 2
+        long_run, beyond = self.long_run_rate + self.term_premium, dates - quoted
+        gap = (edge - long_run) * sensitivity(CONVERGENCE, beyond)
+        return np.asarray(shift + long_run * beyond + gap)
 
     def terms(
         self, maturities: FloatArray, dates: int, real: bool
@@ -214,10 +267,11 @@ class GaussianMarket:
         return np.asarray(np.exp(intercepts[0]).reshape(maturities.shape))
 
     def real_rate_law(self, dates: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The real-world mean and standard deviation of x at `dates`."""
+        """The real-world mean and standard deviation of x at `dates`, in whole years."""
         a = self.real_rate_reversion
         variance = self._covariance("real_rate", "real_rate") * sensitivity(2 * a, dates)
-        return -self.term_premium * a * sensitivity(a, dates), np.sqrt(variance)
+        mean, _ = expectations.mean_factor(self.reversion_levels, a)
+        return mean[dates.astype(int)], np.sqrt(variance)
 
     def paths(self, normals: FloatArray, risk_neutral: bool, jolt: Jolt | None = None) -> Paths:
         """Scenarios from standard normals [year, draw, scenario]."""
@@ -243,7 +297,7 @@ class GaussianMarket:
         drift[:, LOG_DEFLATOR] = -shift
         drift[:, assets] = shift[:, None] - np.diag(self.excess_returns()[1]) / 2
         if not risk_neutral:
-            drift += exposure @ self._real_world_mean
+            drift += self.real_world_means(self.reversion_levels[: len(normals)]) @ exposure.T
         if jolt:
             drift[jolt.year] += exposure @ _shock(
                 domestic_equity=jolt.equity,

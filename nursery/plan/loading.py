@@ -46,7 +46,7 @@ def anchored(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
 def parse_plan(text: str, file: str | PathLike[str] | None = None) -> Plan:
     """The plan in some TOML text. Paths are left as written, and no file is opened."""
     try:
-        plan = Plan(**tomllib.loads(text))
+        plan = Plan(**{"format": 1} | tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
         cause, _, place = str(error).partition(" (at ")
         raise InputError(
@@ -77,7 +77,7 @@ def load_plan(
         if file.is_file() and file.stat().st_size > MAX_PLAN_BYTES:
             raise InputError("a plan file is at most 1 MB", "Check that this is the plan.", file)
         if not (text := read_text(file)).strip():
-            raise InputError("the file is empty", "For the default plan, write format = 1.", file)
+            raise InputError("the file is empty", "For the default plan, write format = 2.", file)
         # Japanese keyboards and web pages give wide or no-break spaces, which TOML does not allow.
         text = re.sub(r"(?m)^[^\"'#\n]+", lambda m: re.sub("[\u3000\xa0]", " ", m[0]), text)
         plan = parse_plan(re.sub(r"\r\n?", "\n", text), file)

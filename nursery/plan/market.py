@@ -1,5 +1,6 @@
 """The `[market]` keys, and the model that they describe."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -13,13 +14,17 @@ from nursery.market import japan
 from nursery.market.flat import FlatMarket
 from nursery.market.gaussian import DRIVERS, GaussianMarket
 from nursery.market.models import Market
-from nursery.parameters import FileName, Section, invalid, number
+from nursery.parameters import FileName, Schedule, Section, invalid, number
 from nursery.parameters import rate as share
 from nursery.readers.curves import CurveOptions
+from nursery.wording import say, sentences
 
 _Correlations = dict[str, dict[str, Annotated[float, number(-1, 1)]]]
 _FLAT_ONLY = ("rate", "equity_volatility")
 _BOTH = ("model", "inflation", "equity_premium")
+FORMAT_1 = {"expected_rates": "forward", "extrapolation": "last-forward"}
+"""The defaults that differ in a plan of format 1."""
+_HIGHEST_SHARPE_RATIO = 1.0
 
 
 def _japanese_correlations() -> _Correlations:
@@ -50,7 +55,26 @@ class _Market(Section):
         0.01, description="Expected return on foreign bonds above cash. An assumption."
     )
     term_premium: Annotated[float, share(-0.03, 0.05)] = Field(
-        0.0125, description="Expected return on a very long bond above cash. An assumption."
+        0.0125,
+        description="Expected return on a very long bond above cash, in the long run. An "
+        "assumption.",
+    )
+    long_run_real_rate: Annotated[float, share(-0.03, 0.06)] = Field(
+        0.0075, description="The mean real short rate in the long run. An assumption."
+    )
+    expected_rates: Annotated[
+        Schedule | Literal["long-run", "forward"],
+        share(-0.05, 0.2, words=("long-run", "forward"), by="year"),
+    ] = Field(
+        "long-run",
+        description='The path of the mean short rate: "long-run" moves from today\'s to inflation '
+        'plus the long-run real rate, "forward" follows forward rates less the term premium '
+        "(the default in format 1), or give nominal rates by calendar year.",
+    )
+    extrapolation: Literal["long-run", "last-forward"] = Field(
+        "long-run",
+        description="Past its last quote the curve converges to the long-run rate plus the term "
+        "premium, or holds its last forward rate (the default in format 1).",
     )
     real_rate_volatility: Annotated[float, share(0, 0.03)] = Field(
         japan.REAL_RATE_VOLATILITY, description="Volatility of the real short rate."
@@ -114,6 +138,16 @@ class MarketSettings(CurveOptions, _Market):
             )
         return value
 
+    @field_validator("expected_rates")
+    @classmethod
+    def _by_calendar_year(cls, value: Any) -> Any:
+        if isinstance(value, float) or (isinstance(value, dict) and min(value) < 1900):
+            raise invalid(
+                say("expected rates need calendar years, written in full"),
+                say('Write "long-run", "forward", or a table such as {{ 2040 = 0.025 }}.'),
+            )
+        return value
+
     @model_validator(mode="after")
     def _valid_correlations(self) -> Self:
         self.correlation_matrix()
@@ -124,7 +158,13 @@ class MarketSettings(CurveOptions, _Market):
         if self.model == "flat":
             keys = set(type(self).model_fields) - {*_FLAT_ONLY, *_BOTH}
             return dict.fromkeys(keys, reason)
-        return dict.fromkeys(_FLAT_ONLY, reason)
+        unused = dict.fromkeys(_FLAT_ONLY, reason)
+        if "long-run" not in (self.expected_rates, self.extrapolation):
+            unused["long_run_real_rate"] = say(
+                'neither market.expected_rates nor market.extrapolation is "long-run", and in '
+                "format 1 neither is by default"
+            )
+        return unused
 
     def correlation_matrix(self) -> FloatArray:
         """The correlations in the order of `DRIVERS`."""
@@ -156,7 +196,7 @@ class MarketSettings(CurveOptions, _Market):
         return matrix
 
     def build(
-        self, real_wage_growth: float
+        self, real_wage_growth: float, start_year: int
     ) -> tuple[Market, str, tuple[str, ...], tuple[Assumption, ...]]:
         """The model, a line that describes its opening curve, any notices, and how it was read."""
         if self.model == "flat":
@@ -170,6 +210,9 @@ class MarketSettings(CurveOptions, _Market):
             return flat, f"Flat at {self.rate:.2%}", (), ()
         reading = self.read(self.curve)
         keys = {"prices": "price", "wages": "wage"}
+        expected: Any = self.expected_rates
+        if isinstance(expected, dict):
+            expected = {year - start_year: rate for year, rate in expected.items()}
         market = GaussianMarket(
             curve=reading.curve,
             inflation=self.inflation,
@@ -186,5 +229,46 @@ class MarketSettings(CurveOptions, _Market):
             correlation=self.correlation_matrix(),
             bond_maturities=self.bond_maturities,
             linker_maturities=self.linker_maturities,
+            long_run_real_rate=self.long_run_real_rate,
+            expected_rates=expected,
+            converges=self.extrapolation == "long-run",
         )
         return market, reading.description, reading.notices, reading.assumed
+
+
+def economy_notices(market: Market, years: int) -> Iterator[str]:
+    """What the model's own path of rates risks, where the real-world scenarios are the model's."""
+    if not isinstance(market, GaussianMarket):
+        return
+    move_on = say(
+        'To move on, set market.expected_rates and market.extrapolation to "long-run", or write '
+        "format = 2 in a plan that names neither."
+    )
+    if market.stated_rates is None:
+        risk = say(
+            "Expected rates follow the forward curve, as in format 1. Pensions then rest on the "
+            "day's longest quotes, so that ten basis points can move them by a quarter, and more "
+            "rate risk raises them."
+        )
+        yield sentences(risk, move_on)
+        return
+    if not market.converges:
+        risk = say(
+            "The curve's last forward rate holds for ever, as in format 1. Later cohorts' annuity "
+            "prices and bond returns then rest on the day's two longest quotes."
+        )
+        yield sentences(risk, move_on)
+    if market.bond_maturities:
+        longest = len(market.bond_maturities)
+        premium = max(market.yearly_premia(years)[:, longest], key=abs)
+        volatility = np.sqrt(market.excess_returns()[1][longest, longest])
+        if abs(premium) > _HIGHEST_SHARPE_RATIO * volatility + 1e-6:
+            yield say(
+                "To bring about the expected rates, the {maturity}-year bond must earn "
+                "{premium:+.1%} over cash in some year, for a volatility of {volatility:.1%}. No "
+                "market would offer that. Raise market.real_rate_volatility, or bring "
+                "market.expected_rates nearer to the forward curve.",
+                maturity=market.bond_maturities[-1],
+                premium=premium,
+                volatility=volatility,
+            )

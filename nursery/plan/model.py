@@ -17,6 +17,7 @@ from nursery.mechanisms.payout.fund import PayoutTerms
 from nursery.mortality.table import SEXES, Mortality
 from nursery.parameters import interpolate
 from nursery.plan.cohorts import Cohorts, Membership
+from nursery.plan.market import economy_notices
 from nursery.plan.portfolios import glide_path
 from nursery.plan.scenarios.checks import confined
 from nursery.plan.scenarios.loading import load_sources, source_notices
@@ -95,7 +96,7 @@ class Memo:
         return part
 
 
-MARKET_KEYS = ("market.", "scenarios.", "members.real_wage_growth")
+MARKET_KEYS = ("market.", "scenarios.", "members.real_wage_growth", "simulation.start")
 _PEOPLE = ("members.", "mortality.", "conversion.window", "simulation.years", "simulation.start")
 _TABLES = (
     *MARKET_KEYS,
@@ -195,14 +196,17 @@ def assemble(plan: Plan, memo: Memo | None = None) -> Model:
     """Build everything that does not depend on the scenario."""
     memo = memo or Memo()
     members, years, margin = plan.members, plan.simulation.years, plan.conversion.risk_margin
+    start = plan.simulation.start_year
     with blamed_on(plan):
         market, curve, notices, assumed = memo.get(
-            "market", plan, MARKET_KEYS, lambda: plan.market.build(members.real_wage_growth)
+            "market", plan, MARKET_KEYS, lambda: plan.market.build(members.real_wage_growth, start)
         )
         market, scenarios = memo.get(
             "scenarios", plan, MARKET_KEYS, lambda: load_sources(plan, market)
         )
         notices = (*notices, *source_notices(plan, scenarios, market))
+        if not scenarios.real_world:
+            notices = (*notices, *economy_notices(market, years))
         investor = confined(plan, scenarios.lacking)
         membership = memo.get("membership", plan, _PEOPLE, lambda: _membership(plan))
         mortality, census = membership.mortality, membership.census

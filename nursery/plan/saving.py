@@ -14,7 +14,7 @@ import tomli_w
 from nursery.errors import InputError
 from nursery.outputs import write_new
 from nursery.plan.loading import anchored
-from nursery.plan.schema import Plan, plan_keys, plan_values
+from nursery.plan.schema import FORMAT, Plan, plan_keys, plan_values
 
 
 def toml_value(value: Any) -> str:
@@ -42,7 +42,7 @@ def _by_section(lines: Mapping[str, str]) -> str:
 
 def plan_text(plan: Plan, absolute: bool = True) -> str:
     """Every key that has an effect, so that later changes of default cannot alter the run."""
-    values = plan_values(plan)
+    values = plan_values(plan) | {"format": FORMAT}
     if absolute:
         values |= anchored(values, Path())
     lines = {key: f"{key.rpartition('.')[2]} = {toml_value(v)}\n" for key, v in values.items()}

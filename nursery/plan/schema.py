@@ -18,15 +18,16 @@ from nursery.mechanisms.levelling.settings import LevellingSettings
 from nursery.mechanisms.lifecycle import LifecycleSettings
 from nursery.mechanisms.payout.settings import PayoutSettings
 from nursery.parameters import Section, invalid
-from nursery.plan.market import MarketSettings
+from nursery.plan.market import FORMAT_1, MarketSettings
 from nursery.plan.members import MemberSettings
 from nursery.plan.messages import explain, unknown_key
 from nursery.plan.public import PublicSettings
 from nursery.plan.scenarios.settings import ScenarioSettings
 from nursery.plan.sections import CostSettings, SimulationSettings
 from nursery.readers.mortality import MortalitySettings
+from nursery.wording import say
 
-FORMAT = 1
+FORMAT = 2
 MAX_PRICING_CELLS = 60_000_000
 """Accounts times pricing scenarios. The sample is held in memory, at 32 bytes a cell at most."""
 
@@ -39,7 +40,10 @@ class Plan(Section):
     A plan is immutable; `replace` makes a changed copy. Bad values raise `InputError`.
     """
 
-    format: int = Field(FORMAT, description="The version of the plan file format.")
+    format: int = Field(
+        FORMAT,
+        description="The version of the plan file format. A file that does not say is format 1.",
+    )
     name: str = Field("Nursery plan", max_length=200, description="The title of the report.")
     simulation: SimulationSettings = SimulationSettings()
     members: MemberSettings = MemberSettings()
@@ -79,7 +83,9 @@ class Plan(Section):
             raise explain(error, [*plan_keys(), *Plan.model_fields]) from None
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Plan) and plan_values(self) == plan_values(other)
+        """Plans are equal if they mean the same, in whatever format."""
+        latest = {"format": FORMAT}
+        return isinstance(other, Plan) and plan_values(self) | latest == plan_values(other) | latest
 
     def __hash__(self) -> int:
         return hash(self.name)
@@ -132,10 +138,10 @@ class Plan(Section):
     @field_validator("format", mode="before")
     @classmethod
     def _known_format(cls, value: Any) -> Any:
-        if type(value) is not int or value != FORMAT:
+        if type(value) is not int or not 1 <= value <= FORMAT:
             raise invalid(
-                f"this version of nursery reads format {FORMAT}, not {value!r}",
-                f"Write format = {FORMAT}, or upgrade nursery if a later version wrote the file.",
+                say("this version of nursery reads formats 1 and 2, not {value!r}", value=value),
+                say("Write format = 2, or upgrade nursery if a later version wrote the file."),
             )
         return value
 
@@ -174,14 +180,17 @@ class Plan(Section):
             )
         if self.market.model == "flat":
             # The flat market is for closed forms, so it adds no noise unless asked to.
-            given = self.payout.model_fields_set
-            quiet: dict[str, Any] = dict.fromkeys(
-                {"rate_gap_volatility", "tracking_error"} - given, 0.0
-            )
-            vars(self)["payout"] = PayoutSettings.model_construct(
-                given, **dict(self.payout) | quiet
-            )
+            self._default("payout", rate_gap_volatility=0.0, tracking_error=0.0)
+        if self.format == 1:
+            self._default("market", **FORMAT_1)
         return self
+
+    def _default(self, name: str, **defaults: Any) -> None:
+        """Give the section `name` other defaults, for the keys that the plan does not state."""
+        section = getattr(self, name)
+        given = section.model_fields_set
+        values = dict(section) | {key: defaults[key] for key in defaults.keys() - given}
+        vars(self)[name] = type(section).model_construct(given, **values)
 
 
 def priced_accounts(plan: Plan) -> int:

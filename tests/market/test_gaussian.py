@@ -23,7 +23,7 @@ WILD = {
 
 
 def market(**keys):
-    return Plan(market=keys).market.build(0.005)[0]
+    return Plan(market=keys).market.build(0.005, 2026)[0]
 
 
 def log_law(model, years, quantity, risk_neutral=True):
@@ -39,10 +39,12 @@ def expectation(model, years, quantity, risk_neutral=True):
     return np.exp(mean + variance / 2)
 
 
-def test_the_deflator_reprices_the_opening_curve_exactly():
-    model = market(**WILD)
+@pytest.mark.parametrize(("extrapolation", "quoted"), [("long-run", 40), ("last-forward", 60)])
+def test_the_deflator_reprices_the_opening_curve_exactly(extrapolation, quoted):
+    model, years = market(**WILD, extrapolation=extrapolation), np.arange(61.0)
     prices = expectation(model, 60, lambda paths: paths.deflator)
-    assert prices == pytest.approx(model.curve.discount(np.arange(61.0)), rel=1e-9)
+    assert prices == pytest.approx(model.opening_prices(years), rel=1e-9)
+    assert prices[: quoted + 1] == pytest.approx(model.curve.discount(years[: quoted + 1]))
 
 
 def test_every_deflated_asset_is_a_martingale_exactly():
@@ -82,7 +84,7 @@ def test_bond_returns_are_what_their_prices_imply():
 
 
 def test_nominal_bond_prices_match_quantlibs_two_factor_model():
-    model = dataclasses.replace(market(**WILD), curve=ZeroCurve.flat(0.02))
+    model = dataclasses.replace(market(**WILD), curve=ZeroCurve.flat(0.02), converges=False)
     curve = ql.FlatForward(0, ql.NullCalendar(), np.log(1.02), ql.Actual365Fixed())
     g2 = ql.G2(
         ql.YieldTermStructureHandle(curve),
@@ -109,7 +111,8 @@ def test_the_step_is_exact_by_van_loans_matrix_exponential():
 
 
 def test_real_world_premia_are_as_stated():
-    model = market(equity_premium=0.05, foreign_bonds_premium=0.012, term_premium=0.01)
+    premia = {"equity_premium": 0.05, "foreign_bonds_premium": 0.012, "term_premium": 0.01}
+    model = market(**premia, expected_rates="forward")
     excess = expectation(model, 1, lambda paths: paths.returns[0] / paths.returns[0, 0], False)
     premia = dict(zip(model.assets, np.log(excess), strict=True))
     assert premia["domestic_equity"] == pytest.approx(0.05)

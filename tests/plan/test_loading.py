@@ -53,8 +53,8 @@ prices = { wages = -0.9 }"""
         ("[conversion]\nwindow = { 64 = 0.5, 65 = 0.6 }", ["add up to 1.1"]),
         ("[conversion]\npooling_age = 60", ["conversion.pooling_age", "too low"]),
         ("[members]\nentrants = 0", ["no member converts"]),
-        ("format = 2", ["format", "upgrade"]),
-        ("", ["empty", "format = 1"]),
+        ("format = 3", ["format", "upgrade"]),
+        ("", ["empty", "format = 2"]),
         ("members = 3", ["members", "section"]),
     ],
 )

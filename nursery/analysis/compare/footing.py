@@ -64,7 +64,8 @@ def _aligned(first: Plan, plan: Plan) -> Plan:
                 "Give every plan the same market.model.",
                 place="market.model",
             )
-    return plan.replace(dict.fromkeys(_shared(plan, True)) | _shared(first, True))
+    shared = dict.fromkeys(_shared(plan, True)) | _shared(first, True)
+    return plan.replace(shared | {"format": first.format})
 
 
 def _differences(first: Plan, plan: Plan, name: str) -> Iterator[str]:

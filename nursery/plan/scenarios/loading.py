@@ -92,7 +92,7 @@ def _opened_on(plan: Plan, scenarios: ScenarioSet, market: Market) -> Market:
             place=f"market.{given[0]}",
         )
     if not isinstance(market, FlatMarket):
-        return replace(market, curve=scenarios.nominal.opening())
+        return replace(market, curve=scenarios.nominal.opening(), converges=False)
     gap, maturity = checks.curve_gap(scenarios.nominal, market)
     if gap > checks.SAME_CURVE:
         raise InputError(

@@ -1,0 +1,105 @@
+"""The long-run economy: prices past the last quote, and the real-world path of rates."""
+
+import numpy as np
+import pytest
+
+from nursery import InputError, Plan, load_plan, simulate, write_report
+from nursery.plan.model import assemble
+from tests.market.test_gaussian import expectation, log_law, market
+from tests.plans import SMALL
+
+LONG_RUN = np.log(1.02 * 1.0075)
+
+
+def mean_short_rates(model, years=150, risk_neutral=False):
+    """Continuous. Logs are linear in the normals, so the path with none is their mean."""
+    return np.log(model.paths(np.zeros((years, 9, 1)), risk_neutral).returns[:, 0, 0])
+
+
+def test_past_the_last_quote_the_shift_converges_at_a_tenth_a_year():
+    shift = mean_short_rates(market(), risk_neutral=True)
+    gaps = shift - LONG_RUN - 0.0125
+    assert gaps[41:100] / gaps[40:99] == pytest.approx(np.exp(-0.1))
+    assert abs(shift[40] - shift[39]) < 2e-4
+
+
+def test_the_mean_short_rate_stays_moderate_and_ends_at_the_long_run_rate():
+    rates = mean_short_rates(market())
+    assert np.expm1(rates.max()) < 0.035
+    assert rates[100:] == pytest.approx(LONG_RUN, abs=1e-5)
+    higher = mean_short_rates(market(long_run_real_rate=0.02, term_premium=0.005))
+    assert higher[-1] == pytest.approx(np.log(1.02 * 1.02), abs=1e-5)
+
+
+def test_a_table_of_expected_rates_is_followed_from_todays_rate():
+    rates = np.expm1(mean_short_rates(market(expected_rates={2036: "3%", 2100: "1%"})))
+    years = [0, 5, 10, 60, 74, 120]
+    stated = np.interp(years, [0, 10, 74], [0.0117, 0.03, 0.01])
+    assert rates[years] == pytest.approx(stated, abs=0.0025)
+
+
+def test_bonds_earn_the_premia_that_the_path_implies_and_none_is_wild():
+    model = market()
+    excess = expectation(model, 45, lambda paths: paths.returns / paths.returns[:, :1], False)
+    assert np.log(excess) == pytest.approx(model.yearly_premia(45), abs=1e-10)
+    assert np.abs(model.yearly_premia(150)[:, model.assets.index("bond_30")]).max() < 0.06
+    assert model.yearly_premia(150)[-1] == pytest.approx(model.excess_returns()[0], abs=1e-5)
+
+
+def test_the_law_of_the_rate_factor_is_that_of_the_paths():
+    model, dates = market(), np.array([0, 7, 30])
+    mean, variance = log_law(model, 30, lambda paths: np.exp(paths.factors[dates, 0]), False)
+    assert np.array(model.real_rate_law(dates)) == pytest.approx(np.array([mean, variance**0.5]))
+
+
+def medians(**changes):
+    """The launch joiner's and the last cohort's."""
+    keys = {f"market.{key}": value for key, value in changes.items()}
+    plan = Plan(simulation={"scenarios": 1280}, levelling={"pricing_scenarios": 2048})
+    result = simulate(plan.replace(keys), threads=1)
+    rate = result.summary()["replacement_rate"]
+    return rate["p50"], result.tables["cohorts"]["p50"].iloc[-1], rate["p50_standard_error"]
+
+
+def test_the_pension_is_steady_over_the_month_end_curves_of_2026(data):
+    ends = ("01-30", "02-27", "03-31", "04-30", "05-29", "06-30")
+    file = str(data / "market" / "jgbcm_all.csv")
+    first, last, _ = np.ptp([medians(curve=file, curve_date=f"2026-{end}") for end in ends], axis=0)
+    assert first < 0.04
+    assert last < 0.01
+
+
+def test_more_rate_risk_does_not_raise_the_pension():
+    first, last, error = medians()
+    for riskier in ({"real_rate_volatility": 0.009}, {"real_rate_reversion": 0.01}):
+        joiner, late, _ = medians(**riskier)
+        assert joiner < first + error
+        assert late < last
+
+
+@pytest.mark.parametrize("heading", ["", "format = 1\n"])
+def test_format_1_keeps_its_economy_is_warned_and_is_saved_as_format_2(tmp_path, heading):
+    (tmp_path / "old.toml").write_text(f"{heading}[levelling]\nrule = 'none'\n")
+    plan = load_plan(tmp_path / "old.toml", {"simulation.scenarios": 8, "simulation.years": 5})
+    assert (plan.market.expected_rates, plan.market.extrapolation) == ("forward", "last-forward")
+    result = simulate(plan)
+    assert any("format = 2" in notice for notice in result.notices)
+    write_report(result, tmp_path / "out")
+    saved = load_plan(tmp_path / "out" / "plan.toml")
+    assert (saved.format, saved) == (2, plan)
+    moved = plan.replace({"format": 2})
+    assert moved.market.expected_rates == "long-run"
+    assert not any("format" in notice for notice in assemble(moved).notices)
+    assert Plan(format=1, market={"expected_rates": "long-run", "long_run_real_rate": 0.01})
+
+
+def test_bonds_that_would_be_a_free_lunch_get_a_notice():
+    calm = assemble(SMALL.replace({"market.real_rate_volatility": 0.0005}))
+    assert any("No market would offer that" in notice for notice in calm.notices)
+    assert not any("No market" in notice for notice in assemble(SMALL).notices)
+
+
+@pytest.mark.parametrize("value", [0.02, {30: 0.02}])
+def test_expected_rates_need_calendar_years(value):
+    with pytest.raises(InputError, match="calendar years"):
+        Plan(market={"expected_rates": value})
