@@ -26,7 +26,7 @@ def test_past_the_last_quote_the_shift_converges_at_a_tenth_a_year():
 def test_the_mean_short_rate_stays_moderate_and_ends_at_the_long_run_rate():
     rates = mean_short_rates(market())
     assert np.expm1(rates.max()) < 0.035
-    assert rates[100:] == pytest.approx(LONG_RUN, abs=1e-5)
+    assert rates[120:] == pytest.approx(LONG_RUN, abs=1e-5)
     higher = mean_short_rates(market(long_run_real_rate=0.02, term_premium=0.005))
     assert higher[-1] == pytest.approx(np.log(1.02 * 1.02), abs=1e-5)
 

@@ -125,7 +125,7 @@ def test_real_world_premia_are_as_stated():
 
 
 def test_rates_are_never_floored():
-    model = dataclasses.replace(market(), curve=ZeroCurve.flat(-0.005))
+    model = dataclasses.replace(market(), curve=ZeroCurve.flat(-0.005), converges=False)
     paths = model.paths(np.zeros((3, 9, 1)), True)
     assert (paths.returns[:, 0] < 1).all()
 

@@ -15,7 +15,7 @@ from nursery.plan.saving import example_names, example_text, plan_text, starter_
 from nursery.plan.schema import plan_keys, plan_values
 from tests.plans import random_plans
 
-FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "plan-format-1.toml"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 NO_MATRIX = """[market.correlations]
 real_rate = { prices = 0.9, wages = 0.9 }
@@ -96,7 +96,7 @@ def test_a_missing_plan_is_named(cli, name):
 def test_a_plan_saved_by_notepad_loads(tmp_path, encode):
     file = tmp_path / "plan.toml"
     file.write_bytes(encode('name = "企業年金の設計案"\r\n[levelling]\r\nfloor = "０．５％"\r\n'))
-    assert load_plan(file) == Plan(name="企業年金の設計案", levelling={"floor": 0.005})
+    assert load_plan(file) == Plan(format=1, name="企業年金の設計案", levelling={"floor": 0.005})
 
 
 def test_paths_are_relative_to_the_plan_and_overrides_to_the_working_folder(tmp_path, monkeypatch):
@@ -154,9 +154,12 @@ def test_the_starter_is_the_default_plan_and_each_commented_default_is_right():
             assert plan_values(Plan().replace({key: tables[section][name]}))[key] == value
 
 
-def test_format_1_opens_whole():
-    written = tomllib.loads(FORMAT_1.read_text(encoding="utf-8"))
-    saved = tomllib.loads(plan_text(load_plan(FORMAT_1)))
+@pytest.mark.parametrize("version", [1, 2])
+def test_every_format_opens_whole(version):
+    file = FIXTURES / f"plan-format-{version}.toml"
+    written = tomllib.loads(file.read_text(encoding="utf-8"))
+    saved = tomllib.loads(plan_text(load_plan(file)))
+    assert (written.pop("format"), saved["format"]) == (version, 2)
     for section, keys in written.items():
         assert saved[section] == (saved[section] | keys if isinstance(keys, dict) else keys)
 

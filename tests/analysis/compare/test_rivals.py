@@ -231,7 +231,7 @@ def test_bad_terms_are_refused(terms, place, words):
 def test_the_credit_follows_the_yield_of_the_stated_maturity():
     """With no rate risk, each year's yields are the opening curve's forward rates."""
     keys = {f"market.{key}_volatility": 0 for key in (*STEADY_PAY, "real_rate")}
-    keys |= {"market.term_premium": 0, "market.model": "gaussian"}
+    keys |= {"market.term_premium": 0, "market.model": "gaussian", "format": 1}
     row, _, _ = rival(
         "cash_balance",
         ONE_COHORT.replace(keys | {"lifecycle.weights": {"cash": 1}}),
