@@ -50,4 +50,5 @@ def fitted_levels(wanted: FloatArray, reversion: float) -> FloatArray:
     changes = np.diff(identity, axis=0) * premium / _CHANGE_PER_POINT
     # In the long run x sits at its level, so the last wanted value is the long-run level.
     normal = response.T @ response + size * identity + changes.T @ changes
-    return np.asarray(np.linalg.solve(normal, response.T @ wanted + size * wanted[-1]))
+    levels = np.linalg.solve(normal, response.T @ wanted + size * wanted[-1])
+    return np.asarray(levels.round(9))  # The last digits depend on how many threads BLAS has.

@@ -47,8 +47,8 @@ def first_block(model, stream, count=64, years=17, jolt=None):
 def assert_same_run(first, second):
     for name in first.tables.keys() - {"assumptions"}:
         # The pooling curve reads forward rates beyond the longest that a CSV set holds.
-        rtol = 1e-5 if name == "pooling" else 1e-8
-        pd.testing.assert_frame_equal(first.tables[name], second.tables[name], rtol=rtol, atol=1e-7)
+        atol = 1e-6 if name == "pooling" else 1e-7
+        pd.testing.assert_frame_equal(first.tables[name], second.tables[name], rtol=1e-8, atol=atol)
 
 
 def test_exported_sets_give_the_models_own_run(files):
