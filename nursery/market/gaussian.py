@@ -155,7 +155,7 @@ class GaussianMarket:
         return expectations.fitted_levels(wanted, self.real_rate_reversion)
 
     def real_world_means(self, levels: FloatArray) -> FloatArray:
-        """[year, shock]: the real-world means of the shocks, in years when x reverts to `levels`."""
+        """[year, shock]: the shocks' real-world means, in years when x reverts to `levels`."""
         settled = float(sensitivity(self.real_rate_reversion, 1.0))
         pull = _shock(real_rate=self.real_rate_reversion * settled, real_rate_integral=1 - settled)
         return np.asarray(np.outer(levels, pull) + _shock(**self.premia))
