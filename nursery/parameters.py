@@ -22,6 +22,7 @@ from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler
 from pydantic_core import PydanticCustomError, core_schema
 
 from nursery.arrays import FloatArray, IntArray
+from nursery.wording import listed, say
 
 
 class Section(BaseModel):
@@ -62,6 +63,8 @@ class Bounded:
 
     With `by` set ("age", say), a table of such numbers by whole-number key is accepted too.
     With `names` set, the value is a table by name, whose entries may be tables `by` age.
+    An `interpolated` table is read at the working ages, or for `years` from launch (by default the
+    projection's). An entry that cannot matter there gets a notice.
     """
 
     low: float
@@ -71,6 +74,8 @@ class Bounded:
     words: tuple[str, ...] = ()
     by: str | None = None
     names: bool = False
+    interpolated: bool = True
+    years: int | None = None
 
     def __get_pydantic_core_schema__(
         self, source: Any, handler: GetCoreSchemaHandler
@@ -83,7 +88,9 @@ class Bounded:
         if not self.names:
             return self._entry(value)
         if not isinstance(value, Mapping):
-            raise invalid(f"{value!r} is not a table", "Write { name = number, ... }.")
+            raise invalid(
+                say("{value!r} is not a table", value=value), say("Write {{ name = number, ... }}.")
+            )
         return {str(name): self._entry(entry) for name, entry in value.items()}
 
     def _entry(self, value: Any) -> Any:
@@ -93,8 +100,8 @@ class Bounded:
             return self._number(value)
         if not value or not all(str(key).isdecimal() and len(str(key)) < 5 for key in value):
             raise invalid(
-                f"the table needs a whole {self.by} before each =",
-                f"Write {{ {self.by} = number, ... }}.",
+                say("the table needs a whole {by} before each =", by=self._by()),
+                say("Write {{ {by} = number, ... }}.", by=self._by()),
             )
         return dict(sorted((int(key), self._number(entry)) for key, entry in value.items()))
 
@@ -102,12 +109,19 @@ class Bounded:
         figure = self._parse(value)
         if self.low <= figure <= self.high:
             if self.whole and figure != int(figure):
-                raise invalid(f"{value!r} is not a whole number", f"Write {self._expected()}.")
+                raise invalid(say("{value!r} is not a whole number", value=value), self._fix())
             return int(figure) if self.whole else figure
-        fix = f"Write {self._expected()}."
+        fix = self._fix()
         if self.unit == "rate" and self.low <= figure / 100 <= self.high:
-            fix = f'Rates are decimals: for {figure:g}% write {figure / 100:g} or "{figure:g}%".'
-        raise invalid(f"{value!r} is outside the limits, {self._limits()}", fix)
+            fix = say(
+                'Rates are decimals: for {figure:g}% write {decimal:g} or "{figure:g}%".',
+                figure=figure,
+                decimal=figure / 100,
+            )
+        raise invalid(
+            say("{value!r} is outside the limits, {limits}", value=value, limits=self._limits()),
+            fix,
+        )
 
     def _parse(self, value: Any) -> float:
         try:
@@ -122,17 +136,24 @@ class Bounded:
             return math.inf
         except (TypeError, ValueError, InvalidOperation):
             pass
-        raise invalid(f"{value!r} is not a number", f"Write {self._expected()}.")
+        raise invalid(say("{value!r} is not a number", value=value), self._fix())
 
     def _limits(self) -> str:
-        return f"{self.low:,.12g} to {self.high:,.12g}"
+        return say("{low:,.12g} to {high:,.12g}", low=self.low, high=self.high)
 
-    def _expected(self) -> str:
-        choices = [f"a {'whole ' * self.whole}number from {self._limits()}"]
+    def _by(self) -> str | None:
+        return {"age": say("age"), "year": say("year")}.get(self.by or "", self.by)
+
+    def _fix(self) -> str:
+        choices: list[str] = [
+            say("a whole number from {limits}", limits=self._limits())
+            if self.whole
+            else say("a number from {limits}", limits=self._limits())
+        ]
         choices += [f'"{word}"' for word in self.words]
         if self.by:
-            choices.append(f"a table by {self.by}")
-        return ", or ".join(choices)
+            choices.append(say("a table by {by}", by=self._by()))
+        return say("Write {choices}.", choices=listed(choices, "or"))
 
 
 def rate(low: float, high: float, **options: Any) -> Bounded:

@@ -237,7 +237,8 @@ def history(
     rows = np.flatnonzero((first_year <= retired) & (retired <= last_year))
     cohorts, doubt = _cohorts(generations, run, gaps, rows)
     filled = [(gap.series, gap.first, gap.last, gap.rule) for gap in gaps]
-    notices = (*_gap_notices(gaps, cohorts, doubt), *changed, *model.notices)
+    assembled = (notice for notice in model.notices if notice not in launched.notices)
+    notices = (*plan.notices, *_gap_notices(gaps, cohorts, doubt), *changed, *assembled)
     return HistoryResult(
         plan,
         record.country,

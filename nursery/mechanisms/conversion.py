@@ -43,7 +43,7 @@ class ConversionSettings(Section):
     horizon_age_female: Annotated[int, whole(70, 130, "age")] = Field(
         110, description="The age to which a woman without an annuity would have to save."
     )
-    window: Annotated[dict[int, float] | None, rate(0, 1, by="age")] = Field(
+    window: Annotated[dict[int, float] | None, rate(0, 1, by="age", interpolated=False)] = Field(
         None,
         description="Ages at which members convert: [60, 69] for an even spread, or shares by age "
         "that add up to 1. Without it, all convert at the retirement age.",

@@ -10,7 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from nursery.arrays import FloatArray
 from nursery.assumed import Assumption
 from nursery.errors import InputError
-from nursery.market import japan
+from nursery.market import expectations, japan
 from nursery.market.flat import FlatMarket
 from nursery.market.gaussian import DRIVERS, GaussianMarket
 from nursery.market.models import Market
@@ -64,7 +64,7 @@ class _Market(Section):
     )
     expected_rates: Annotated[
         Schedule | Literal["long-run", "forward"],
-        share(-0.05, 0.2, words=("long-run", "forward"), by="year"),
+        share(-0.05, 0.2, words=("long-run", "forward"), by="year", years=expectations.YEARS),
     ] = Field(
         "long-run",
         description='The path of the mean short rate: "long-run" moves from today\'s to inflation '

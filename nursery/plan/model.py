@@ -204,7 +204,7 @@ def assemble(plan: Plan, memo: Memo | None = None) -> Model:
         market, scenarios = memo.get(
             "scenarios", plan, MARKET_KEYS, lambda: load_sources(plan, market)
         )
-        notices = (*notices, *source_notices(plan, scenarios, market))
+        notices = (*plan.notices, *notices, *source_notices(plan, scenarios, market))
         if not scenarios.real_world:
             notices = (*notices, *economy_notices(market, years))
         investor = confined(plan, scenarios.lacking)

@@ -1,6 +1,5 @@
 """A plan: every section, and the checks that span them."""
 
-import copy
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,6 +17,7 @@ from nursery.mechanisms.levelling.settings import LevellingSettings
 from nursery.mechanisms.lifecycle import LifecycleSettings
 from nursery.mechanisms.payout.settings import PayoutSettings
 from nursery.parameters import Section, invalid
+from nursery.plan.idle import idle_entries
 from nursery.plan.market import FORMAT_1, MarketSettings
 from nursery.plan.members import MemberSettings
 from nursery.plan.messages import explain, unknown_key
@@ -25,7 +25,7 @@ from nursery.plan.public import PublicSettings
 from nursery.plan.scenarios.settings import ScenarioSettings
 from nursery.plan.sections import CostSettings, SimulationSettings
 from nursery.readers.mortality import MortalitySettings
-from nursery.wording import say
+from nursery.wording import listed, say, say_count
 
 FORMAT = 2
 MAX_PRICING_CELLS = 60_000_000
@@ -61,6 +61,10 @@ class Plan(Section):
     public: PublicSettings = PublicSettings()
 
     _file: Path | None = PrivateAttr(None)
+    _dropped: dict[str, str] = PrivateAttr({})
+    """Keys that `replace` took out, each with the reason."""
+    _flattened: dict[str, Any] = PrivateAttr({})
+    """Single values that `replace` turned into a table of one entry, by path."""
 
     def __init__(self, /, **sections: Any) -> None:
         self._validate(sections)
@@ -90,28 +94,62 @@ class Plan(Section):
     def __hash__(self) -> int:
         return hash(self.name)
 
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What `replace` dropped on the way to this plan, and entries that have no effect."""
+        notices = []
+        for reason in dict.fromkeys(self._dropped.values()):
+            keys = [key for key, why in self._dropped.items() if why == reason]
+            notices.append(
+                say_count(
+                    "A change dropped {keys} from the plan, so it no longer applies: {reason}.",
+                    "A change dropped {keys} from the plan, so they no longer apply: {reason}.",
+                    len(keys),
+                    keys=listed(keys, "and"),
+                    reason=reason,
+                )
+            )
+        notices += [
+            say(
+                "Setting an entry of {key} dropped its value of {value}, which was not a table. "
+                "Only the entries that were set now apply.",
+                key=key,
+                value=value,
+            )
+            for key, value in self._flattened.items()
+        ]
+        fields = plan_keys()
+        for key, value in plan_values(self, only_set=True).items():
+            notices += idle_entries(self, key, fields[key], value)
+        return tuple(notices)
+
     def replace(self, changes: Mapping[str, Any]) -> "Plan":
         """A copy with some keys changed, as in `plan.replace({"levelling.floor": 0.005})`.
 
-        None restores a key's default. Keys that the changes leave without effect are dropped.
+        None restores a key's default. Keys that the changes leave without effect are dropped,
+        and the copy's `notices` say so.
         """
         values, current = plan_values(self, only_set=True), plan_values(self)
-        changed = set()
+        changed, flattened = set(), dict(self._flattened)
         for path, value in changes.items():
             key, inner = _split(path)
             changed.add(key)
             if inner:
-                values[key] = _with_entry(values.get(key, current.get(key)), inner, value)
-            elif value is None:
+                table = values.get(key, current.get(key))
+                values[key] = _with_entry(table, inner, value, key, flattened)
+                continue
+            flattened = {p: old for p, old in flattened.items() if _split(p)[0] != key}
+            if value is None:
                 values.pop(key, None)
             else:
                 values[key] = value
         with blamed_on(self):
             draft = Plan.__new__(Plan)
             draft._validate(nested(values))
-            dropped = set(draft.unused()) - changed
+            dropped = {k: why for k, why in draft.unused().items() if k in values.keys() - changed}
             plan = Plan(**nested({k: v for k, v in values.items() if k not in dropped}))
-        plan._file = self._file
+        plan._file, plan._flattened = self._file, flattened
+        plan._dropped = {k: why for k, why in (self._dropped | dropped).items() if k not in changed}
         return plan
 
     def unused(self) -> dict[str, str]:
@@ -253,9 +291,13 @@ def _split(path: str) -> tuple[str, list[str]]:
     raise unknown_key(path, keys)
 
 
-def _with_entry(table: Any, names: list[str], value: Any) -> Any:
+def _with_entry(table: Any, names: list[str], value: Any, path: str, lost: dict[str, Any]) -> Any:
+    """`table` with one entry set. A single value that has to give way to a table goes in `lost`."""
     if not names:
         return value
     entries = {str(k): v for k, v in table.items()} if isinstance(table, dict) else {}
-    entries[names[0]] = _with_entry(copy.deepcopy(entries.get(names[0])), names[1:], value)
+    if table is not None and not isinstance(table, dict):
+        lost[path] = table
+    name, *inner = names
+    entries[name] = _with_entry(entries.get(name), inner, value, f"{path}.{name}", lost)
     return entries

@@ -55,10 +55,12 @@ def _within(value: Any, key: str, marker: FileName, swap: Swap) -> Any:
 def _swapped(plan: Plan, swap: Swap) -> Plan:
     """The plan with other paths. It does not remember the file that it came from."""
     values = plan_values(plan, only_set=True)
-    for key, marker in file_keys().items():
-        if key in values:
-            values[key] = _within(values[key], key, marker, swap)
-    return Plan(**nested(values))
+    markers = {key: marker for key, marker in file_keys().items() if key in values}
+    swapped = plan.replace(
+        {k: _within(values[k], k, marker, swap) for k, marker in markers.items()}
+    )
+    swapped._file = None
+    return swapped
 
 
 def _swapped_scheme(file: Path, swap: Swap) -> bytes:
@@ -154,7 +156,8 @@ class Library:
             scheme = _swapped_scheme(Path(path), lambda k, p: copy(k, str(folder / p)))
             return self.add(name_of(key, path), scheme)
 
-        return _swapped(plan, copy_all)
+        # Afresh, since the notices of how the plan was changed may quote a path.
+        return _swapped(Plan(**nested(plan_values(plan, only_set=True))), copy_all)
 
     def design(self, plan: Plan) -> Design:
         """Match every file that `plan` names to one held here, or say which to upload."""

@@ -193,7 +193,7 @@ def test_a_bootstrap_reports_gaps_and_does_not_depend_on_threads(tmp_path):
     rows[21][4] = ""
     plan = on(saved(tmp_path, rows), None, UNLEVELLED, simulation__scenarios=1300)
     result = simulate(plan, threads=1)
-    assert "lacks equity in 1980" in result.notices[0]
+    assert "lacks equity in 1980" in " ".join(result.notices)
     assert_same_run(result, simulate(plan, threads=2))
 
 

@@ -106,4 +106,6 @@ def export_scenarios(
         write_set(draft, parquet, contents, each(work, todo, "Writing scenarios", threads))
 
     write_new(path, write)
-    return Export(path, contents.measure, scenarios, years, model.scenarios.notices)
+    return Export(
+        path, contents.measure, scenarios, years, (*plan.notices, *model.scenarios.notices)
+    )

@@ -64,7 +64,9 @@ def _measure(
     if (level := measures.percentile) is not None:
         rates = evaluation.samples.replacement_rate
         metrics[f"replacement_rate_p{level:g}"] = float(np.percentile(rates, level))
-    return {"metrics": metrics, "notices": list(evaluation.notices)}
+    # A record is filed under the plan's values, and its own notices depend on how it came by them.
+    own = plan.notices
+    return {"metrics": metrics, "notices": [n for n in evaluation.notices if n not in own]}
 
 
 def _shared(plan: Plan) -> tuple[int, ...]:
@@ -155,7 +157,7 @@ class Batches:
             if isinstance(plan, InputError):
                 designs.append(Design(dict(parameters), None, error=plan))
             elif record := self._journal.find(plan, self.measures):
-                found = dict(record["metrics"]), tuple(record["notices"])
+                found = dict(record["metrics"]), (*plan.notices, *record["notices"])
                 designs.append(Design(dict(parameters), plan, *found))
             else:
                 designs.append(Design(dict(parameters), plan, error=errors[names[at]]))

@@ -42,6 +42,7 @@ def serve(
             'In the project\'s folder, run: pip install ".[workbench]"',
         )
     design = plan_from(plan, overrides)
+    show.print_notices(design.notices)
 
     import webbrowser
 
