@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from nursery.plan.loading import load_plan
     from nursery.plan.saving import init_plan
     from nursery.plan.schema import Plan
+    from nursery.readers.census.reading import read_census
     from nursery.readers.curves.reading import load_curve
     from nursery.readers.mortality.reading import read_table
     from nursery.report.writing import write_report
@@ -48,6 +49,7 @@ _HOMES = {
     "on_cluster": "engine.cluster",
     "optimise": "analysis.search.optimise",
     "pooling_age": "analysis.pooling",
+    "read_census": "readers.census.reading",
     "read_table": "readers.mortality.reading",
     "simulate": "analysis.run",
     "size": "analysis.sizing.size",
@@ -73,6 +75,7 @@ __all__ = [
     "on_cluster",
     "optimise",
     "pooling_age",
+    "read_census",
     "read_table",
     "simulate",
     "size",

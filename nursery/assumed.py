@@ -1,6 +1,6 @@
 """The record of how a file was read: what was assumed or left out, and the option for each."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from nursery.wording import Text, say
@@ -38,13 +38,10 @@ def assumed_notices(assumed: Iterable[Assumption]) -> tuple[str, ...]:
     return tuple(each.notice for each in assumed if not each.minor)
 
 
-def assumed_rows(assumed: Iterable[Assumption], file: str | None = None) -> list[dict[str, str]]:
-    """The `assumed` field of a result's JSON. Rows about another file than `file` name theirs."""
+def assumed_rows(assumed: Sequence[Assumption], named: bool = False) -> list[dict[str, str]]:
+    """A result's `assumed` in JSON. Rows name their files if `named` or if they differ."""
+    named = named or len({each.file for each in assumed}) > 1
     return [
-        {
-            "what": each.what if each.file == file else each.subject,
-            "value": each.value,
-            "option": each.option,
-        }
+        {"what": each.subject if named else each.what, "value": each.value, "option": each.option}
         for each in assumed
     ]

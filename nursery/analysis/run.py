@@ -225,7 +225,7 @@ def simulate(
     }
     notices += tuple(_refund_notice(tally))
     summary = _headlines(tally, tables["cohorts"], rule, terms) | {"notices": notices}
-    summary["assumed"] = assumed_rows(model.assumed)
+    summary["assumed"] = assumed_rows(model.assumed, named=True)
     if income:
         tables["public"], summary["public"] = tally.public(), _public_headlines(tally)
     return Result(model.plan, tables, notices, summary, replay)

@@ -14,7 +14,7 @@ from nursery.errors import InputError
 
 _ORDER = (
     "init run glidepath collar pooling_age fairness size compare stress sweep optimise "
-    "table curve scenarios history public serve"
+    "table curve census scenarios history public serve"
 )
 
 

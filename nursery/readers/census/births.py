@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from nursery.readers.census.header import Header
 from nursery.readers.tabular.labels import Cell, label, shown
 from nursery.readers.tabular.sheet import Sheet
+from nursery.wording import say
 
 _ERA_WORD = re.compile(r"和暦|元号|年号|\b(?:era|wareki|gengo)\b")
 _HAS_ERA = re.compile(r"'?(?:[mtshr]|[明大昭平令][治正和成]?)\.? ?[0-9元]")
@@ -28,6 +29,10 @@ def short_years(
     marker = _ERA_WORD.search(" ".join([*map(label, header.cells), *notes]))
     if short and marker and "西暦" not in header.of("birth"):
         cell, row, column = cells[short[0]]
-        cause = f"{shown(cell)} has no era or century, and the file speaks of {shown(marker[0])}"
-        raise sheet.error(cause, "Write it as S55.4.21 or 1980-04-21.", row, column)
+        cause = say(
+            "{cell} has no era or century, and the file speaks of {era}",
+            cell=shown(cell),
+            era=shown(marker[0]),
+        )
+        raise sheet.error(cause, say("Write it as S55.4.21 or 1980-04-21."), row, column)
     return [index for index in short if not re.fullmatch(r"[0-9]+(?:\.[0-9]+)?", words[index])]

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from enum import IntEnum
 
 from nursery.readers.census.cohorts import MAX_AGE, SEXES
-from nursery.readers.tabular.dates import parse_year
+from nursery.readers.tabular.dates import parse_month, parse_year
 from nursery.readers.tabular.labels import Cell, label, shown
 from nursery.readers.tabular.sheet import Sheet
+from nursery.wording import say
 
 YOUNGEST_MEMBER = 15
 """A two-digit birth year is the last that makes the member this old."""
@@ -30,7 +31,14 @@ _STATUS_WORDS = {
 }
 _BAND = re.compile(r"([0-9]{1,3}) ?歳? ?(?:[-–~〜]|to) ?([0-9]{1,3}) ?歳?")
 _AGE_SUFFIX = re.compile(r" ?(?:[歳才](?: ?[0-9]+[かヶカケ]?月)?|years?|yrs?)$")
-_YEAR_MONTH = re.compile(r"(.{2,6}?) ?[-/.年] ?(?:0?[1-9]|1[0-2]) ?月?")
+STATUS_NAMES = {
+    "active": Status.ACTIVE,
+    "deferred": Status.DEFERRED,
+    "pensioner": Status.PENSIONER,
+    "withdrawn": Status.GONE,
+    "dead": Status.GONE,
+}
+StatusCodes = Mapping[str, Sequence[str | int] | str | int]
 
 
 def sex_codes(given: Mapping[str, str | int] | None) -> dict[str, int]:
@@ -39,6 +47,15 @@ def sex_codes(given: Mapping[str, str | int] | None) -> dict[str, int]:
         return {label(str(given[sex])): index for index, sex in enumerate(SEXES)}
     words = {word: index for index, words in enumerate(_SEX_WORDS) for word in words.split()}
     return words | {"1": 0, "2": 1}
+
+
+def status_codes(given: StatusCodes) -> list[tuple[str, Status]]:
+    """Each of the user's codes as a label, with its status."""
+    return [
+        (label(str(code)), STATUS_NAMES[name])
+        for name, codes in given.items()
+        for code in ([codes] if isinstance(codes, str | int) else codes)
+    ]
 
 
 def parse_status(cell: Cell) -> Status | None:
@@ -55,16 +72,15 @@ def ages_from_ages(sheet: Sheet, cells: Sequence[tuple[Cell, int, int]]) -> list
         if band := _BAND.fullmatch(word):
             first, last = float(band[1]), float(band[2])
         elif re.search(r"\+|以上|以下|未満|over|under|[<>~〜]", word):
-            fix = "Give both ends, as in 65-69."
-            raise sheet.error(f"the band {shown(cell)} is open at one end", fix, row, column)
+            cause = say("the band {cell} is open at one end", cell=shown(cell))
+            raise sheet.error(cause, say("Give both ends, as in 65-69."), row, column)
         else:
-            age = sheet.parse(
-                _AGE_SUFFIX.sub("", word) if isinstance(cell, str) else cell, row, column
-            )
+            bare = _AGE_SUFFIX.sub("", word)
+            age = sheet.parse(cell if bare == word else bare, row, column)
             first = last = -1.0 if age is None else age
         if not 0 <= first <= last < MAX_AGE + 1:
-            fix = f"Give an age from 0 to {MAX_AGE}."
-            raise sheet.error(f"{shown(cell)} is not an age", fix, row, column)
+            fix = say("Give an age from 0 to {oldest}.", oldest=MAX_AGE)
+            raise sheet.error(say("{cell} is not an age", cell=shown(cell)), fix, row, column)
         ages.append((int(first), int(last)))
     return ages
 
@@ -80,14 +96,18 @@ def ages_from_births(
     for (cell, row, column), year in zip(cells, years, strict=True):
         age = valuation_year - (next(dates).year if year is None else year)
         if not 0 <= age <= MAX_AGE:
-            cause = f"a member born on {shown(cell)} would be {age} in {valuation_year}"
-            raise sheet.error(cause, "Correct the date.", row, column)
+            cause = say(
+                "a member born on {date} would be {age} in {year}",
+                date=shown(cell),
+                age=age,
+                year=valuation_year,
+            )
+            raise sheet.error(cause, say("Correct the date."), row, column)
         ages.append((age, age))
     return ages
 
 
 def _bare_year(cell: Cell) -> int | None:
-    word = label(cell)
-    month = _YEAR_MONTH.fullmatch(word) or re.fullmatch(r"([0-9]{4})(?:0[1-9]|1[0-2])", word)
-    year = parse_year(month[1] if month else word)
+    month = parse_month(cell)
+    year = month.year if month else parse_year(cell)
     return year if year is not None and year < 2200 else None  # above, it is Excel's day number

@@ -1,7 +1,7 @@
 """Member rows into cohorts, and the check that nothing was lost on the way."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,7 @@ from nursery.readers.census.header import AMOUNTS
 
 _COUNTS_FOR = {
     "salary": (Status.UNSTATED, Status.ACTIVE),
+    "contribution": (Status.UNSTATED, Status.ACTIVE),
     "balance": (Status.UNSTATED, Status.ACTIVE, Status.DEFERRED),
     "pension": (Status.UNSTATED, Status.PENSIONER),
 }
@@ -31,7 +32,10 @@ class Rows:
 
     def kept(self, role: str) -> FloatArray:
         """The amounts that a row's status lets stand: a pensioner's last salary does not."""
-        return np.where(np.isin(self.statuses, _COUNTS_FOR[role]), self.amounts[role], 0.0)
+        stands = np.isin(self.statuses, _COUNTS_FOR[role])
+        if role == "contribution":
+            stands &= self.amounts["salary"] > 0
+        return np.where(stands, self.amounts[role], 0.0)
 
     def is_pensioner(self) -> BoolArray:
         return np.asarray((self.statuses == Status.PENSIONER) | (self.kept("pension") > 0))
@@ -71,23 +75,3 @@ def reconcile(rows: Rows, cohorts: Mapping[str, FloatArray], in_file: Mapping[st
     for role, total in in_file.items():
         if not math.isclose(gathered[role], total, rel_tol=1e-9):
             raise RuntimeError(f"the cohorts' {role} is {gathered[role]}, and the file's {total}")
-
-
-def remarks(rows: Rows) -> Iterator[tuple[str, BoolArray]]:
-    """What a user should know about some rows, each with the rows that it is true of."""
-    present = (rows.statuses != Status.GONE) & (rows.counts > 0)
-    active, pensioner = rows.is_active() & present, rows.is_pensioner() & present
-    yield "left out as dead or withdrawn", rows.statuses == Status.GONE
-    yield "spread evenly over the ages of a band", rows.last_ages > rows.first_ages
-    yield "counted both as holding an account and as drawing a pension", active & pensioner
-    yield (
-        "counted as active with no salary, so paying nothing in",
-        active & (rows.kept("salary") == 0) & (rows.statuses != Status.DEFERRED),
-    )
-    yield "counted as retired with no pension", pensioner & (rows.kept("pension") == 0)
-    for role in AMOUNTS:
-        dropped = (rows.amounts[role] - rows.kept(role)) * present
-        yield (
-            f"with a {role} that the status rules out; {dropped.sum():,.0f} in all is left out",
-            dropped > 0,
-        )

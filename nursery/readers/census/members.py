@@ -7,12 +7,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from nursery.readers.census.codes import Status, parse_status
-from nursery.readers.census.header import AMOUNTS, Header, is_header
-from nursery.readers.census.unread import has_left, leaving_columns, summary_finder
+from nursery.readers.census.header import AMOUNTS, PENSION_TERMS, Header, is_header
+from nursery.readers.census.unread import summary_finder
 from nursery.readers.tabular.dates import date_readings
-from nursery.readers.tabular.labels import Cell, label, shown, text
-from nursery.readers.tabular.numbers import is_missing, is_number
+from nursery.readers.tabular.labels import Cell, PerCent, label, shown, text
+from nursery.readers.tabular.numbers import is_error, is_missing, is_number
 from nursery.readers.tabular.sheet import Row, Sheet
+from nursery.wording import say
 
 FIGURES = ("count", *AMOUNTS)
 MAX_FIGURE = 1e18
@@ -41,19 +42,19 @@ class Members:
     total_rows: list[tuple[int, Row]] = field(default_factory=list)
     notes: list[tuple[int, str]] = field(default_factory=list)
     """Rows without figures: their labels with tabs between."""
-    skipped: int = 0
+    skipped: list[int] = field(default_factory=list)
+    """All the rows without figures, and those of totals and averages that have no age."""
     summaries: "array[int]" = field(default_factory=lambda: array("q"))
     """The rows that look like members but are labelled as a total or an average."""
-    leavers: dict[int, "array[int]"] = field(default_factory=dict)
-    """For each column of leaving dates, the entries that have one."""
+    remarks: dict[int, dict[Cell, list[int]]] = field(default_factory=dict)
+    """For each column about leaving or a pension's form, the entries that hold each cell."""
 
 
 def read_members(
     sheet: Sheet,
     header: Header,
-    named: Mapping[str, str],
     codes: Mapping[str, int],
-    valuation_year: int,
+    own_statuses: Mapping[str, Status],
 ) -> Members:
     """Every row below the header: a member, a total, a note or an error."""
     members = Members(figures={role: array("d") for role in FIGURES if role in header.columns})
@@ -61,34 +62,44 @@ def read_members(
     age_at = at.get("birth", at.get("age", 0))
     sex_at, status_at, id_at = at.get("sex"), at.get("status"), at.get("id")
     figures = [(at[role], values.append) for role, values in members.figures.items()]
-    width = max(column for column, cell in enumerate(header.cells) if cell) + 1
+    width = header.width
+    repeats = _merged_figures(sheet, header)
     ages: dict[Cell, int] = {}
     sexes: dict[Cell, int] = {}
     statuses: dict[Cell, int] = {}
     parse = _figure_parser(sheet)
     find_summary = summary_finder(header)
-    members.leavers = {column: array("q") for column in leaving_columns(header)}
-    leavers = list(members.leavers.items())
-    for index, row in sheet.stream(header.first_member_row):
+    terms = (at[role] for role in PENSION_TERMS if role in at)
+    members.remarks = {column: {} for column in (*header.leaving, *terms)}
+    remarks = list(members.remarks.items())
+    for index, row in sheet.stream(header.headings.rows.stop):
         if len(row) < width:
             if sheet.separator == " " and row and _has_figures(row, header):
-                fix = "Write - or 0 for an empty cell, or separate the cells with commas."
-                raise sheet.error("this line has fewer cells than the header", fix, index)
+                fix = say("Write - or 0 for an empty cell, or separate the cells with commas.")
+                raise sheet.error(say("this line has fewer cells than the header"), fix, index)
             row = [*row, *[""] * (width - len(row))]
+        if index in repeats:
+            if age_at in repeats[index]:  # the second line of one member
+                continue
+            cause = say("one figure is merged over the rows of several members")
+            fix = say("Give each row its own.")
+            raise sheet.error(cause, fix, index, min(repeats[index]))
         familiar = row[age_at] in ages and (sex_at is None or row[sex_at] in sexes)
-        if not familiar and _set_aside(sheet, header, named, codes, index, row, members):
+        if not familiar and _set_aside(sheet, header, codes, index, row, members):
             continue
         if len(row) > width and sheet.separator and any(map(text, row[width:])):
-            fix = "Put quotation marks around any cell that holds the separator, such as 1,000."
-            raise sheet.error("this line has more cells than the header", fix, index)
+            fix = say(
+                "Put quotation marks around any cell that holds the separator, such as 1,000."
+            )
+            raise sheet.error(say("this line has more cells than the header"), fix, index)
         if summary := find_summary(row):
             members.summaries.append(index)
             if summary == "total" and len(members.total_rows) < _MAX_NOTES:
                 members.total_rows.append((index, row))
             continue
-        for column, entries in leavers:
-            if row[column] != "" and has_left(row[column], valuation_year):
-                entries.append(len(members.rows))
+        for column, entries in remarks:
+            if row[column] != "":
+                entries.setdefault(row[column], []).append(len(members.rows))
         if row[age_at] not in ages:
             ages[row[age_at]] = len(ages)
             members.age_cells.append((row[age_at], index, age_at))
@@ -100,7 +111,9 @@ def read_members(
             members.sexes.append(sexes[row[sex_at]])
         if status_at is not None:
             if row[status_at] not in statuses:
-                statuses[row[status_at]] = _status(sheet, row[status_at], index, status_at)
+                statuses[row[status_at]] = _status(
+                    sheet, own_statuses, row[status_at], index, status_at
+                )
             members.statuses.append(statuses[row[status_at]])
         if id_at is not None and row[id_at] != "":
             members.ids.append(hash(row[id_at]))
@@ -108,6 +121,19 @@ def read_members(
             append(parse(row[column], index, column))
     members.sex_labels = set(map(label, sexes))
     return members
+
+
+def _merged_figures(sheet: Sheet, header: Header) -> dict[int, set[int]]:
+    """For each row in which a figure is merged with the one above, all the columns that are."""
+    figures = {header.columns[role] for role in FIGURES if role in header.columns}
+    repeats: dict[int, set[int]] = {}
+    for top, left, bottom, _ in sheet.merged:
+        if top >= header.headings.rows.stop and (
+            left not in figures or top >= len(sheet.rows) or sheet.is_number(top, left)
+        ):
+            for row in range(top + 1, bottom + 1):
+                repeats.setdefault(row, set()).add(left)
+    return {row: columns for row, columns in repeats.items() if columns & figures}
 
 
 def _figure_parser(sheet: Sheet) -> Callable[[Cell, int, int], float]:
@@ -118,10 +144,13 @@ def _figure_parser(sheet: Sheet) -> Callable[[Cell, int, int], float]:
             return float(cell)
         value = sheet.parse(cell, row, column)
         if value is None:
+            if is_error(cell):  # #N/A, which in a census is a look-up that failed
+                raise sheet.unreadable(cell, row, column)
             return math.nan
-        if not 0 <= value <= MAX_FIGURE or (isinstance(cell, str) and cell.endswith(("%", "％"))):
-            fix = "Give an amount of 0 or more."
-            raise sheet.error(f"{shown(cell)} is no headcount or amount", fix, row, column)
+        signed = isinstance(cell, PerCent) or (isinstance(cell, str) and cell.endswith(("%", "％")))
+        if not 0 <= value <= MAX_FIGURE or signed:
+            cause = say("{cell} is no headcount or amount", cell=shown(cell))
+            raise sheet.error(cause, say("Give an amount of 0 or more."), row, column)
         return value
 
     return parse
@@ -130,7 +159,6 @@ def _figure_parser(sheet: Sheet) -> Callable[[Cell, int, int], float]:
 def _set_aside(
     sheet: Sheet,
     header: Header,
-    named: Mapping[str, str],
     codes: Mapping[str, int],
     index: int,
     row: Row,
@@ -145,27 +173,38 @@ def _set_aside(
     words = [label(cell) for cell in row]
     if not any(words):
         return True
+    if is_error(age):
+        raise sheet.unreadable(age, index, at.get("birth", at.get("age", 0)))
     has_age = any(character.isdigit() for character in text(age))
     if _has_figures(row, header):
         titles = [sex, label(age)] if has_age else words
         if any(map(_TOTAL.fullmatch, titles)):
             if len(members.total_rows) < _MAX_NOTES:
                 members.total_rows.append((index, row))
+            members.skipped.append(index)
             return True
         if not has_age and any(map(_AVERAGE.fullmatch, words)):
+            members.skipped.append(index)
             return True
         if is_missing(age):
-            cause = "this row has figures but no age or birth date"
-            raise sheet.error(cause, 'Fill it in, or write "Total" if it is one.', index)
+            fix = say(
+                "Fill it in, or leave the row out with {option}.",
+                option=sheet.dialect.option("range"),
+            )
+            raise sheet.error(say("this row has figures but no age or birth date"), fix, index)
         return False
-    if sex in codes:
+    if sex in codes or (is_error(sex.upper()) and has_age):
         return False
-    if is_header(row, named):
-        if list(filter(None, words)) != list(filter(None, map(label, sheet.rows[header.row]))):
-            fix = "Give each table a sheet of its own, or the same columns."
-            raise sheet.error("a second table with other columns starts here", fix, index)
+    filled = list(filter(None, words))
+    if any(filled == list(filter(None, map(label, sheet.rows[r]))) for r in header.headings.rows):
         return True
-    members.skipped += 1
+    if is_header(row, sheet.dialect.columns or {}):
+        fix = say(
+            "Give each table a sheet of its own, or read one of them with {option}.",
+            option=sheet.dialect.option("range"),
+        )
+        raise sheet.error(say("a second table with other columns starts here"), fix, index)
+    members.skipped.append(index)
     if len(members.notes) < _MAX_NOTES:
         members.notes.append((index, "\t".join(filter(None, words))))
     return True
@@ -177,18 +216,25 @@ def _has_figures(row: Row, header: Header) -> bool:
 
 
 def _sex(sheet: Sheet, codes: Mapping[str, int], cell: Cell, row: int, column: int) -> int:
+    if is_error(cell):
+        raise sheet.unreadable(cell, row, column)
     if label(cell) not in codes:
-        option = sheet.dialect.option("sex_codes")
-        fix = f"Write M or F, or give the codes, as in {option} = {{ male = 1, female = 0 }}."
-        raise sheet.error(f"{shown(cell)} is no known code for a sex", fix, row, column)
+        example = sheet.dialect.setting("sex_codes", {"male": 1, "female": 0})
+        fix = say("Write M or F, or give the codes, as in {setting}.", setting=example)
+        cause = say("{cell} is no known code for a sex", cell=shown(cell))
+        raise sheet.error(cause, fix, row, column)
     return codes[label(cell)]
 
 
-def _status(sheet: Sheet, cell: Cell, row: int, column: int) -> Status:
-    if (status := parse_status(cell)) is None:
-        fix = (
-            "Write active, deferred, pensioner or withdrawn, or leave the column unread with "
-            f'{sheet.dialect.option("columns")} = {{ status = "" }}.'
+def _status(sheet: Sheet, own: Mapping[str, Status], cell: Cell, row: int, column: int) -> Status:
+    if is_error(cell):
+        raise sheet.unreadable(cell, row, column)
+    if (status := own.get(label(cell)) or parse_status(cell)) is None:
+        fix = say(
+            "Say which codes mean active, deferred, pensioner, withdrawn or dead, as in {codes}, "
+            "or leave the column unread with {unread}.",
+            codes=sheet.dialect.setting("status_codes", {"active": "A", "pensioner": "R"}),
+            unread=sheet.dialect.setting("columns", {"status": ""}),
         )
-        raise sheet.error(f"{shown(cell)} is no known status", fix, row, column)
+        raise sheet.error(say("{cell} is no known status", cell=shown(cell)), fix, row, column)
     return status

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from nursery.readers.census.header import AMOUNTS, RESEMBLES
+from nursery.readers.census.header import HOLDINGS, RESEMBLES
 from nursery.readers.census.units import CURRENCY, take_apart
 
 _NO_UNIT = re.compile(
@@ -124,7 +124,7 @@ def _phrases(sentence: str) -> Iterator[tuple[str, set[str], str]]:
 
 
 def _subjects(phrase: str) -> set[str]:
-    about = {role for role in AMOUNTS if re.search(RESEMBLES[role], phrase)}
+    about = {role for role in HOLDINGS if re.search(RESEMBLES[role], phrase)}
     if not re.search(r"pensions|pension(?: (?:is|in|amount)|:|$)|年金(?:[額は:]|月額|$)", phrase):
         about.discard("pension")  # the name of a pension plan
     return about

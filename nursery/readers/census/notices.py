@@ -1,104 +1,116 @@
 """What a user should know about how a census was read."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from nursery.readers.census.codes import (
-    YOUNGEST_MEMBER,
-    Status,
-)
-from nursery.readers.census.gathering import Rows, remarks
-from nursery.readers.census.header import Header
+from nursery.arrays import BoolArray
+from nursery.readers.census.codes import YOUNGEST_MEMBER, Status
+from nursery.readers.census.gathering import Rows
+from nursery.readers.census.header import AMOUNTS, POINTS, Header
 from nursery.readers.census.members import Members
-from nursery.readers.tabular.labels import listed, shown
+from nursery.readers.tabular.labels import shown, spaced
 from nursery.readers.tabular.numbers import is_number
-from nursery.readers.tabular.sheet import Sheet
+from nursery.wording import say, say_count
 
 
-def row_notices(sheet: Sheet, header: Header, members: Members, rows: Rows) -> Iterator[str]:
-    found = list(remarks(rows))
+def _remarks(header: Header, members: Members, rows: Rows) -> Iterator[tuple[str, BoolArray]]:
+    """What is done with some rows, and the rows that it is done with."""
+    present = (rows.statuses != Status.GONE) & (rows.counts > 0)
+    active, pensioner = rows.is_active() & present, rows.is_pensioner() & present
+    if members.statuses:
+        yield say("Left out as dead or withdrawn"), np.asarray(members.statuses) == Status.GONE
+    yield say("Spread evenly over the ages of a band"), rows.last_ages > rows.first_ages
+    yield say("Counted both as holding an account and as drawing a pension"), active & pensioner
+    yield (
+        say("Counted as deferred, having no salary"),
+        active & (rows.kept("salary") == 0) & (rows.statuses != Status.DEFERRED),
+    )
+    yield say("Counted as retired with no pension"), pensioner & (rows.kept("pension") == 0)
+    for role in AMOUNTS:
+        dropped = (rows.amounts[role] - rows.kept(role)) * present
+        remark = say(
+            "The status rules out the {role}, and {total:,.0f} in all is left out",
+            role=role,
+            total=float(dropped.sum()),
+        )
+        yield remark, dropped > 0
     if "balance" in header.columns:
-        blank = np.isnan(members.figures["balance"]) & rows.is_active() & (rows.counts > 0)
-        found.append(("with a blank balance, taken as 0", blank))
-    for remark, true_of in found:
+        yield say("A blank balance is taken as 0"), np.isnan(members.figures["balance"]) & active
+    if "contribution" in header.columns:
+        blank = np.isnan(members.figures["contribution"]) & (rows.kept("salary") > 0)
+        yield say("A blank contribution is taken as 0"), blank
+
+
+def row_notices(header: Header, members: Members, rows: Rows) -> Iterator[str]:
+    for remark, true_of in _remarks(header, members, rows):
         if true_of.any():
-            first = sheet.place(members.rows[int(true_of.argmax())])
-            yield f"Census: {_counted(int(true_of.sum()))} {remark} (first: {first})."
-    if members.notes:
-        row, note = members.notes[0]
-        first = f"{sheet.place(row)}, {shown(note)}"
-        yield f"Census: {_counted(members.skipped)} without figures skipped (first: {first})."
-    if members.summaries:
-        first = sheet.place(members.summaries[0])
-        count = _counted(len(members.summaries))
-        yield f"Census: {count} with an age left out as a total or an average (first: {first})."
-    if repeats := len(members.ids) - len(np.unique(members.ids)):
-        yield f"Census: {_counted(repeats)} with a repeated {shown(header.of('id'))}, all counted."
-
-
-def leaver_notices(sheet: Sheet, header: Header, members: Members, rows: Rows) -> Iterator[str]:
-    for column, entries in members.leavers.items():
-        left = np.asarray(entries)
-        left = left[rows.is_active()[left] & (rows.statuses[left] != Status.DEFERRED)]
-        if left.size:
-            yield (
-                f"Census: {_counted(left.size)} with a date under {shown(header.cells[column])} "
-                f"still counted as active, with salaries of {rows.kept('salary')[left].sum():,.0f} "
-                f"a year (first: {sheet.place(members.rows[left[0]])}). Delete those who have "
-                "left, or mark them deferred or withdrawn in a status column."
+            yield say_count(
+                "Census: {remark}: {count} row ({first}).",
+                "Census: {remark}: {count:,} rows (first: {first}).",
+                true_of.sum(),
+                remark=remark,
+                first=header.headings.sheet.place(members.rows[int(true_of.argmax())]),
             )
-
-
-def year_notices(
-    sheet: Sheet, members: Members, rows: Rows, short: Sequence[int], valuation_year: int
-) -> Iterator[str]:
-    if short:
-        cell, row, _ = members.age_cells[short[0]]
-        year = valuation_year - rows.first_ages[members.ages.index(short[0])]
-        last = valuation_year - YOUNGEST_MEMBER
-        yield (
-            f"Census: two-digit birth years are read as {last - 99} to {last}, not as years of a "
-            f"Japanese era: {shown(cell)} is in {year} ({sheet.place(row)})."
+    if repeats := len(members.ids) - len(np.unique(members.ids)):
+        yield say_count(
+            "Census: {count} row with a repeated {heading} is counted too.",
+            "Census: {count:,} rows with a repeated {heading} are counted too.",
+            repeats,
+            heading=shown(header.of("id")),
         )
 
 
-def column_notices(
-    header: Header, members: Members, factors: Mapping[str, float], own_codes: bool
-) -> Iterator[str]:
-    """`factors` are those taken from the file, and `own_codes` whether the user coded the sexes."""
-    for role, factor in factors.items():
-        if factor != 1:
-            yield f"Census: {shown(header.of(role))} is multiplied by {factor:,.0f} for its unit."
+def record(
+    header: Header, members: Members, rows: Rows, short: Sequence[int], year: int, own_codes: bool
+) -> None:
+    """Put on the sheet's record what was assumed or left out. `short` is from `short_years`."""
+    sheet, headings = header.headings.sheet, header.headings
+    if short:
+        last = year - YOUNGEST_MEMBER
+        value = say(
+            "{first} to {last}, not years of a Japanese era: {cell} is in {year}",
+            first=last - 99,
+            last=last,
+            cell=shown(members.age_cells[short[0]][0]),
+            year=year - int(rows.first_ages[members.ages.index(short[0])]),
+        )
+        sheet.assume(say("Two-digit birth years"), value, "columns")
     if members.sex_labels & {"1", "2"} and not own_codes:
-        yield "Census: sex 1 is read as male and 2 as female; census_sex_codes changes that."
-    used = header.columns.values()
-    if unread := [cell for at, cell in enumerate(header.cells) if cell and at not in used]:
-        yield f"Census: columns not read: {listed(unread)}."
+        sheet.assume(say("Codes for sex"), say("1 is read as male and 2 as female"), "sex_codes")
+    if members.summaries:
+        what = say("Rows with an age left out as totals or averages")
+        sheet.assume(what, sheet.lines(members.summaries), "range")
+    if members.skipped:
+        what = say("Rows left out as notes or totals")
+        sheet.assume(what, sheet.lines(members.skipped), "range", minor=not members.notes)
+    credits = [] if "contribution" in header.columns else header.credits()
+    for column in credits:
+        key = "point_value" if POINTS.search(spaced(header.cells[column])) else "columns"
+        value = say("left out, though it could give the contribution")
+        sheet.assume(say("Column {heading}", heading=headings.name(column)), value, key)
+    headings.leave_out_others({*header.columns.values(), *header.leaving, *credits})
 
 
-def total_notices(
-    sheet: Sheet, header: Header, members: Members, totals: set[str]
-) -> Iterator[str]:
+def total_notices(header: Header, members: Members, totals: set[str]) -> Iterator[str]:
     """Compare the file's own grand total, which is the largest of its total rows."""
     for role, values in members.figures.items():
         if role != "count" and "count" in header.columns and role not in totals:
             continue  # averages do not add up
         column = header.columns[role]
         stated = [
-            sheet.parse(row[column], index, column) or 0.0
+            header.headings.sheet.parse(row[column], index, column) or 0.0
             for index, row in members.total_rows
             if is_number(row[column])
         ]
         total = float(np.nansum(values))
         rounding = 1e-9 * total + (0 if role == "count" else math.sqrt(len(values)))
         if stated and min(abs(total - max(stated)), abs(total - sum(stated))) > rounding:
-            yield (
-                f"Census: {shown(header.of(role))} adds up to {total:,.12g}, but the file's own "
-                f"total is {max(stated):,.12g}. Check that no rows are missing."
+            yield say(
+                "Census: {heading} adds up to {total:,.12g}, but the file's own total is "
+                "{stated:,.12g}. Check that no rows are missing.",
+                heading=shown(header.of(role)),
+                total=total,
+                stated=max(stated),
             )
-
-
-def _counted(rows: int) -> str:
-    return "1 row" if rows == 1 else f"{rows:,} rows"

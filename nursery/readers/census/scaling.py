@@ -11,6 +11,7 @@ from nursery.readers.census.notes import read_notes
 from nursery.readers.census.units import take_apart
 from nursery.readers.tabular.labels import is_japanese, label, shown
 from nursery.readers.tabular.sheet import Sheet
+from nursery.wording import say
 
 LOWEST_YEARLY_YEN = 1_500_000
 """給与 is as often a month's pay as a year's. An average below this leaves it in doubt."""
@@ -42,7 +43,7 @@ def unit_factor(
     periods = {1} if role == "balance" else wording.periods or {1}
     factor = min(multiples) * min(periods)
     yen = average * factor
-    lowest, highest = CREDIBLE_YEN[role]
+    lowest, highest = CREDIBLE_YEN.get(role, (1e3, 1e8))
     in_yen = any(map(is_japanese, header.cells)) and not any(
         map(_NOT_YEN.search, [label(header.of(role)), *notes])
     )
@@ -52,33 +53,44 @@ def unit_factor(
     overruled = own == {1} and bool((noted.multiples | take_apart(above).multiples) - {1})
     doubt = ""
     if len(multiples) > 1 or len(wording.periods) > 1 or overruled:
-        doubt = "the file gives more than one unit"
+        doubt = say("the file gives more than one unit")
     elif _UNKNOWN_UNIT.search(wording.name):
-        doubt = "part of it is not understood"
+        doubt = say("part of it is not understood")
     elif noted.doubtful and not wording.multiples:
-        doubt = f"{shown(noted.doubtful[0])} may or may not give it"
+        doubt = say("{note} may or may not give it", note=shown(noted.doubtful[0]))
     elif spanning := _spanning_unit(header, role, not stated, period_open):
-        doubt = f"{shown(spanning)} stands above another column, and may cover this one too"
+        doubt = say(
+            "{unit} stands above another column, and may cover this one too", unit=shown(spanning)
+        )
     elif not stated and noted.rounded_to > 1 and np.any(figures % noted.rounded_to):
-        doubt = f"a note rounds it to {noted.rounded_to:,}, but the figures are not so rounded"
+        doubt = say(
+            "a note rounds it to {step:,}, but the figures are not so rounded",
+            step=noted.rounded_to,
+        )
     elif period_open and noted.other_period:
-        doubt = "a title or note speaks of monthly or weekly amounts"
-    elif in_yen and yen and not lowest <= yen <= highest:
-        doubt = f"an average of {yen:,.0f} yen{'' if role == 'balance' else ' a year'} is too "
-        doubt += "low" if yen < lowest else "high"
+        doubt = say("a title or note speaks of monthly or weekly amounts")
+    elif in_yen and 0 < yen < lowest:
+        doubt = say("an average of {yen:,.0f} yen is too low", yen=yen)
+    elif in_yen and yen > highest:
+        doubt = say("an average of {yen:,.0f} yen is too high", yen=yen)
     elif in_yen and role == "salary" and period_open and 0 < yen < LOWEST_YEARLY_YEN:
-        doubt = f"an average of {yen:,.0f} may be a month's pay"
+        doubt = say("an average of {yen:,.0f} may be a month's pay", yen=yen)
+    heading = header.headings.name(header.columns[role])
     if doubt:
-        monthly = (
-            "" if role == "balance" else ", 12 for monthly amounts, 12000 for thousands a month"
+        fix = say(
+            "Set {setting} to take it as written, or 1000 for thousands, 10000 for ten thousands, "
+            "12 for monthly amounts, 12000 for thousands a month.",
+            setting=sheet.dialect.setting("scale", {role: 1}),
         )
-        raise sheet.error(
-            f"the unit of {shown(header.of(role))} is unclear: {doubt}",
-            f"Set {sheet.dialect.option('scale')} = {{ {role} = 1 }} to take it as written, or "
-            f"1000 for thousands, 10000 for ten thousands{monthly}.",
-            header.row,
-            header.columns[role],
-        )
+        cause = say("the unit of {heading} is unclear: {doubt}", heading=heading, doubt=doubt)
+        raise sheet.error(cause, fix, header.row, header.columns[role])
+    if factor != 1:
+        unit = say("multiplied by {factor:,.0f}", factor=factor)
+    elif role == "balance":
+        unit = say("whole units of currency")
+    else:
+        unit = say("whole units of currency a year")
+    sheet.assume(say("Unit of {heading}", heading=heading), unit, "scale", minor=factor == 1)
     return float(factor)
 
 
@@ -103,13 +115,20 @@ def group_totals(sheet: Sheet, header: Header, amounts: str | None, grouped: boo
     bases = {role: take_apart(header.of(role)).bases for role in AMOUNTS if role in header.columns}
     unsaid = [role for role, said in bases.items() if len(said) != 1]
     if amounts and not ("count" in header.columns and unsaid):
-        reason = "the headers say" if "count" in header.columns else "there is no headcount column"
-        fix = f"Leave out {sheet.dialect.option('amounts')}."
-        raise sheet.error(f"average or total is not in question, as {reason}", fix, header.row)
+        cause = (
+            say("average or total is not in question, as the headers say")
+            if "count" in header.columns
+            else say("average or total is not in question, as there is no headcount column")
+        )
+        raise sheet.error(cause, sheet.dialect.leave_out("amounts"), header.row)
     if grouped and unsaid and not amounts:
-        cause = f"{shown(header.of(unsaid[0]))} could be each group's total or its average"
-        error = sheet.dialect.error("amounts", cause, '"average" or "total"')
-        raise error.within(sheet.file, sheet.place(header.row, header.columns[unsaid[0]]))
+        column = header.columns[unsaid[0]]
+        cause = say(
+            "{heading} could be each group's total or its average",
+            heading=header.headings.name(column),
+        )
+        fix = sheet.dialect.choose("amounts", "average", "total")
+        raise sheet.error(cause, fix, header.row, column)
     return {
         role
         for role, said in bases.items()

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from nursery.readers.tabular.labels import Cell, label
+from nursery.readers.tabular.labels import Cell, spaced
 
 
 def _words(english: str, japanese: str) -> re.Pattern[str]:
@@ -41,6 +41,7 @@ _FILLER = _words(
     "in|of|the|amounts?|units?|current|gross|years|(?:19|20)[0-9]{2}",
     "単位|(?<!年)金額|現在|西暦|和暦|歳|額",
 )
+_GLUED = re.compile(r"^(annual|yearly|monthly|weekly|total|average)(?=sal|pay|wage|pen|bal)")
 _SLASH = re.compile(r"/ ?(?=year|annum|yr|month|mth|mo\b|week)")
 
 
@@ -57,8 +58,7 @@ class Wording:
 
 def take_apart(cell: Cell) -> Wording:
     """Separate a header's name from its units."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", cell) if isinstance(cell, str) else cell
-    rest = _SLASH.sub(" per ", label(spaced))
+    rest = _SLASH.sub(" per ", _GLUED.sub(r"\1 ", spaced(cell)))
     periods, multiples, bases = set(), set(), set()
     for period, pattern in _PERIODS.items():
         rest, found = pattern.subn(" ", rest)

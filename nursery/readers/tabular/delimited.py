@@ -12,9 +12,17 @@ from nursery.readers.tabular.dialect import Dialect
 from nursery.readers.tabular.limits import MAX_COLUMNS, MAX_ROWS, MEGABYTE, check_limit
 from nursery.readers.tabular.numbers import is_number
 from nursery.readers.tabular.text import find_encoding
+from nursery.wording import say
 
-SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+SEPARATORS = {
+    "\t": say("tabs"),
+    ";": say("semicolons"),
+    "|": say("bars"),
+    ",": say("commas"),
+    " ": say("spaces"),
+}
 
+_LOST = re.compile(r"\ufffd|ï¿½|\?\?|[0-9]\?[,;\t]")
 _DECLARED = re.compile(r'"?sep=([\t;|,])"?\s*', re.IGNORECASE)
 
 
@@ -22,11 +30,24 @@ class DelimitedText:
     """The bytes of a text table, with the encoding and the separator found from them."""
 
     def __init__(self, data: bytes, file: str, dialect: Dialect) -> None:
-        check_limit(max(data.count(b"\n"), data.count(b"\r")), MAX_ROWS, "rows", file)
+        check_limit(max(data.count(b"\n"), data.count(b"\r")), MAX_ROWS, say("rows"), file)
         self.data = data
         self.file = file
         self.encoding = find_encoding(data, file, dialect.encoding, dialect.option("encoding"))
         self.separator = _find_separator(list(islice(filter(str.strip, self._lines()), 300)))
+
+    @property
+    def description(self) -> str:
+        return say(
+            "{encoding} text separated by {separator}",
+            encoding=self.encoding.removesuffix("-sig"),
+            separator=SEPARATORS[self.separator],
+        )
+
+    @property
+    def is_damaged(self) -> bool:
+        """Whether the first lines hold what a program writes for characters that it has lost."""
+        return any(_LOST.search(line) for line in islice(self._lines(), 50))
 
     def rows(self) -> Iterator[list[str]]:
         """One row for each line. A record with quoted line breaks is followed by empty rows."""
@@ -44,7 +65,7 @@ class DelimitedText:
         try:
             for row in reader:
                 if len(row) > MAX_COLUMNS:
-                    check_limit(len(row), MAX_COLUMNS, "columns", self.file)
+                    check_limit(len(row), MAX_COLUMNS, say("columns"), self.file)
                 if len(record) > 1:  # a stray quote must not swallow the rows after it
                     list(csv.reader(record, reader.dialect, strict=True))
                 yield row
@@ -53,17 +74,17 @@ class DelimitedText:
                 record.clear()
         except csv.Error:
             raise InputError(
-                "a quotation mark opens here and does not close, or a cell is far too long",
-                "Close or remove the mark.",
+                say("a quotation mark opens here and does not close, or a cell is far too long"),
+                say("Close or remove the mark."),
                 self.file,
-                f"line {reader.line_num - len(record) + 1}",
+                say("line {line}", line=reader.line_num - len(record) + 1),
             ) from None
 
     def _lines(self) -> Iterator[str]:
         stream = io.TextIOWrapper(io.BytesIO(self.data), self.encoding)
         while line := stream.readline(MEGABYTE + 1):
             if len(line) > MEGABYTE:
-                check_limit(len(line), MEGABYTE, "characters in one line", self.file)
+                check_limit(len(line), MEGABYTE, say("characters in one line"), self.file)
             yield line.lstrip("\ufeff")
 
 

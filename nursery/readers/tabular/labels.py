@@ -3,19 +3,34 @@
 import datetime
 import re
 import unicodedata
+from collections.abc import Iterable
+
+from nursery import wording
+from nursery.wording import Text
 
 Cell = str | float | datetime.date
 """A text file holds only strings. A blank cell is ""."""
 
+
+class PerCent(float):
+    """A workbook's number that is shown with a per-cent sign. 1.5% is 0.015."""
+
+    __slots__ = ()
+
+
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad\x1a"))
 _JAPANESE_GAP = re.compile(r"(?<=[\u3040-\u9fff]) (?=[\u3040-\u9fff])")
+_JOINT = re.compile(
+    r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})"
+    r"|(?i:(?<=date|year)(?=of[a-z ])|(?<=dateof|yearof)(?=[a-z]))"
+)
 _JAPANESE = re.compile(r"[\u3040-\u30ff\u4e00-\u9fff]")
 
 
 def text(cell: Cell) -> str:
     """The cell in half-width characters, trimmed, with single spaces; 65.0 gives "65"."""
     if isinstance(cell, float):
-        return f"{cell:.15g}"
+        return f"{100 * cell:.13g}%" if isinstance(cell, PerCent) else f"{cell:.15g}"
     plain = str(cell)
     if not (plain.isascii() and plain.isprintable()):
         plain = unicodedata.normalize("NFKC", plain).translate(_INVISIBLE)
@@ -25,6 +40,16 @@ def text(cell: Cell) -> str:
 def label(cell: Cell) -> str:
     """`text` in lower case, with underscores as spaces and no spaces inside Japanese words."""
     return _JAPANESE_GAP.sub("", " ".join(text(cell).replace("_", " ").casefold().split()))
+
+
+def spaced(cell: Cell) -> str:
+    """`label`, with words that were run together parted: "DateofBirth" gives "date of birth"."""
+    return label(_JOINT.sub(" ", text(cell)))
+
+
+def squeezed(cell: Cell) -> str:
+    """`label` with no spaces or punctuation, so that "Fund-return" and "FundReturn" are alike."""
+    return re.sub(r"[^\w%]", "", label(cell))
 
 
 def is_japanese(cell: Cell) -> bool:
@@ -38,7 +63,22 @@ def shown(cell: Cell) -> str:
     return repr(plain if len(plain) <= 40 else plain[:37] + "...")
 
 
+def all_shown(cells: Iterable[Cell]) -> Text:
+    """Every one of `cells` for a message, each as `shown`."""
+    return wording.listed(map(shown, cells))
+
+
+def runs(numbers: Iterable[int]) -> Text:
+    """Whole numbers in few words, with none left out: "3-5, 9"."""
+    spans: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if spans and number == spans[-1][1] + 1:
+            spans[-1][1] = number
+        else:
+            spans.append([number, number])
+    return wording.listed(f"{first}-{last}" if first < last else first for first, last in spans)
+
+
 def listed(cells: list[str] | tuple[str, ...], most: int = 12) -> str:
-    """The first few of `cells` for a message, each as `shown`."""
-    more = f" and {len(cells) - most} more" if len(cells) > most else ""
-    return ", ".join(map(shown, cells[:most])) + more
+    """As `all_shown`."""
+    return all_shown(cells)

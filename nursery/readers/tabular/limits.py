@@ -3,6 +3,7 @@
 from os import PathLike
 
 from nursery.errors import InputError
+from nursery.wording import say
 
 MEGABYTE = 2**20
 
@@ -21,7 +22,12 @@ def check_limit(count: int, limit: int, what: str, file: str | PathLike[str]) ->
     """Refuse `file` if it has more than `limit` of `what`, a plural such as "rows"."""
     if count > limit:
         raise InputError(
-            f"it has {count:,} {what} or more, and the limit is {limit:,}",
-            "Check that this is the right file, or keep only the part that is needed.",
+            say(
+                "it has {number:,} {what} or more, and the limit is {limit:,}",
+                number=count,
+                what=what,
+                limit=limit,
+            ),
+            say("Check that this is the right file, or keep only the part that is needed."),
             file,
         )

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from nursery.readers.tabular.labels import Cell, text
+from nursery.readers.tabular.labels import Cell, PerCent, text
 
 MISSING_MARKS = frozenset(
     {"", ".", "..", "...", "-", "--", "---", "‐", "–", "—", "―", "−", "ー", "・", "・・・", "*"}
@@ -24,6 +24,9 @@ _DIGITS = {
     for mark, group in (".,", ",.")
 }
 _USUAL = re.compile(r"-?(?:[0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{3})+)(?:\.[0-9]+)?")
+UNCALCULATED = "#UNCALCULATED!"
+"""Stands for a formula whose workbook was saved without its value."""
+_ERROR = re.compile(r"#[A-Z/0_]+[!?]|#N/A|Err:[0-9]{3}|#{3,}")
 _POWERS = {"%": -2, "‰": -3}
 
 
@@ -33,8 +36,18 @@ def is_missing(cell: Cell) -> bool:
 
 
 def has_per_cent_sign(cell: Cell) -> bool:
-    """Whether the cell states its own unit (% or ‰), which `parse_number` then applies."""
+    """Whether the cell states its own unit, by a sign or a format, which `parse_number` applies."""
+    return isinstance(cell, PerCent) or has_typed_sign(cell)
+
+
+def has_typed_sign(cell: Cell) -> bool:
+    """Whether the cell is text that ends in % or ‰."""
     return isinstance(cell, str) and text(cell).endswith(("%", "‰"))
+
+
+def is_error(cell: Cell) -> bool:
+    """Whether the cell is a spreadsheet's error, such as #REF!, or a formula with no value."""
+    return isinstance(cell, str) and _ERROR.fullmatch(cell) is not None
 
 
 def parse_number(cell: Cell, decimal: str = ".") -> float | None:
@@ -44,7 +57,7 @@ def parse_number(cell: Cell, decimal: str = ".") -> float | None:
     minus. "1.5%" gives 0.015. A unit in a header is the caller's business.
     """
     if isinstance(cell, float):
-        return cell if math.isfinite(cell) else None
+        return float(cell) if math.isfinite(cell) else None
     if not isinstance(cell, str) or len(cell) > 100:
         return None
     if decimal == "." and _USUAL.fullmatch(cell):  # a short cut for files of a million rows
@@ -71,6 +84,11 @@ def parse_number(cell: Cell, decimal: str = ".") -> float | None:
 def is_number(cell: Cell) -> bool:
     """Whether the cell is a number with either decimal mark."""
     return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
+
+
+def is_figure(cell: Cell) -> bool:
+    """Whether the cell is a number, or an error where one should be. #N/A is merely missing."""
+    return is_number(cell) or (is_error(cell) and not is_missing(cell))
 
 
 def decimal_votes(cells: Iterable[Cell], enough: int = 200) -> Counter[str]:

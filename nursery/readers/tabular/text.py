@@ -7,6 +7,7 @@ from pathlib import Path
 
 from nursery.errors import InputError
 from nursery.readers.tabular.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES, MEGABYTE, check_limit
+from nursery.wording import listed, say
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # begins as UTF-16's mark does, so it comes first
@@ -16,7 +17,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _FOREIGN_RUN = re.compile(r"([A-Za-z]?)([^\x00-\x7f]+)(?=([A-Za-z]?))")
-_RESAVE = "Save it as UTF-8"
 
 
 def read_bytes(path: str | PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
@@ -24,18 +24,21 @@ def read_bytes(path: str | PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         file = Path(path)
         if file.is_dir():
-            raise InputError("this is a folder", "Name a file in it.", path)
+            raise InputError(say("this is a folder"), say("Name a file in it."), path)
         size = file.stat().st_size
-        check_limit(size, limit, "bytes", path)
+        check_limit(size, limit, say("bytes"), path)
         with file.open("rb") as stream:
             data = stream.read((size or limit) + 1)  # a pipe has no size
     except FileNotFoundError:
-        raise InputError("there is no such file", "Check the name and the folder.", path) from None
+        fix = say("Check the name and the folder.")
+        raise InputError(say("there is no such file"), fix, path) from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        fix = "Check its name and permissions, and close any program that has it open."
-        raise InputError(f"it cannot be read ({cause})", fix, path) from None
-    check_limit(len(data), limit, "bytes", path)
+        fix = say("Check its name and permissions, and close any program that has it open.")
+        raise InputError(
+            say("it cannot be read ({reason})", reason=str(cause)), fix, path
+        ) from None
+    check_limit(len(data), limit, say("bytes"), path)
     return data
 
 
@@ -53,11 +56,20 @@ def find_encoding(
 
     `option` is how the user would give `encoding`, for messages.
     """
-    fix = f"{_RESAVE}, or name its encoding with {option}." if option else f"{_RESAVE}."
     codec = _named(encoding, file) if encoding else _marked(data) or _unmarked(data)
     if (line := _first_bad_line(data, codec)) is not None:
-        name = codec if encoding or _marked(data) else "UTF-8, UTF-16, CP932 or Windows-1252"
-        raise InputError(f"this is not {name} text", fix, file, f"line {line}")
+        tried = listed(("UTF-8", "UTF-16", "CP932", "Windows-1252"), "or")
+        raise InputError(
+            say(
+                "this is not {encoding} text",
+                encoding=codec if encoding or _marked(data) else tried,
+            ),
+            say("Save it as UTF-8, or name its encoding with {option}.", option=option)
+            if option
+            else say("Save it as UTF-8."),
+            file,
+            say("line {line}", line=line),
+        )
     return codec
 
 
@@ -66,8 +78,8 @@ def _named(encoding: str, file: str | PathLike[str]) -> str:
         b"\0\0\0\0".decode(encoding)
         name = codecs.lookup(encoding).name
     except (LookupError, ValueError):
-        fix = "Use a name such as utf-8, utf-16, cp932 or cp1252."
-        raise InputError(f"{encoding!r} is no known encoding", fix, file) from None
+        fix = say("Use a name such as utf-8, utf-16, cp932 or cp1252.")
+        raise InputError(say("{name!r} is no known encoding", name=encoding), fix, file) from None
     # What Windows calls Shift JIS is CP932, which adds characters such as circled digits.
     return {"utf-8": "utf-8-sig", "shift_jis": "cp932"}.get(name, name)
 

@@ -71,7 +71,7 @@ def test_japanese_rounding_and_caps_are_no_unit(read, note):
     ],
 )
 def test_any_other_mention_of_a_multiple_is_refused(read, note):
-    with pytest.raises(InputError, match=r"may or may not give it. Set census_scale"):
+    with pytest.raises(InputError, match=r"may or may not give it. Set --scale"):
         read(f"{note}\n{ENGLISH}")
     assert totals(read(f"{note}\n{ENGLISH}", scale={"salary": 2, "balance": 1})) == (1e4, 7e4)
 
@@ -90,17 +90,17 @@ def test_a_unit_above_one_column_is_not_given_to_the_others(read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("受給者名簿（月額）\n年齢,性別,年金額\n70,男,90000\n", "monthly.*census_scale"),
+        ("受給者名簿（月額）\n年齢,性別,年金額\n70,男,90000\n", "monthly.*--scale"),
         ("age,sex,salary\n40,M,5123\nRounded to the nearest thousand\n", "not so rounded"),
-        (",,（千円）,\n" + ENGLISH, r"column 4: .*may cover this one too.*\{ balance = 1"),
+        (",,（千円）,\n" + ENGLISH, r"column 4: .*may cover this one too.*balance=1"),
         (",,monthly,\nage,sex,pay,pension\n66,M,5,5\n", "'monthly' stands above another column"),
         (",,thousands\nage,sex,pay (yen)\n40,M,5\n", "more than one unit"),
         (ENGLISH + ",,(thousands),(yen)\n", "more than one unit"),
-        ("年齢,性別,標準報酬月額\n40,男,380\n", "4,560 yen a year is too low. Set census_scale"),
-        ("年齢,性別,年収\n40,男,520\n", "520 yen a year is too low"),
+        ("年齢,性別,標準報酬月額\n40,男,380\n", "4,560 yen is too low. Set --scale"),
+        ("年齢,性別,年収\n40,男,520\n", "520 yen is too low"),
         ("年齢,性別,年収（千円）\n40,男,5200000\n", "too high"),
-        ("年齢,性別,年収,残高\n40,男,5200000,900\n", r"too low.*\{ balance = 1"),
-        ("年齢,性別,年金額\n70,男,950\n", r"too low.*\{ pension = 1"),
+        ("年齢,性別,年収,残高\n40,男,5200000,900\n", r"too low.*balance=1"),
+        ("年齢,性別,年金額\n70,男,950\n", r"too low.*pension=1"),
         ("年号,生年月日,性別,年収\n昭和,52.03.15,男,5000000\n", "line 2, column 2: .*no era"),
         ("生年月日（和暦）,性別,年収\n52/03/15,男,5000000\n", "no era.*和暦"),
         ("元号,生年月日,性別,年収\n平成,30315,男,5000000\n", "no era"),
@@ -120,9 +120,7 @@ def test_small_amounts_stand_with_a_scale_or_another_currency(read):
 
 def test_two_digit_years_are_explained_and_full_ones_are_not(read):
     census = read("生年月日,性別,年収\n1990/1/5,男,5000000\n52/03/15,男,5000000\n")
-    assert (
-        "1912 to 2011, not as years of a Japanese era: '52/03/15' is in 1952" in census.notices[0]
-    )
+    assert "1912 to 2011, not years of a Japanese era: '52/03/15' is in 1952" in census.notices[0]
     census = read("生年月日（和暦）,性別,年収\nS52.3.15,男,5000000\n19770315,男,5000000\n")
     assert (census.actives[0, 49], census.notices) == (2, ())
 
@@ -134,7 +132,7 @@ def test_a_total_with_an_age_and_a_sex_is_no_member(read, title):
         f"設計,40,M,3,100\nTotal Rewards,40,M,4,100\n{title},40,M,7,100\n"
     )
     assert (census.actives.sum(), census.salaries.sum()) == (7, 700)
-    assert "left out as a total or an average (first: line 4)" in census.notices[0]
+    assert "left out as totals or averages: 4." in census.notices[0]
 
 
 def test_a_member_is_not_taken_for_a_total(read):
@@ -144,7 +142,7 @@ def test_a_member_is_not_taken_for_a_total(read):
 
 
 @pytest.mark.parametrize("heading", ["退職日", "資格喪失年月日", "Leaving date", "Date of exit"])
-def test_leavers_who_still_count_are_pointed_out(tmp_path, heading):
+def test_leavers_are_not_active(tmp_path, heading):
     rows = [
         ["age", "sex", "salary (USD)", "pension (USD)", heading],
         [40, "M", 1, "", ""],
@@ -155,6 +153,6 @@ def test_leavers_who_still_count_are_pointed_out(tmp_path, heading):
         [44, "M", 32, "", 20240331],
     ]
     path = write_workbook(tmp_path / "members.xlsx", {"A": rows})
-    notice = read_census(path, valuation_year=2026).notices[0]
-    assert f"2 rows with a date under '{heading}' still counted as active" in notice
-    assert "salaries of 48 a year (first: sheet 'A', row 6)" in notice
+    census = read_census(path, valuation_year=2026)
+    assert (census.actives.sum(), census.salaries.sum(), census.pensions.sum()) == (3, 7, 8)
+    assert f"left out: 2, with salaries of 48 a year, going by '{heading}'" in census.notices[0]

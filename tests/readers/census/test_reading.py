@@ -33,7 +33,8 @@ def test_a_japanese_extract(tmp_path):
     assert (census.rows, census.actives.sum(), census.actives[MALE, 46]) == (3, 2, 2)
     assert (census.salaries[MALE, 46], census.balances[MALE, 46]) == (750 * 12_000, 5_000_000)
     assert (census.pensioners[FEMALE, 76], census.pensions[FEMALE, 76]) == (1, 900_000)
-    assert [notice for notice in census.notices if "multiplied" not in notice] == []
+    units = [each.value for each in census.assumed if each.option == "--scale"]
+    assert units == ["multiplied by 12,000", "multiplied by 1,000", "multiplied by 1,000"]
 
 
 @pytest.mark.parametrize(
@@ -123,12 +124,12 @@ def test_status_decides_which_amounts_stand(read):
             "adds up to 500, but the file's own total is 900",
         ),
         ("id,age,sex,salary\n7,40,M,5\n7,40,M,5\n", "1 row with a repeated 'id'"),
-        ("age,sex,salary,balance\n40,M,5,\n", "blank balance, taken as 0 (first: line 2)"),
-        ("age,sex,salary\n40,M,\n", "active with no salary"),
-        ("age,sex,salary,pension\n66,M,5,5\n", "counted both"),
+        ("age,sex,salary,balance\n40,M,5,\n", "blank balance is taken as 0: 1 row (line 2)"),
+        ("age,sex,salary\n40,M,\n", "deferred, having no salary"),
+        ("age,sex,salary,pension\n66,M,5,5\n", "Counted both"),
         ("age,sex,salary\n40,2,5\n", "1 is read as male"),
-        ("age,sex,salary,bonus\n40,M,5,1\n", "not read: 'bonus'"),
-        ("age,sex,salary\n40,M,5\nA remark\n", "skipped (first: line 3"),
+        ("age,sex,salary,bonus\n40,M,5,1\n", "left out: 'bonus'"),
+        ("age,sex,salary\n40,M,5\nA remark\n", "left out as notes or totals: 3"),
     ],
 )
 def test_notices(read, content, notice):
@@ -138,20 +139,24 @@ def test_notices(read, content, notice):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        ("年齢,性別,給与\n40,男,350000\n", {}, "a month's pay. Set census_scale"),
+        ("年齢,性別,給与\n40,男,350000\n", {}, "a month's pay. Set members.census_scale"),
         ("Amounts are monthly\nage,sex,salary\n40,M,5\n", {}, "monthly.*census_scale"),
         ("In thousands\nage,sex,salary (yen)\n40,M,5\n", {}, "more than one unit"),
         ("age,sex,salary (lakh)\n40,M,5\n", {}, "may be the salary.*census_columns"),
         ("age,sex,pay (lakh)\n40,M,5\n", {"columns": {"salary": "pay (lakh)"}}, "not understood"),
         ("age,sex,no. of staff,salary\n40,M,9,5\n", {}, "may be the count"),
         ("age,sex,salary,pay\n40,M,5,5\n", {}, "could each be the salary"),
-        ("age,sex,count,salary\n40,M,10,300\n", {}, "total or its average. Set census_amounts"),
+        (
+            "age,sex,count,salary\n40,M,10,300\n",
+            {},
+            "total or its average. Set members.census_amounts",
+        ),
         ("age,sex,count,mean pay,mean pension\n66,M,9,5,5\n", {}, "both savers and pensioners"),
         ("age,sex,count,total salary\n40,M,0,300\n", {}, "line 2: a group of nobody"),
         ("age,sex,count,salary\n40,M,,300\n", {}, "line 2: there is no headcount"),
         ("age,sex,salary\n40,0,5\n", {}, "line 2, column 2: '0' .*census_sex_codes"),
         ("age,sex,salary\n40,1,5\n41,1,5\n", {}, "every sex is 1"),
-        ("age,salary\n40,5\n", {}, "or set census_sex"),
+        ("age,salary\n40,5\n", {}, "or set members.census_sex"),
         ("age,sex,status,salary\n40,M,X,5\n", {}, "no known status"),
         ("age,sex,salary\n40,M,-5\n", {}, "line 2, column 3: '-5' is no"),
         ("age,sex,salary\n40,M,5,000,000\n", {}, "line 2: .*more cells than the header"),
@@ -163,12 +168,12 @@ def test_notices(read, content, notice):
         ("dob,sex,salary\n01/02/03,M,5\n", {}, "census_date_order"),
         ("age,sex,salary\n40,M,5\nage,sex,pension\n70,M,5\n", {}, "line 3: a second table"),
         ("age,sex,salary\n", {}, "no members"),
-        ("age,sex,salary\n40,M,5\n", {"sex": "male"}, "Leave out census_sex"),
-        ("age,sex,salary\n40,M,5\n", {"amounts": "total"}, "Leave out census_amounts"),
-        ("age,sex,salary\n40,M,5\n", {"date_order": "dmy"}, "Leave out census_date_order"),
-        ("age,sex,salary\n40,M,5\n", {"sheet": "A"}, "Leave out census_sheet"),
+        ("age,sex,salary\n40,M,5\n", {"sex": "male"}, "Leave out members.census_sex"),
+        ("age,sex,salary\n40,M,5\n", {"amounts": "total"}, "Leave out members.census_amounts"),
+        ("age,sex,salary\n40,M,5\n", {"date_order": "dmy"}, "Leave out members.census_date_order"),
+        ("age,sex,salary\n40,M,5\n", {"sheet": "A"}, "Leave out members.census_sheet"),
         ("age,sex,salary\n40,M,5\n", {"scale": {"pension": 12}}, "no pension column"),
-        ("age,sex,salary\n40,M,5\n", {"columns": {"balance": "B"}}, "no column 'B'"),
+        ("age,sex,salary\n40,M,5\n", {"columns": {"balance": "Z"}}, "'Z' is not one column"),
         ("age,sex,salary\n40,M,5\n", {"columns": {"wage": "B"}}, "'wage' is unknown"),
         ("age,sex,salary\n40,M,5\n", {"encoding": "klingon"}, "no known encoding"),
     ],
@@ -178,13 +183,14 @@ def test_refusals_name_the_cause_and_the_option(read, content, options, message)
         read(content, **options)
 
 
-def test_sheets_are_added_only_when_asked(tmp_path):
+def test_sheets_that_could_overlap_are_added_only_when_asked(tmp_path):
     sheets = {
         "Actives": [["age", "sex", "salary"], [40, "M", 5]],
         "Retired": [["sex", "age", "pension"], ["F", 70, 3]],
     }
-    path = write_workbook(tmp_path / "members.xlsx", sheets)
-    with pytest.raises(InputError, match=r"each hold members. Set census_sheet"):
+    assert read_census(write_workbook(tmp_path / "apart.xlsx", sheets)).rows == 2
+    path = write_workbook(tmp_path / "members.xlsx", sheets | {"Last year": sheets["Actives"]})
+    with pytest.raises(InputError, match=r"each hold members. Set --sheet"):
         read_census(path, valuation_year=2026)
     census = read_census(path, valuation_year=2026, sheet=list(sheets))
     assert (census.rows, census.salaries[MALE, 40], census.pensions[FEMALE, 70]) == (2, 5, 3)
@@ -209,7 +215,7 @@ def test_the_reconciliation_catches_a_lost_cohort(read, monkeypatch):
 
 
 def test_every_option_is_a_plan_key():
-    names = list(inspect.signature(read_census).parameters)[2:]
+    names = list(inspect.signature(read_census).parameters)[2:-1]
     assert {f"census_{name}" for name in names} == set(CensusOptions.model_fields)
 
 
