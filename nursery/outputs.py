@@ -1,14 +1,21 @@
-"""Writing files: atomically, and never over a file that is not ours."""
+"""Writing files: all or none, and never over a file that is not ours.
+
+New files are drafted in a scratch folder's `new`, and those that they replace are moved to its
+`old`. The manifest goes in last. Until it has, the moves can be undone: at once after an error, or
+by the next run after a kill.
+"""
 
 import hashlib
 import json
 import os
-import uuid
+import shutil
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from nursery.errors import InputError
+from nursery.scratch import Scratch, abandoned
+from nursery.wording import say
 
 MANIFEST = ".nursery-files.json"
 """Lists, in each output folder, the files written there and their checksums."""
@@ -40,38 +47,82 @@ def _explained(place: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            f"cannot write here ({error.strerror or error})",
-            "Close the file if it is open in another program, or choose another folder.",
+            say("cannot write here ({reason})", reason=error.strerror or str(error)),
+            say("Close the file if it is open in another program, or choose another folder."),
             place,
         ) from error
 
 
+def _draft(path: Path, content: Content) -> None:
+    if callable(content):
+        content(path)
+    else:
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def _undo(folder: Path, scratch: Path) -> None:
+    """Put `folder` back as it was before the moves from `scratch`, unless they were completed."""
+    new, old = scratch / "new", scratch / "old"
+    if not (new / MANIFEST).exists():
+        return
+    drafted = _manifest(scratch)
+    for file in list(folder.iterdir()):
+        moved = file.name in drafted and not (new / file.name).exists()
+        if moved and _is_ours(file, drafted[file.name]):
+            file.replace(new / file.name)
+    for file in list(old.iterdir()):
+        if not os.path.lexists(folder / file.name):
+            file.replace(folder / file.name)
+    (new / MANIFEST).unlink()
+
+
+def _recover(folder: Path) -> None:
+    """Undo and remove whatever killed runs left in `folder`."""
+    for scratch in list(abandoned(folder)):
+        _undo(folder, scratch)
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
 @contextmanager
-def _draft(target: Path, content: Content) -> Iterator[Path]:
-    draft = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
-    try:
-        if callable(content):
-            content(draft)
-        else:
-            draft.write_bytes(content.encode() if isinstance(content, str) else content)
-        yield draft
-    finally:
-        draft.unlink(missing_ok=True)
+def drafting(folder: Path) -> Iterator[Scratch]:
+    """A scratch folder in `folder`. If that has to be made, and stays empty, it goes again."""
+    with _explained(folder):
+        made = [path for path in (folder, *folder.parents) if not path.exists()]
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            _recover(folder)
+            with Scratch(folder) as scratch:
+                yield scratch
+        finally:
+            with suppress(OSError):
+                for path in made:
+                    path.rmdir()
+
+
+def _tables(folder: Path) -> set[str]:
+    return {file.name for file in folder.glob("*") if file.suffix in (".csv", ".parquet")}
 
 
 def check_folder(folder: Path, names: list[str]) -> None:
-    """Refuse a folder in which writing `names` would destroy somebody's work."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError("this is a file, not a folder", "Name a folder for the output.", folder)
-    listed = _manifest(folder)
-    for name in names:
-        path = folder / name
-        if os.path.lexists(path) and not _is_ours(path, listed.get(name)):
-            raise InputError(
-                "this file was not written by nursery, or has been edited since",
-                "Move it away or choose another output folder. Nothing was overwritten.",
-                path,
-            )
+    """Refuse a folder that cannot take `names`, or in which they would destroy somebody's work."""
+    with _explained(folder):
+        nearest = next(p for p in (folder, *folder.parents) if p.exists() or p.is_symlink())
+        if not nearest.is_dir():
+            cause = say("this is a file, not a folder")
+            raise InputError(cause, say("Name a folder for the output."), nearest)
+        _recover(nearest)
+        Scratch(nearest).close()
+        listed = _manifest(folder)
+    for name in [*names, *sorted(_tables(folder) & listed.keys() - set(names))]:
+        with _explained(path := folder / name):
+            if _is_ours(path, listed.get(name)):
+                path.rename(path)  # Windows refuses this while another program holds the file.
+            elif name in names and os.path.lexists(path):
+                raise InputError(
+                    say("this file was not written by nursery, or has been edited since"),
+                    say("Move it away or choose another output folder. Nothing was overwritten."),
+                    path,
+                )
 
 
 def write_files(
@@ -79,38 +130,55 @@ def write_files(
     files: Mapping[str, Content],
     retire: tuple[str, ...] = (),
 ) -> None:
-    """Write `files` into `folder`, replacing none until all are complete.
+    """Write all of `files` into `folder`, or leave it as it was.
 
     Unedited tables of an earlier report are removed, so that none can pass for part of this one.
     Plan files stay, since later commands may run from them, unless `retire` names them.
     """
-    with _explained(folder), ExitStack() as stack:
-        check_folder(folder, list(files))
-        folder.mkdir(parents=True, exist_ok=True)
-        listed = _manifest(folder)
-        drafts = {
-            name: stack.enter_context(_draft(folder / name, content))
-            for name, content in files.items()
-        }
+    check_folder(folder, list(files))
+    with drafting(folder) as scratch:
+        new, old = scratch.path / "new", scratch.path / "old"
+        new.mkdir()
+        old.mkdir()
+        for name, content in files.items():
+            _draft(new / name, content)
+        drafted, listed = {name: _checksum(new / name) for name in files}, _manifest(folder)
+        outgoing = sorted(_tables(folder).union(retire, files))
+        outgoing = [name for name in outgoing if _is_ours(folder / name, listed.pop(name, None))]
+        _draft(scratch.path / MANIFEST, json.dumps(drafted))
+        _draft(new / MANIFEST, json.dumps(listed | drafted, indent=1))
         try:
-            for name, draft in drafts.items():
-                checksum = _checksum(draft)
-                draft.replace(folder / name)
-                listed[name] = checksum
-            tables = {file.name for file in folder.iterdir() if file.suffix in (".csv", ".parquet")}
-            for name in tables.union(retire) - set(files):
-                if _is_ours(folder / name, listed.pop(name, None)):
-                    (folder / name).unlink()
-        finally:
-            with _draft(folder / MANIFEST, json.dumps(listed, indent=1)) as draft:
-                draft.replace(folder / MANIFEST)
+            for name in outgoing:
+                with _explained(folder / name):
+                    (folder / name).replace(old / name)
+            for name in files:
+                _move_in(new / name, folder / name)
+            (new / MANIFEST).replace(folder / MANIFEST)
+        except BaseException:
+            try:
+                _undo(folder, scratch.path)
+            except BaseException:
+                scratch.abandon()  # It holds the old files, which the next run will put back.
+                raise
+            raise
+
+
+def _refuse_existing(path: Path) -> None:
+    if os.path.lexists(path):
+        raise InputError(
+            say("this file exists"), say("Choose another name, or move it away."), path
+        )
+
+
+def _move_in(draft: Path, path: Path) -> None:
+    _refuse_existing(path)
+    with _explained(path):
+        draft.replace(path)
 
 
 def write_new(path: Path, content: Content) -> None:
     """Write one file that must not exist yet."""
-    with _explained(path):
-        if os.path.lexists(path):
-            raise InputError("this file exists", "Choose another name, or move it away.", path)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with _draft(path, content) as draft:
-            draft.replace(path)
+    _refuse_existing(path)
+    with drafting(path.parent) as scratch, _explained(path):
+        _draft(draft := scratch.path / f"draft{path.suffix}", content)
+        _move_in(draft, path)

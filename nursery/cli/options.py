@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from nursery.errors import InputError
+from nursery.outputs import check_folder
 
 if TYPE_CHECKING:
     from nursery.plan.schema import Plan
@@ -26,9 +27,23 @@ Overrides = Annotated[
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
+
+
+def _checked(folder: Path | None) -> Path | None:
+    """Find a folder that cannot take a report before the work, and not after it."""
+    if folder is not None:
+        check_folder(Path(folder), ["report.html", "results.xlsx", "summary.json"])
+    return folder
+
+
 Out = Annotated[
     Path | None,
-    typer.Option("--out", metavar="DIR", help="Write a report and its tables to this folder."),
+    typer.Option(
+        "--out",
+        metavar="DIR",
+        callback=_checked,
+        help="Write a report and its tables to this folder.",
+    ),
 ]
 Threads = Annotated[
     int | None,

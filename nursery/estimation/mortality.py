@@ -16,7 +16,7 @@ from nursery.arrays import FloatArray
 from nursery.errors import InputError
 from nursery.mortality.makeham import fit_makeham
 from nursery.mortality.table import SEXES, Sex
-from nursery.outputs import write_files
+from nursery.outputs import check_folder, write_files
 from nursery.readers.mortality.assembly import Assembler
 from nursery.readers.mortality.reading import read_table
 from nursery.readers.mortality.settings import MortalitySettings
@@ -85,6 +85,7 @@ def _estimate(
     """Write japan.json and, given a projection or the cohort's table, japan-1947.json."""
     if projection and cohort:
         raise InputError("--projection and --cohort are two ways to one table", "Give one.")
+    check_folder(out, ["japan.json"])
     estimates = {"japan.json": estimate_japan(history)}
     if cohort:
         estimates["japan-1947.json"] = estimate_japan_1947(

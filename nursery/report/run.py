@@ -2,12 +2,11 @@
 
 import functools
 import shutil
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from nursery.analysis.run import Result
-from nursery.outputs import Content
+from nursery.outputs import Content, drafting
 from nursery.plan.saving import plan_text
 from nursery.report import charts, parquet
 from nursery.report.bundle import write_bundle
@@ -123,8 +122,8 @@ def write_run(result: Result, folder: Path, with_scenarios: bool = False) -> Pat
     summary = result.summary()
     tables = {"contents": contents(result.tables, summary["currency"], summary["price_year"])}
     extra: dict[str, Content] = {"plan.toml": plan_text(result.plan)}
-    with tempfile.TemporaryDirectory() as scratch:
+    with drafting(folder) as scratch:
         if with_scenarios:
-            parquet.write_scenarios(result, Path(scratch))
-            extra |= {n: functools.partial(shutil.move, Path(scratch, n)) for n in parquet.NAMES}
+            parquet.write_scenarios(result, scratch.path)
+            extra |= {n: functools.partial(shutil.move, scratch.path / n) for n in parquet.NAMES}
         return write_bundle(folder, run_page(result), tables | result.tables, summary, extra)

@@ -1,15 +1,14 @@
 """A design's plan, report and workbook, as files that name no path of the server."""
 
 import io
-import tempfile
 import zipfile
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
 from nursery.analysis.run import simulate
 from nursery.plan.saving import plan_text
 from nursery.report.run import write_run
+from nursery.scratch import Scratch
 from nursery.workbench.library import Design
 
 RUN_FILES = {"report": "report.html", "workbook": "results.xlsx"}
@@ -41,6 +40,6 @@ def run_file(
         tables=result.tables | {"assumptions": result.tables["assumptions"].map(scrubbed)},
         notices=tuple(map(scrubbed, result.notices)),
     )
-    with tempfile.TemporaryDirectory(prefix="nursery-") as folder:
-        write_run(result, Path(folder))
-        return RUN_FILES[kind], Path(folder, RUN_FILES[kind]).read_bytes()
+    with Scratch() as scratch:
+        write_run(result, scratch.path)
+        return RUN_FILES[kind], (scratch.path / RUN_FILES[kind]).read_bytes()

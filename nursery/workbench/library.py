@@ -22,6 +22,7 @@ from nursery.plan.loading import file_keys
 from nursery.plan.schema import Plan, nested, plan_values
 from nursery.public.scheme import Scheme
 from nursery.readers.tabular.text import read_bytes, read_text
+from nursery.scratch import Scratch
 
 Swap = Callable[[str, str], str]
 """From the key that names a file, and the path as written there, to another path."""
@@ -114,9 +115,9 @@ class Library:
     """Files by name, in a temporary folder. It starts with those of `parent`."""
 
     def __init__(self, parent: "Library | None" = None) -> None:
-        self._folder = tempfile.TemporaryDirectory(prefix="nursery-", ignore_cleanup_errors=True)
+        self._folder = Scratch()
         self._roots: tuple[Path, ...] = (
-            Path(self._folder.name),
+            self._folder.path,
             *(parent._roots if parent else ()),
         )
         self._files: dict[str, Path] = dict(parent._files) if parent else {}
@@ -124,14 +125,14 @@ class Library:
         self.size = 0
 
     def close(self) -> None:
-        self._folder.cleanup()
+        self._folder.close()
 
     def names(self) -> list[str]:
         return list(self._files)
 
     def store(self, name: str, content: bytes) -> Path:
         """Keep a file without listing it."""
-        path = Path(tempfile.mkdtemp(dir=self._folder.name), bare_name(name))
+        path = Path(tempfile.mkdtemp(dir=self._folder.path), bare_name(name))
         path.write_bytes(content)
         self.size += len(content)
         return path

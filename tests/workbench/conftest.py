@@ -50,7 +50,7 @@ def server(tmp_path_factory):
             yield Server(int(found[1]), folder, temporary)
             process.send_signal(signal.SIGINT)
             assert process.wait(PATIENCE / 1000) == 0
-            assert not list(temporary.glob("nursery-*")), "uploads outlived the server"
+            assert not list(temporary.glob("*nursery-*")), "uploads outlived the server"
         finally:
             process.kill()
 

@@ -1,13 +1,13 @@
 """The files that plans name: noticing a change in one, and carrying them to another machine."""
 
 import os
-import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from nursery.plan.loading import file_keys
 from nursery.plan.schema import Plan, plan_values
+from nursery.scratch import Scratch
 
 Stamp = tuple[int, ...] | None
 
@@ -64,12 +64,12 @@ class Copies:
     """Packed files, in a temporary folder that goes when this object does."""
 
     def __init__(self, packed: Mapping[str, bytes | None]) -> None:
-        self._folder = tempfile.TemporaryDirectory(prefix="nursery-")
+        self._folder = Scratch()
         self._paths = {}
         for index, (path, data) in enumerate(packed.items()):
             # Readers go by the name's suffix, and notices quote the name.
             name = path.replace("\\", "/").rpartition("/")[2].strip(".") or "file"
-            copy = Path(self._folder.name, str(index), name.replace(os.sep, "_").replace(":", "_"))
+            copy = Path(self._folder.path, str(index), name.replace(os.sep, "_").replace(":", "_"))
             self._paths[path] = str(copy)
             if data is not None:
                 copy.parent.mkdir()

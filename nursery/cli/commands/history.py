@@ -18,6 +18,7 @@ from nursery.cli.options import (
     Unit,
     plan_from,
 )
+from nursery.outputs import check_folder
 
 
 def _year(which: str) -> typer.models.OptionInfo:
@@ -47,6 +48,8 @@ def history(
 ) -> None:
     """Replay a country's record, with and without levelling."""
     design = plan_from(plan, overrides)
+    if out:
+        check_folder(out, ["plan.toml"])
 
     from nursery.analysis.history import history
     from nursery.report.history import COHORT_FORMATS, COLUMNS, findings, write_history
