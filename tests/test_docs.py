@@ -15,6 +15,7 @@ from tests.conftest import DATA
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIALS = ("README.md", "walkthrough.md", "decision.md")
 FENCE = re.compile(r'(?ms)^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$')
 PUBLISHED = re.compile(
     r"\b(jp_\w+|jgbcm_all|JSTdataset|EIOPA_|dnb_cp|mhlw20|soa_\w+|ust_|ff_|estimation)"
@@ -34,8 +35,9 @@ def run_module(words, monkeypatch):
 def test_the_examples_run(page, cli, request, monkeypatch):
     blocks = FENCE.findall(page.read_text(encoding="utf-8"))
     if any(PUBLISHED.search(body) for language, _, body in blocks if language != "text"):
+        assert page.name not in TUTORIALS, "a tutorial must supply the files that it needs"
         request.getfixturevalue("data")
-    for file in DATA.glob("*/*"):
+    for file in () if page.name in TUTORIALS else DATA.glob("*/*"):
         Path(file.name).symlink_to(file)
     names, printed = {"__name__": "example"}, ""
     for language, title, body in blocks:

@@ -89,8 +89,12 @@ class Workbench:
             raise HTTPException(413, f"A page holds at most {room / MEGABYTE:g} MB. {advice}")
         try:
             if request.path_params["kind"] == "plan":
-                base = bench.load(name, content)
-                return JSONResponse(filling(base, bench.bases[base]))
+                if name.lower().endswith(".zip"):
+                    base = bench.load_zip(name, content, room - bench.library.size)
+                else:
+                    base = bench.load(name, content)
+                files = {"files": bench.library.names()}
+                return JSONResponse(filling(base, bench.bases[base]) | files)
             name = bench.library.add(name, content)
         except Exception as error:
             raise HTTPException(422, sentence(failure(error, bench.library))) from None

@@ -14,9 +14,10 @@ from nursery.plan.loading import load_plan
 from nursery.plan.schema import Plan
 from nursery.progress import Listener
 from nursery.report.page import Page
+from nursery.workbench.archive import unpack
 from nursery.workbench.controls import CONTROLS
 from nursery.workbench.draft import Draft, control_for
-from nursery.workbench.library import Design, Library, with_bare_names
+from nursery.workbench.library import Design, Library, bare_name, with_bare_names
 from nursery.workbench.studies import STUDIES, study_of
 from nursery.workbench.worker import Worker
 
@@ -105,6 +106,14 @@ class Bench:
         """Take an uploaded plan file as a new base, and return its number."""
         self.bases.append(with_bare_names(load_plan(self.library.store(name, content))))
         return len(self.bases) - 1
+
+    def load_zip(self, name: str, content: bytes, room: int) -> int:
+        """The same for a zip of a plan and its files, which are kept only if the plan is sound."""
+        name, content, files = unpack(bare_name(name), content, room)
+        base = self.load(name, content)
+        for file, data in files.items():
+            self.library.add(file, data)
+        return base
 
     def design(self, draft: Draft) -> Design:
         return self.library.design(draft.plan(self.bases[draft.base]))

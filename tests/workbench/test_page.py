@@ -109,7 +109,8 @@ def test_uploads_and_downloads(page, server, cli, tmp_path):
     page.get_by_role("tab", name="Notes").click()
     expect(page.locator("#notes")).to_contain_text("生命表.csv")
 
-    packed = zipfile.ZipFile(io.BytesIO(download(page, "Plan")[1]))
+    saved = download(page, "Plan")[1]
+    packed = zipfile.ZipFile(io.BytesIO(saved))
     assert set(packed.namelist()) == {"plan.toml", "生命表.csv", "curve.csv", "staff.csv"}
     packed.extractall(tmp_path / "unpacked")
     run = cli("run", "unpacked/plan.toml", "--json", "--out", "results").json
@@ -124,6 +125,13 @@ def test_uploads_and_downloads(page, server, cli, tmp_path):
     for text in (report, cells, packed.read("plan.toml").decode(), page.content()):
         assert "staff.csv" in text
         assert server.temporary.name not in text
+
+    page.reload()  # A new page holds none of the files.
+    reach(page, "full")
+    upload(page, "plan", {"plan (1).zip": saved})
+    expect(page.get_by_role("heading", level=1)).to_have_text(name)
+    reach(page, "full")
+    assert figure(page, "fan") == median
 
 
 def test_every_tab_draws_its_charts(page):

@@ -88,7 +88,7 @@ async function take(purpose, files) {
   if (purpose === "plan") {
     const plans = files.length > 1 ? files.filter((file) => /\.toml$/i.test(file.name)) : files;
     if (plans.length !== 1) {
-      throw new Error("Choose one plan, ending in .toml, and any data files that it names.");
+      throw new Error("Choose one plan.zip, or one .toml plan and any data files that it names.");
     }
     const plan = await upload("plan", plans[0]);
     for (const file of files) if (file !== plans[0]) await upload("file", file);
