@@ -2,6 +2,12 @@
 
 from os import PathLike
 
+from nursery.wording import Text, edited, say, sentences
+
+
+def _without_stop(cause: str) -> str:
+    return cause.rstrip(".。")
+
 
 class InputError(Exception):
     """Input that cannot be used, with the file, the place in it, the cause and the fix.
@@ -23,9 +29,12 @@ class InputError(Exception):
         self.file = None if file is None else str(file)
         self.place = place
 
-    def __str__(self) -> str:
-        where = "".join(f"{part}: " for part in (self.file, self.place) if part)
-        return f"{where}{self.cause.rstrip('.')}. {self.fix}".rstrip()
+    def __str__(self) -> Text:
+        """The whole message. `str(error)` is itself a `Text`, and can be worded in any language."""
+        message = sentences(say("{cause}.", cause=edited(self.cause, _without_stop)), self.fix)
+        for where in filter(None, (self.place, self.file)):
+            message = say("{where}: {message}", where=where, message=message)
+        return message
 
     def within(self, file: str | PathLike[str] | None, place: str | None = None) -> "InputError":
         """The same error, with the file and the place filled in where it lacks them."""

@@ -87,3 +87,12 @@ def listed(items: Iterable[Any], last: str = ",") -> Text:
     links = {",": say(", "), ";": say("; "), "and": say(" and "), "or": say(" or ")}
     comma = links[";" if last == ";" else ","]
     return Text(functools.partial(_listed, tuple(items), comma, links[last]))
+
+
+def _edited(text: str, edit: Callable[[str], str], language: Language) -> str:
+    return edit(worded(text, language))
+
+
+def edited(text: str, edit: Callable[[str], str]) -> Text:
+    """`text` with an `edit` that suits every language, such as putting one path for another."""
+    return Text(functools.partial(_edited, text, edit))

@@ -11,6 +11,7 @@ import typer
 
 from nursery.cli import commands
 from nursery.errors import InputError
+from nursery.wording import say
 
 _ORDER = (
     "init run glidepath collar pooling_age fairness size compare stress sweep optimise "
@@ -61,7 +62,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except InputError as error:
         from nursery.cli.show import printable
 
-        print(f"Error: {printable(error)}", file=sys.stderr)
+        print(printable(say("Error: {message}", message=str(error))), file=sys.stderr)
         sys.exit(2)
 
 

@@ -19,6 +19,7 @@ from typing import Any, TypeVar
 
 from nursery.engine.workers import one_blas_thread, sending_to
 from nursery.errors import InputError
+from nursery.wording import say, sentences
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -40,10 +41,21 @@ def _failure(cause: str, fix: str) -> InputError:
 
 def _check_version(theirs: object, ours: str) -> None:
     if theirs != ours:
-        found = f"has nursery {theirs}" if isinstance(theirs, str) else "does not have nursery"
         raise _failure(
-            f"a machine of the cluster {found}, and this one has {ours}",
-            f"Install {_DISTRIBUTION}[cluster]=={ours} for the scheduler and every worker.",
+            say(
+                "a machine of the cluster has nursery {theirs}, and this one has {ours}",
+                theirs=theirs,
+                ours=ours,
+            )
+            if isinstance(theirs, str)
+            else say(
+                "a machine of the cluster does not have nursery, and this one has {ours}", ours=ours
+            ),
+            say(
+                "Install {package}[cluster]=={ours} for the scheduler and every worker.",
+                package=_DISTRIBUTION,
+                ours=ours,
+            ),
         )
 
 
@@ -68,8 +80,11 @@ class _Cluster:
         while not (threads := sum(self.client.nthreads().values())):
             if time.monotonic() > deadline:
                 raise _failure(
-                    f"the scheduler has had no worker for {WORKER_SECONDS:g} seconds",
-                    "Start one with dask worker ADDRESS.",
+                    say(
+                        "the scheduler has had no worker for {seconds:g} seconds",
+                        seconds=WORKER_SECONDS,
+                    ),
+                    say("Start one with dask worker ADDRESS."),
                 )
             time.sleep(0.1)
         return int(threads)
@@ -123,40 +138,43 @@ class _Cluster:
             yield from self._run(work, items, ordered)
         except KilledWorker:
             raise _failure(
-                "one part of the work killed every worker that tried it",
-                "See the workers' logs. They may need more memory, or fewer threads.",
+                say("one part of the work killed every worker that tried it"),
+                say("See the workers' logs. They may need more memory, or fewer threads."),
             ) from None
         except Exception as error:
             lost = isinstance(error, CancelledError | CommClosedError)
             if not lost and self.client.status == "running":
                 raise
             raise _failure(
-                "the scheduler went away before the work was done",
-                "Start it again and repeat the command.",
+                say("the scheduler went away before the work was done"),
+                say("Start it again and repeat the command."),
             ) from error
 
 
 def _connect(address: str) -> Any:
-    form = "Write the address that dask scheduler prints, as in tcp://host:8786."
+    form = say("Write the address that dask scheduler prints, as in tcp://host:8786.")
     host, _, port = address.rpartition("://")[2].rpartition(":")
     # Dask would fill in what is missing, or start a cluster of its own.
     if not (host.strip() and port.isdecimal() and 0 < int(port) < 2**16):
-        raise _failure(f"{address!r} does not name a host and a port", form)
+        raise _failure(say("{address!r} does not name a host and a port", address=address), form)
     try:
         from distributed import Client
     except ImportError:
         raise _failure(
-            "a cluster needs Dask, which is not installed",
-            'In the project\'s folder, run: pip install ".[cluster]"',
+            say("a cluster needs Dask, which is not installed"),
+            say('In the project\'s folder, run: pip install ".[cluster]"'),
         ) from None
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError:
         raise _failure(
-            f"no Dask scheduler answered at {address}", f"Check that it is running. {form}"
+            say("no Dask scheduler answered at {address}", address=address),
+            sentences(say("Check that it is running."), form),
         ) from None
     except (ValueError, TypeError, RuntimeError) as error:
-        raise _failure(f"Dask cannot use {address!r} ({error})", form) from None
+        raise _failure(
+            say("Dask cannot use {address!r} ({error})", address=address, error=str(error)), form
+        ) from None
 
 
 @contextmanager

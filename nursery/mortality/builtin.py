@@ -11,6 +11,7 @@ from nursery.errors import InputError
 from nursery.mortality.lee_carter import LeeCarter
 from nursery.mortality.makeham import Makeham
 from nursery.mortality.table import SEXES, Mortality
+from nursery.wording import listed, say
 
 NAMES = ("japan", "japan-1947")
 
@@ -32,9 +33,11 @@ def _japan() -> Mortality:
         LeeCarter(**stored[sex] | {key: np.array(stored[sex][key]) for key in "abk"})
         for sex in SEXES
     )
-    description = (
+    description = say(
         "Japan, whole population: a Lee-Carter projection of the Japanese Mortality Database "
-        f"(IPSS), {male.last_year - male.window + 1}-{male.last_year}"
+        "(IPSS), {first}-{last}",
+        first=male.last_year - male.window + 1,
+        last=male.last_year,
     )
     return Mortality(male.table(), female.table(), "japan", description)
 
@@ -42,10 +45,12 @@ def _japan() -> Mortality:
 def _japan_1947() -> Mortality:
     stored = parameters("japan-1947")
     male, female = (Makeham(**stored[sex]).table() for sex in SEXES)
-    description = (
+    description = say(
         "Japan, born in 1947: a Gompertz-Makeham law fitted from age 65 and scaled to life "
-        f"expectancies there of {male.life_expectancy(65, 0, False):.2f} (men) and "
-        f"{female.life_expectancy(65, 0, False):.2f} (women), with no further improvement"
+        "expectancies there of {men:.2f} (men) and {women:.2f} (women), with no further "
+        "improvement",
+        men=male.life_expectancy(65, 0, False),
+        women=female.life_expectancy(65, 0, False),
     )
     return Mortality(male, female, "japan-1947", description)
 
@@ -54,5 +59,8 @@ def _japan_1947() -> Mortality:
 def builtin(name: str) -> Mortality:
     """The built-in mortality called `name`, one of `NAMES`."""
     if name not in NAMES:
-        raise InputError(f"no built-in table is called {name!r}", f"Use {' or '.join(NAMES)}.")
+        raise InputError(
+            say("no built-in table is called {name!r}", name=name),
+            say("Use {names}.", names=listed(NAMES, "or")),
+        )
     return _japan() if name == "japan" else _japan_1947()

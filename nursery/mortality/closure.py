@@ -5,6 +5,7 @@ import numpy as np
 from nursery.arrays import FloatArray
 from nursery.errors import InputError
 from nursery.mortality.table import central_rate, death_probability
+from nursery.wording import say
 
 CLOSING_AGE = 120
 FITTED_AGES = 15
@@ -24,8 +25,12 @@ def close(first_age: int, q: FloatArray) -> FloatArray:
         return q
     if last_age < YOUNGEST_END or len(q) < 5:
         raise InputError(
-            f"the table covers ages {first_age} to {last_age}, too few to value a life annuity",
-            f"Use a table of at least five ages that reaches age {YOUNGEST_END}.",
+            say(
+                "the table covers ages {first_age} to {last_age}, too few to value a life annuity",
+                first_age=first_age,
+                last_age=last_age,
+            ),
+            say("Use a table of at least five ages that reaches age {age}.", age=YOUNGEST_END),
         )
     tail = np.clip(central_rate(q[-FITTED_AGES:]), 1e-6, 0.99)
     logit = np.log(tail / (1 - tail))

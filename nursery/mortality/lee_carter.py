@@ -8,6 +8,7 @@ from nursery.arrays import BoolArray, FloatArray
 from nursery.errors import InputError
 from nursery.mortality.closure import close
 from nursery.mortality.table import FINAL_YEAR, LifeTable, central_rate, death_probability
+from nursery.wording import say
 
 WINDOW = 30
 """Years fitted by default: long enough for a trend, short enough for b(x) to be today's."""
@@ -79,8 +80,8 @@ def _rank_one(
         k = _index(log_m - a[:, None], b, deaths[:, None] * known)
         if np.ptp(k) < 1e-9:
             raise InputError(
-                "the rates are the same in every year, so there is no trend to fit",
-                'Set projection to "period".',
+                say("the rates are the same in every year, so there is no trend to fit"),
+                say('Set projection to "period".'),
             )
         mean_k = known @ k / count
         centred = known * (k - mean_k[:, None])
@@ -115,22 +116,30 @@ def fit_lee_carter(
     window = min(window, m.shape[1])
     if window < FEWEST_YEARS or len(m) < 5:
         raise InputError(
-            f"a Lee-Carter fit needs {FEWEST_YEARS} years and 5 ages under 100; "
-            f"there are {window} and {len(m)}",
-            'Give a longer history, or set projection to "period".',
+            say(
+                "a Lee-Carter fit needs {fewest} years and 5 ages under 100; there are "
+                "{window} and {ages}",
+                fewest=FEWEST_YEARS,
+                window=window,
+                ages=len(m),
+            ),
+            say('Give a longer history, or set projection to "period".'),
         )
     known = m > 0
     sparse = known[:, -window:].sum(axis=1) < 3
     sparse |= np.isnan(m[:, -JUMP_OFF_YEARS:]).all(axis=1)
     if sparse.any() or not known.any(axis=0).all():
-        where = (
-            f"at age {first_age + sparse.argmax()}"
-            if sparse.any()
-            else f"in {first_year + known.any(axis=0).argmin()}"
-        )
         raise InputError(
-            f"there are too few death rates above zero {where} to fit a trend",
-            'Use the history of a larger population, or set projection to "period".',
+            say(
+                "there are too few death rates above zero at age {age} to fit a trend",
+                age=first_age + sparse.argmax(),
+            )
+            if sparse.any()
+            else say(
+                "there are too few death rates above zero in {year} to fit a trend",
+                year=first_year + known.any(axis=0).argmin(),
+            ),
+            say('Use the history of a larger population, or set projection to "period".'),
         )
     log_m = np.log(np.where(known, m, 1.0))
     q = death_probability(np.nanmean(m[:, -window:], axis=1))

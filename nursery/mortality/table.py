@@ -8,6 +8,7 @@ import numpy as np
 from nursery.arrays import FloatArray, IntArray
 from nursery.assumed import Assumption
 from nursery.errors import InputError
+from nursery.wording import say
 
 Sex = Literal["male", "female"]
 SEXES: tuple[Sex, Sex] = ("male", "female")
@@ -53,13 +54,17 @@ class LifeTable:
         if rates.ndim == 1:
             rates = rates[:, None]
         if rates.ndim != 2 or rates.size == 0 or not ((rates >= 0) & (rates <= 1)).all():
-            raise InputError("a life table needs a q between 0 and 1 for every age and year")
+            raise InputError(say("a life table needs a q between 0 and 1 for every age and year"))
         if (rates[-1] != 1).any():
-            raise InputError("the life table is not closed", "End it with an age where q is 1.")
+            raise InputError(
+                say("the life table is not closed"), say("End it with an age where q is 1.")
+            )
         if self.first_age < 0 or self.first_age + len(rates) - 1 > MAX_AGE:
-            raise InputError(f"the ages of a life table lie between 0 and {MAX_AGE}")
+            raise InputError(
+                say("the ages of a life table lie between 0 and {oldest}", oldest=MAX_AGE)
+            )
         if self.volatility is not None and self.volatility.shape != (len(rates),):
-            raise InputError("a life table needs one trend volatility for each age")
+            raise InputError(say("a life table needs one trend volatility for each age"))
         rates.flags.writeable = False
         object.__setattr__(self, "rates", rates)
 
@@ -77,9 +82,12 @@ class LifeTable:
         ages = np.asarray(ages)
         if ages.size and ages.min() < self.first_age:
             raise InputError(
-                f"the mortality table starts at age {self.first_age}, "
-                f"and a rate for age {ages.min()} is needed",
-                'Name a table for the younger ages, as in mortality.younger = "japan".',
+                say(
+                    "the mortality table starts at age {first}, and a rate for age {age} is needed",
+                    first=self.first_age,
+                    age=ages.min(),
+                ),
+                say('Name a table for the younger ages, as in mortality.younger = "japan".'),
             )
         return np.minimum(ages, self.last_age) - self.first_age
 
@@ -133,6 +141,7 @@ class Mortality:
         """The table of one sex."""
         if sex not in SEXES:
             raise InputError(
-                f"{sex!r} is not a sex that tables are kept for", "Use male or female."
+                say("{sex!r} is not a sex that tables are kept for", sex=sex),
+                say("Use male or female."),
             )
         return self.male if sex == "male" else self.female

@@ -11,6 +11,7 @@ from nursery.errors import InputError
 from nursery.parameters import FileName
 from nursery.plan.schema import Plan, plan_keys, plan_values
 from nursery.readers.tabular.text import read_text
+from nursery.wording import say
 
 MAX_PLAN_BYTES = 1_000_000
 
@@ -49,15 +50,22 @@ def parse_plan(text: str, file: str | PathLike[str] | None = None) -> Plan:
         plan = Plan(**{"format": 1} | tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
         cause, _, place = str(error).partition(" (at ")
+        at = re.fullmatch(r"line (\d+), column (\d+)\)", place)
         raise InputError(
-            f"this is not valid TOML ({cause[:1].lower()}{cause[1:]})",
-            'Write each line as key = value, with text and per cents in straight quotes ("1.5%"), '
-            "a point for decimals, and / in paths.",
+            say("this is not valid TOML ({problem})", problem=cause[:1].lower() + cause[1:]),
+            say(
+                "Write each line as key = value, with text and per cents in straight quotes "
+                '("1.5%"), a point for decimals, and / in paths.'
+            ),
             file,
-            place.rstrip(")") or None,
+            say("line {line}, column {column}", line=at[1], column=at[2])
+            if at
+            else say("end of document"),
         ) from None
     except (RecursionError, ValueError):
-        raise InputError("a value is too long or too deeply nested", "Shorten it.", file) from None
+        raise InputError(
+            say("a value is too long or too deeply nested"), say("Shorten it."), file
+        ) from None
     except InputError as error:
         raise error.within(file) from None
     plan._file = None if file is None else Path(file)
@@ -75,9 +83,13 @@ def load_plan(
     if path is not None:
         file = Path(path)
         if file.is_file() and file.stat().st_size > MAX_PLAN_BYTES:
-            raise InputError("a plan file is at most 1 MB", "Check that this is the plan.", file)
+            raise InputError(
+                say("a plan file is at most 1 MB"), say("Check that this is the plan."), file
+            )
         if not (text := read_text(file)).strip():
-            raise InputError("the file is empty", "For the default plan, write format = 2.", file)
+            raise InputError(
+                say("the file is empty"), say("For the default plan, write format = 2."), file
+            )
         # Japanese keyboards and web pages give wide or no-break spaces, which TOML does not allow.
         text = re.sub(r"(?m)^[^\"'#\n]+", lambda m: re.sub("[\u3000\xa0]", " ", m[0]), text)
         plan = parse_plan(re.sub(r"\r\n?", "\n", text), file)
@@ -100,8 +112,8 @@ def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
         key, equals, value = setting.partition("=")
         if not equals:
             raise InputError(
-                f"{setting!r} has no value",
-                "Write KEY=VALUE, as in levelling.floor=0.005.",
+                say("{setting!r} has no value", setting=setting),
+                say("Write KEY=VALUE, as in levelling.floor=0.005."),
                 place="--set",
             )
         overrides[key.strip()] = parse_value(value)

@@ -1,17 +1,19 @@
 """Pydantic's findings, as one error that names the key, the cause and the fix."""
 
 import difflib
+import re
 from collections.abc import Iterable
 
 from pydantic import ValidationError
 
 from nursery.errors import InputError
+from nursery.wording import listed, say
 
-_EXPECTED = {
-    "bool": "true or false",
-    "string": "text in quotes",
-    "dict": "a table, as in { key = value }",
-    "model": "a section, under a heading in square brackets",
+_FIXES = {
+    "bool": say("Write true or false."),
+    "string": say("Write text in quotes."),
+    "dict": say("Write a table, as in {{ key = value }}."),
+    "model": say("Write a section, under a heading in square brackets."),
 }
 
 
@@ -21,8 +23,12 @@ def unknown_key(key: str, known: Iterable[str]) -> InputError:
     name = key.rpartition(".")[2].lower()
     nearest = [k for k in keys if k.rpartition(".")[2] == name]
     nearest = nearest or difflib.get_close_matches(key.lower(), keys, n=1, cutoff=0.5)
-    fix = f"Did you mean {nearest[0]}?" if nearest else "`nursery init` writes out every key."
-    return InputError("there is no such key", fix, place=key)
+    fix = (
+        say("Did you mean {key}?", key=nearest[0])
+        if nearest
+        else say("`nursery init` writes out every key.")
+    )
+    return InputError(say("there is no such key"), fix, place=key)
 
 
 def explain(error: ValidationError, known: Iterable[str]) -> InputError:
@@ -35,8 +41,16 @@ def explain(error: ValidationError, known: Iterable[str]) -> InputError:
     if kind == "nursery":
         return InputError(context["cause"], context["fix"], place=key)
     if kind == "literal_error":
-        choices = context["expected"].replace("'", '"')
-        return InputError(f"{value} is not a choice here", f"Write {choices}.", place=key)
-    expected = _EXPECTED.get(kind.partition("_")[0]) if "too_" not in kind else None
-    fix = f"Write {expected}." if expected else f"{problem['msg']}."
-    return InputError(f"{value} cannot be used", fix, place=key)
+        choices = listed(re.split(", | or ", context["expected"].replace("'", '"')), "or")
+        return InputError(
+            say("{value} is not a choice here", value=value),
+            say("Write {choices}.", choices=choices),
+            place=key,
+        )
+    if kind == "string_too_long":
+        fix = say("Write at most {most} characters.", most=context["max_length"])
+    elif "too_" not in kind and kind.partition("_")[0] in _FIXES:
+        fix = _FIXES[kind.partition("_")[0]]
+    else:
+        fix = say("{advice}.", advice=problem["msg"])
+    return InputError(say("{value} cannot be used", value=value), fix, place=key)

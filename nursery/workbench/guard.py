@@ -12,6 +12,8 @@ from starlette.exceptions import HTTPException
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from nursery.wording import say
+
 MEGABYTE = 2**20
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
@@ -26,9 +28,10 @@ _HEADERS = {
 
 
 def too_large(limit: int) -> str:
-    return (
-        f"The file is over the limit of {limit / MEGABYTE:g} MB. Raise it with nursery serve "
-        "--max-upload, or name the file in the plan that nursery serve starts from."
+    return say(
+        "The file is over the limit of {limit:g} MB. Raise it with nursery serve "
+        "--max-upload, or name the file in the plan that nursery serve starts from.",
+        limit=limit / MEGABYTE,
     )
 
 
@@ -76,5 +79,5 @@ class Guard:
         elif scope["type"] == "websocket":
             await send({"type": "websocket.close", "code": 1008})
         else:
-            refusal = f"The workbench refuses this request's {header} header."
+            refusal = say("The workbench refuses this request's {header} header.", header=header)
             await PlainTextResponse(refusal, 403)(scope, receive, stamped)

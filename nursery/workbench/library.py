@@ -4,6 +4,7 @@ On the page a plan names each file by its bare name, and only a name in the libr
 a path. So no plan, setting or scheme file sent by a browser can make the server open its own files.
 """
 
+import functools
 import os
 import re
 import tempfile
@@ -23,6 +24,7 @@ from nursery.plan.schema import Plan, nested, plan_values
 from nursery.public.scheme import Scheme
 from nursery.readers.tabular.text import read_bytes, read_text
 from nursery.scratch import Scratch
+from nursery.wording import edited, say
 
 Swap = Callable[[str, str], str]
 """From the key that names a file, and the path as written there, to another path."""
@@ -36,9 +38,13 @@ def bare_name(path: str) -> str:
     name = unicodedata.normalize("NFC", re.split(r"[/\\]", path)[-1])
     name = re.sub(r'[\x00-\x1f\x7f<>:"|?*\ud800-\udfff]', "_", name).strip().rstrip(".")
     if not name or len(name.encode()) > 200:
-        raise InputError(f"{name[:40]!r} cannot be the name of a file", "Rename the file.")
+        raise InputError(
+            say("{name!r} cannot be the name of a file", name=name[:40]), say("Rename the file.")
+        )
     if not all(marker.is_path(name) for marker in file_keys().values()):
-        raise InputError(f"{name} is the name of built-in data", "Rename the file.")
+        raise InputError(
+            say("{name} is the name of built-in data", name=name), say("Rename the file.")
+        )
     return name
 
 
@@ -68,8 +74,10 @@ def _swapped_scheme(file: Path, swap: Swap) -> bytes:
     try:
         content = tomllib.loads(read_text(file))
     except (ValueError, RecursionError) as error:
-        fix = "Write each line as key = value."
-        raise InputError(f"this is not valid TOML: {error}", fix, file) from None
+        fix = say("Write each line as key = value.")
+        raise InputError(
+            say("this is not valid TOML: {error}", error=str(error)), fix, file
+        ) from None
     for section, field in Scheme.model_fields.items():
         if isinstance(table := content.get(section), dict):
             for name, info in getattr(field.annotation, "model_fields", {}).items():
@@ -87,8 +95,8 @@ def _naming() -> Swap:
         name = bare_name(path)
         if seen.setdefault(name.casefold(), os.path.normpath(path)) != os.path.normpath(path):
             raise InputError(
-                f"two different files are both called {name}",
-                "The workbench knows files by name alone, so rename one of them.",
+                say("two different files are both called {name}", name=name),
+                say("The workbench knows files by name alone, so rename one of them."),
             )
         return name
 
@@ -109,6 +117,13 @@ class Design:
     plan: Plan
     runnable: Plan
     files: dict[str, Path]
+
+
+def _without_folders(roots: tuple[Path, ...], text: str) -> str:
+    for root in roots:
+        folder = r"[/\\]+".join(map(re.escape, root.as_posix().split("/")))
+        text = re.sub(folder + r"[/\\]+\w+[/\\]*", "", text)
+    return text
 
 
 class Library:
@@ -167,8 +182,8 @@ class Library:
         def held(key: str, path: str) -> str:
             if (name := name_of(key, path)) not in self._files:
                 raise InputError(
-                    f"the file {name} has not been uploaded",
-                    "Upload it; the workbench opens no path that a plan names.",
+                    say("the file {name} has not been uploaded", name=name),
+                    say("Upload it; the workbench opens no path that a plan names."),
                 )
             files[name] = self._files[name]
             return name
@@ -192,10 +207,7 @@ class Library:
 
     def scrubbed(self, text: str) -> str:
         """`text` with bare names in place of the stored files' paths."""
-        for root in self._roots:
-            folder = r"[/\\]+".join(map(re.escape, root.as_posix().split("/")))
-            text = re.sub(folder + r"[/\\]+\w+[/\\]*", "", text)
-        return text
+        return edited(text, functools.partial(_without_folders, self._roots))
 
     def explained(self, error: InputError) -> InputError:
         """The same error, `scrubbed`."""

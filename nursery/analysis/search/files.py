@@ -1,5 +1,6 @@
 """The files that plans name: noticing a change in one, and carrying them to another machine."""
 
+import functools
 import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 from nursery.plan.loading import file_keys
 from nursery.plan.schema import Plan, plan_values
 from nursery.scratch import Scratch
+from nursery.wording import edited
 
 Stamp = tuple[int, ...] | None
 
@@ -60,6 +62,12 @@ def pack(plans: Iterable[Plan]) -> dict[str, bytes | None]:
     return {path: content(path) for path in {p for plan in plans for p in named_files(plan)}}
 
 
+def _with_originals(copies: Mapping[str, str], text: str) -> str:
+    for path, copy in copies.items():
+        text = text.replace(copy, path)
+    return text
+
+
 class Copies:
     """Packed files, in a temporary folder that goes when this object does."""
 
@@ -81,6 +89,4 @@ class Copies:
 
     def restored(self, text: str) -> str:
         """A message with the original paths in place of the copies'."""
-        for path, copy in self._paths.items():
-            text = text.replace(copy, path)
-        return text
+        return edited(text, functools.partial(_with_originals, self._paths))
