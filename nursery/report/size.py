@@ -290,7 +290,7 @@ def _sections(result: Sizing) -> Iterator[Section]:
 
 def size_page(result: Sizing) -> Page:
     summary = result.summary()
-    capital, fall = result.buffer_capital, summary["mortality_fall"]
+    capital = result.buffer_capital
     return Page(
         title=f"{summary['name']}: capital and margin",
         subtitle=f"Sized on {summary['scenarios']:,} scenarios and confirmed on as many more. "
@@ -302,10 +302,6 @@ def size_page(result: Sizing) -> Page:
             ),
             (cell(summary["buffer"]["capital"], ".3f"), "Times payroll"),
             (cell(result.risk_margin, ".2%"), "Risk margin"),
-            (
-                cell(fall["risk_margin"], ".2%"),
-                say("Margin used up if mortality falls by {size:.0%}", size=fall["size"]),
-            ),
             (
                 money(summary["payout_capital"], summary["currency"]),
                 "Opening surplus of the payout fund",
