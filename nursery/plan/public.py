@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from nursery.parameters import FileName, Section, number, rate
+from nursery.wording import say
 
 
 class PublicSettings(Section):
@@ -37,4 +38,4 @@ class PublicSettings(Section):
 
     def unused(self) -> dict[str, str]:
         keys = () if self.enabled else set(type(self).model_fields) - {"enabled"}
-        return dict.fromkeys(keys, "public.enabled is false")
+        return dict.fromkeys(keys, say("public.enabled is false"))

@@ -6,6 +6,7 @@ import pandas as pd
 
 from nursery.public.arguments import Source, checked
 from nursery.public.result import Result
+from nursery.public.scope import EMPLOYEES, JAPAN, YEARLY_RATES, Scope, file_scope
 from nursery.public.tables.growth import read_growth
 
 # Averages for Japan's Employees' Pension Insurance, from Hirose's Table S.2 (MHLW's data).
@@ -30,6 +31,8 @@ def aaron_condition(table: Source = None) -> Aaron:
     periods = pd.DataFrame(_EXAMPLE) if table is None else read_growth(table)
     growth = (1 + periods["wage_growth"]) * (1 + periods["population_growth"])
     ratio = growth / (1 + periods["fund_return"])
+    example = Scope(JAPAN, EMPLOYEES, YEARLY_RATES)
     return Aaron(
-        periods.assign(wage_bill_growth=growth - 1, funded_over_payg=ratio, payg_cheaper=ratio > 1)
+        periods.assign(wage_bill_growth=growth - 1, funded_over_payg=ratio, payg_cheaper=ratio > 1),
+        scope=example if table is None else file_scope(table, YEARLY_RATES),
     )

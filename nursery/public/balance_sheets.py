@@ -12,13 +12,17 @@ from nursery.parameters import Section, number, rate
 from nursery.public.arguments import OptionalGrowth, OptionalYear, Source, checked
 from nursery.public.flow_source import is_scheme, load_flows
 from nursery.public.flows import Flows, discount_factors
+from nursery.public.fund import source_scope
 from nursery.public.generations import generational_accounts
+from nursery.public.origins import scheme_scope
+from nursery.public.outlook import outlook
 from nursery.public.projection import population_notices
 from nursery.public.result import Result
 from nursery.public.scheme import Scheme
+from nursery.public.scope import NOT_STATED, OWN_UNIT, Scope
 from nursery.public.settings import load_scheme, validated
 from nursery.public.slide import expected_rows, run_years
-from nursery.public.valuation import outlook
+from nursery.wording import say
 
 OPEN_FUND_YEARS = 400
 """A scheme's open fund is followed this long, which stands in for ever."""
@@ -58,7 +62,7 @@ class BalanceSheet(Result):
 
 
 def _sheet(
-    reserve: float, benefits: float, past: float, contributions: float, payroll: float
+    scope: Scope, reserve: float, benefits: float, past: float, contributions: float, payroll: float
 ) -> BalanceSheet:
     balance = reserve + contributions - benefits
     values = {
@@ -80,6 +84,7 @@ def _sheet(
         balancing_cut=-balance / benefits if benefits else math.nan,
         accrued_cut=1 - reserve / past if past else math.nan,
         items=items.assign(share_of_payroll=items["value"] / payroll),
+        scope=scope,
     )
 
 
@@ -94,10 +99,14 @@ def _of_scheme(scheme: Scheme) -> BalanceSheet:
     notices = population_notices(scheme, view)
     if wages[-1] > 1e-4 * wages.sum():
         notices += (
-            f"The return is too close to wage growth, or below it, for the open fund's values to "
-            f"settle: they cover {OPEN_FUND_YEARS} years and would grow with more.",
+            say(
+                "The return is too close to wage growth, or below it, for the open fund's values "
+                "to settle: they cover {years} years and would grow with more.",
+                years=OPEN_FUND_YEARS,
+            ),
         )
     sheet = _sheet(
+        scheme_scope(scheme),
         scheme.base.reserve,
         float(discount @ (path.expenditure - path.subsidy)[:, 0]),
         float(generations["accrued"].sum()),
@@ -107,25 +116,31 @@ def _of_scheme(scheme: Scheme) -> BalanceSheet:
     return replace(sheet, generations=generations, notices=notices)
 
 
-def _of_flows(flows: Flows, tail_growth: float | None) -> BalanceSheet:
+def _of_flows(flows: Flows, tail_growth: float | None, scope: Scope) -> BalanceSheet:
     discount = discount_factors(flows.fund_return)[1]
     weights, notices = discount.copy(), flows.notices
     if tail_growth is None:
-        notices += (f"The values stop at {flows.years[-1]}. Give a tail growth rate to go on.",)
+        notices += (
+            say(
+                "The values stop at {year}. Give a tail growth rate to go on.", year=flows.years[-1]
+            ),
+        )
     elif tail_growth < flows.fund_return[-1]:
         weights[-1] *= (1 + flows.fund_return[-1]) / (flows.fund_return[-1] - tail_growth)
     else:
-        fix = f"Choose a rate below the last return, {flows.fund_return[-1]:.2%}."
-        raise InputError("flows that grow so fast have no present value", fix, place="tail_growth")
+        fix = say("Choose a rate below the last return, {rate:.2%}.", rate=flows.fund_return[-1])
+        cause = say("flows that grow so fast have no present value")
+        raise InputError(cause, fix, place="tail_growth")
     own_share = 1 - flows.subsidy / flows.expenditure
     if "accrued_expenditure" in flows.table:
         accrued = flows.table["accrued_expenditure"].to_numpy()
         if accrued[-1] > 0.01 * accrued.max():
-            notices += ("Accrued pensions are still being paid in the table's last year.",)
+            notices += (say("Accrued pensions are still being paid in the table's last year."),)
     else:
         accrued = np.full(len(discount), np.nan)
-        notices += ("The accrued-to-date sheet needs a column accrued_expenditure.",)
+        notices += (say("The accrued-to-date sheet needs a column accrued_expenditure."),)
     sheet = _sheet(
+        scope,
         flows.opening_reserve,
         float(weights @ (own_share * flows.expenditure)),
         float(discount @ (own_share * accrued)),
@@ -150,13 +165,18 @@ def balance_sheet(
     continues its last year's flows for ever at that rate.
     """
     if not (isinstance(source, Scheme | dict) or is_scheme(source)):
-        return _of_flows(load_flows(source, fund_return, base_year), tail_growth)
+        return _of_flows(
+            load_flows(source, fund_return, base_year), tail_growth, source_scope(source)
+        )
     options = {"fund_return": fund_return, "base_year": base_year, "tail_growth": tail_growth}
     for name, value in options.items():
         if value is not None:
-            raise InputError("this applies only to a table of flows", "Leave it out.", place=name)
+            raise InputError(
+                say("this applies only to a table of flows"), say("Leave it out."), place=name
+            )
     if isinstance(source, dict):
         given = validated(PresentValues, source)
         benefits, payroll = given.past + given.future, given.contributions / given.rate
-        return _sheet(given.reserve, benefits, given.past, given.contributions, payroll)
+        scope = Scope(NOT_STATED, say("the one whose present values were given"), OWN_UNIT)
+        return _sheet(scope, given.reserve, benefits, given.past, given.contributions, payroll)
     return _of_scheme(source if isinstance(source, Scheme) else load_scheme(source))

@@ -9,6 +9,7 @@ from nursery.errors import InputError
 from nursery.parameters import interpolate
 from nursery.public.scheme import Economy
 from nursery.public.tables.growth import read_economy
+from nursery.wording import say
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,14 @@ def expected_paths(economy: Economy, years: IntArray) -> Paths:
     if economy.file:
         table = read_economy(economy.file)
         if table["year"].iloc[0] > years[0] + 1:
-            cause = f"the table starts in {table['year'].iloc[0]}, after the projection does"
-            raise InputError(cause, f"Add a row for {years[0] + 1}.", economy.file)
+            raise InputError(
+                say(
+                    "the table starts in {year}, after the projection does",
+                    year=table["year"].iloc[0],
+                ),
+                say("Add a row for {year}.", year=years[0] + 1),
+                economy.file,
+            )
         keys = ("inflation", "real_wage_growth", "fund_return")
         rates = [np.interp(years, table["year"], table[key]) for key in keys]
     else:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from nursery.arrays import FloatArray, IntArray
 from nursery.errors import InputError
+from nursery.wording import say
 
 
 def investment_income(opening: FloatArray, cash_flow: FloatArray, rate: FloatArray) -> FloatArray:
@@ -55,8 +56,10 @@ class Flows:
         if year is None:
             return len(self.years) - 1
         if not self.years[0] <= year <= self.years[-1]:
-            fix = f"Choose a year from {self.years[0]} to {self.years[-1]}."
-            raise InputError(f"{year} is outside the projection", fix, place=name)
+            fix = say(
+                "Choose a year from {first} to {last}.", first=self.years[0], last=self.years[-1]
+            )
+            raise InputError(say("{year} is outside the projection", year=year), fix, place=name)
         return int(year - self.years[0])
 
     def reserves(self) -> FloatArray:

@@ -8,7 +8,17 @@ import pandas as pd
 from nursery.public.arguments import OptionalGrowth, OptionalYear, Source, checked
 from nursery.public.flow_source import is_scheme, load_flows
 from nursery.public.flows import first_year
+from nursery.public.origins import scheme_scope
 from nursery.public.result import Result
+from nursery.public.scope import OWN_UNIT, Scope, file_scope
+from nursery.public.settings import load_scheme
+
+
+def source_scope(source: Source) -> Scope:
+    """What a scheme, or a table of flows, is about."""
+    if source is None or is_scheme(source):
+        return scheme_scope(load_scheme(source))
+    return file_scope(source, OWN_UNIT)
 
 
 def indicators(accounts: pd.DataFrame) -> pd.DataFrame:
@@ -58,4 +68,4 @@ def project_fund(
     if "investment_income" in flows.given and not is_scheme(source):
         reported = indicators(flows.given.dropna(subset=["investment_income", "reserve"]))
     depletion = first_year(flows.years, years["reserve"] < 0)
-    return Fund(depletion, years, reported, notices=flows.notices)
+    return Fund(depletion, years, reported, notices=flows.notices, scope=source_scope(source))

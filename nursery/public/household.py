@@ -14,7 +14,9 @@ from nursery.parameters import Schedule, Section, interpolate, number, rate, who
 from nursery.public.arguments import Source
 from nursery.public.flows import first_year
 from nursery.public.result import Result
+from nursery.public.scope import JAPAN, NOT_STATED, Scope
 from nursery.public.settings import load_settings
+from nursery.wording import say
 
 _Age = Annotated[int, whole(15, 110)]
 _Yearly = Annotated[Schedule, rate(-0.5, 0.5, by="year")]
@@ -93,7 +95,8 @@ class Household(Section):
             ("wife_dies_at", "wife_stops_at"),
         ):
             if getattr(self, key) < getattr(self, earlier):
-                raise InputError(f"this is below {earlier}", "Put the ages in order.", place=key)
+                cause = say("this is below {key}", key=earlier)
+                raise InputError(cause, say("Put the ages in order."), place=key)
         return self
 
 
@@ -146,6 +149,22 @@ class Transfers(Result):
     cohorts: pd.DataFrame
 
 
+def _scope(home: Household) -> Scope:
+    """The defaults are Japan's, and one that is kept in yen fixes the unit of the rest."""
+    usual, year = Household(), home.price_year
+    if home.wage != usual.wage and home.basic_pension != usual.basic_pension:
+        unit = say("the source's own unit of money, at the level of {year}", year=year)
+        return Scope(NOT_STATED, say("the one in your assumptions"), unit)
+    units = {
+        "wages": say("yen, at the wage level of {year}", year=year),
+        "prices": say("yen, at the prices of {year}", year=year),
+    }
+    scheme = say("Employees' Pension Insurance under the rules of 1999")
+    if home.model_dump() != usual.model_dump():
+        scheme = say("{scheme}, with your changes", scheme=scheme)
+    return Scope(JAPAN, scheme, units[home.deflator])
+
+
 def net_transfers(file: Source = None, overrides: Mapping[str, object] | None = None) -> Transfers:
     """What each cohort's model household draws, less what it pays. `file` is a TOML file."""
     home = load_settings(Household, file, overrides)
@@ -160,4 +179,4 @@ def net_transfers(file: Source = None, overrides: Mapping[str, object] | None = 
             "effective_transfer": drawn - home.employee_share * paid,
         }
     )
-    return Transfers(home.price_year, first_year(born, drawn < paid), cohorts)
+    return Transfers(home.price_year, first_year(born, drawn < paid), cohorts, scope=_scope(home))

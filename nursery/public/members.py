@@ -10,6 +10,7 @@ from nursery.parameters import interpolate
 from nursery.public.japan_population import stylised_counts
 from nursery.public.scheme import Scheme
 from nursery.public.tables.population import read_population
+from nursery.wording import say
 
 
 @dataclass(frozen=True)
@@ -63,18 +64,23 @@ def _table(scheme: Scheme) -> tuple[IntArray, FloatArray]:
         known, counts = read_population([source] if isinstance(source, str) else source)
     if not known[0] <= scheme.base.year <= known[-1]:
         raise InputError(
-            f"the population runs from {known[0]} to {known[-1]}, "
-            f"which leaves out the base year, {scheme.base.year}",
-            "Give a table that includes it, or change base.year.",
+            say(
+                "the population runs from {first} to {last}, which leaves out the base year, "
+                "{year}",
+                first=known[0],
+                last=known[-1],
+                year=scheme.base.year,
+            ),
+            say("Give a table that includes it, or change base.year."),
             place="members.population",
         )
     return known, counts
 
 
-def _scaled(amounts: FloatArray, total: float, who: str) -> FloatArray:
+def _scaled(amounts: FloatArray, total: float, lacking: str) -> FloatArray:
     if not (amounts.sum(axis=1) > 0).all():
-        fix = "Check the ages in the population table and under [members]."
-        raise InputError(f"some year has no {who}", fix, place="members")
+        fix = say("Check the ages in the population table and under [members].")
+        raise InputError(lacking, fix, place="members")
     scaled: FloatArray = amounts * total / amounts[0].sum()
     return scaled
 
@@ -102,10 +108,14 @@ def membership(scheme: Scheme, last_year: int) -> Membership:
 
     return Membership(
         years=years,
-        contributors=_scaled(people * covered, base.contributors, "contributors"),
-        pensioners=_scaled(people * drawing, base.pensioners, "pensioners"),
-        payroll=_scaled(people * earning, payroll, "earnings"),
-        pensions=_scaled(people * drawing * size, base.expenditure, "pensions"),
+        contributors=_scaled(
+            people * covered, base.contributors, say("some year has no contributors")
+        ),
+        pensioners=_scaled(people * drawing, base.pensioners, say("some year has no pensioners")),
+        payroll=_scaled(people * earning, payroll, say("some year has no earnings")),
+        pensions=_scaled(
+            people * drawing * size, base.expenditure, say("some year has no pensions")
+        ),
         award=award,
         career=np.cumsum(earning) / earning.sum(),
         table_end=int(known[-1]),

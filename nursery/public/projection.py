@@ -7,11 +7,16 @@ import pandas as pd
 
 from nursery.parameters import interpolate
 from nursery.public.flows import first_year
+from nursery.public.origins import origin, scheme_scope
+from nursery.public.outlook import Outlook, outlook
 from nursery.public.result import Result
 from nursery.public.scheme import Scheme
 from nursery.public.settings import load_scheme
 from nursery.public.slide import expected_rows, run_years
-from nursery.public.valuation import Outlook, outlook
+from nursery.wording import say
+
+CURRENT_LAW_RATE = 0.504
+"""The final replacement rate in the past-30-years case of MHLW's 2024 valuation."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,8 @@ class Projection(Result):
 
     `balanced_in` is the first year in which less than the whole slide is taken, and
     `replacement_rate_then` the rate in that year. They are None if the slide is off or never ends.
+    For a variant of "japan-2024", `current_law_rate` is the final rate in MHLW's 2024 valuation of
+    the past-30-years case, which this model is not meant to reach.
     """
 
     balanced_in: int | None
@@ -28,6 +35,7 @@ class Projection(Result):
     depletion_year: int | None
     years: pd.DataFrame
     ages: pd.DataFrame
+    current_law_rate: float | None = None
 
 
 def population_notices(scheme: Scheme, view: Outlook) -> tuple[str, ...]:
@@ -35,7 +43,11 @@ def population_notices(scheme: Scheme, view: Outlook) -> tuple[str, ...]:
     end = view.members.table_end
     if end >= max(scheme.last_year, scheme.base.year + scheme.slide.horizon):
         return ()
-    return (f"The population table ends in {end}; its age structure is held from then on.",)
+    return (
+        say(
+            "The population table ends in {year}; its age structure is held from then on.", year=end
+        ),
+    )
 
 
 def project(scheme: Scheme | None = None) -> Projection:
@@ -84,5 +96,7 @@ def project(scheme: Scheme | None = None) -> Projection:
         depletion_year=first_year(path.years, path.reserve[:, 0] < 0),
         years=years.assign(funding_ratio=years["reserve"] / years["expenditure"]),
         ages=pd.concat(ages, ignore_index=True),
+        current_law_rate=CURRENT_LAW_RATE if origin(scheme) == "japan-2024" else None,
         notices=population_notices(scheme, view),
+        scope=scheme_scope(scheme),
     )

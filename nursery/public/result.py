@@ -5,16 +5,20 @@ from typing import Any
 
 import pandas as pd
 
+from nursery.public.scope import Scope
+
 
 @dataclass(frozen=True)
 class Result:
-    """Figures and pandas frames as attributes, and warnings for the user as `notices`."""
+    """Figures and pandas frames as attributes, what they are about, and warnings as `notices`."""
 
     notices: tuple[str, ...] = field(default=(), kw_only=True)
+    scope: Scope = field(kw_only=True)
 
     def summary(self) -> dict[str, Any]:
         """Everything but the notices, as `--json` prints it."""
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "notices"}
+        own = (f.name for f in fields(self) if f.name not in ("notices", "scope"))
+        return {name: getattr(self, name) for name in own} | {"scope": dict(vars(self.scope))}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The frames, by name."""

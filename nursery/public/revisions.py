@@ -11,7 +11,9 @@ from nursery.parameters import Schedule, rate, whole
 from nursery.public.arguments import Source, checked
 from nursery.public.indexation import Basis, Floor, apply_slide, revision_before_slide
 from nursery.public.result import Result
+from nursery.public.scope import JAPAN, YEARLY_RATES, Scope
 from nursery.public.tables.growth import read_revisions
+from nursery.wording import say
 
 # An invented spell of deflation and its end, in which each branch of the rule acts.
 _EXAMPLE = {
@@ -20,7 +22,7 @@ _EXAMPLE = {
     "wage_growth": [0.025, 0.005, -0.008, -0.002, 0.014, 0.03, 0.015],
     "slide": [-0.009] * 7,
 }
-_KINDS = ("new", "existing")
+_KINDS = {"new": say("new pensions"), "existing": say("existing pensions")}
 
 
 @dataclass(frozen=True)
@@ -47,10 +49,10 @@ def replay_revisions(
     """
     years = pd.DataFrame(_EXAMPLE) if table is None else read_revisions(table)
     if isinstance(one_off, float) or set(one_off or {}) - set(years["year"]):
-        span = f"{years['year'].min()} to {years['year'].max()}"
-        raise InputError(
-            "this needs a year of the table", f"Name one from {span}.", place="one_off"
+        fix = say(
+            "Name one from {first} to {last}.", first=years["year"].min(), last=years["year"].max()
         )
+        raise InputError(say("this needs a year of the table"), fix, place="one_off")
     carried, rows = np.ones(2), []
     for row in years.to_dict("records"):
         prices, wages = np.asarray(1 + row["inflation"]), np.asarray(1 + row["wage_growth"])
@@ -65,13 +67,20 @@ def replay_revisions(
 
     published = [kind for kind in _KINDS if f"published_{kind}" in years]
     notices = tuple(
-        f"{row['year']}: the rule gives {row[f'revision_{kind}']:.1%} for {kind} pensions and the "
-        f"table {row[f'published_{kind}']:.1%}. Was there a one-off change that year?"
+        say(
+            "{year}: the rule gives {ours:.1%} for {pensions} and the table {theirs:.1%}. Was "
+            "there a one-off change that year?",
+            year=row["year"],
+            ours=row[f"revision_{kind}"],
+            pensions=_KINDS[kind],
+            theirs=row[f"published_{kind}"],
+        )
         for row in years.to_dict("records")
         for kind in published
         if abs(row[f"revision_{kind}"] - row[f"published_{kind}"]) > 0.000501
     )
     differences = len(notices) if published else None
     if table is None:
-        notices = ("These years are made up, to show each branch of the rule.",)
-    return Revisions(differences, years, notices=notices)
+        notices = (say("These years are made up, to show each branch of the rule."),)
+    scope = Scope(JAPAN, say("the yearly revision of public pensions"), YEARLY_RATES)
+    return Revisions(differences, years, notices=notices, scope=scope)

@@ -13,12 +13,14 @@ from nursery.progress import track
 from nursery.public.arguments import Seed, checked
 from nursery.public.economy import Paths, random_paths
 from nursery.public.flows import discount_factors, first_year
+from nursery.public.origins import scheme_scope
+from nursery.public.outlook import Outlook, outlook
 from nursery.public.projection import population_notices
 from nursery.public.result import Result
 from nursery.public.scheme import Scheme
 from nursery.public.settings import load_scheme
 from nursery.public.slide import Projected, expected_rows, run_years
-from nursery.public.valuation import Outlook, outlook
+from nursery.wording import say
 
 _FAN = (5, 25, 50, 75, 95)
 _MOST_SCENARIO_YEARS = 3_000_000
@@ -131,15 +133,15 @@ def reserve_risk(
     scheme = scheme or load_scheme("japan-2004")
     most = _MOST_SCENARIO_YEARS // (scheme.last_year - scheme.base.year)
     if scenarios > most:
-        fix = f"Use at most {most:,}, or an earlier last_year."
-        raise InputError("so many would not fit in memory", fix, place="scenarios")
+        fix = say("Use at most {most:,}, or an earlier last_year.", most=most)
+        raise InputError(say("so many would not fit in memory"), fix, place="scenarios")
     view = outlook(scheme, scheme.last_year)
     expected = expected_rows(view, scheme.last_year)
     paths = random_paths(scheme.economy, expected, scenarios, seed)
     distribution = pd.DataFrame({"probability": np.arange(1, 100) / 100})
     ends, years = [], []
     # One outlook serves all four: the two that change the rate or subsidy never test the fund.
-    for name, policy in track(four_policies(scheme, view).items(), "Simulating policies", 4):
+    for name, policy in track(four_policies(scheme, view).items(), say("Simulating policies"), 4):
         run = run_years(policy, view, paths)
         years.append(_by_year(name, run))
         ends.append(
@@ -148,7 +150,9 @@ def reserve_risk(
         distribution[name] = np.quantile(run.reserve[-1], distribution["probability"])
     notices = population_notices(scheme, view)
     if scheme.slide.floor == "none" or scheme.slide.runs == "never":
-        notices += ("The scheme has no floor or no slide, so the second and third policies agree.",)
+        notices += (
+            say("The scheme has no floor or no slide, so the second and third policies agree."),
+        )
     # Whole years beside None, which pandas would otherwise turn into decimals.
     policies = pd.DataFrame(ends).assign(
         **{
@@ -164,4 +168,5 @@ def reserve_risk(
         years=pd.concat(years, ignore_index=True),
         distribution=distribution,
         notices=notices,
+        scope=scheme_scope(scheme),
     )

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from nursery.errors import InputError
 from nursery.parameters import FileName, Schedule, Section, number, rate, whole
 from nursery.public.indexation import Basis, Floor
+from nursery.wording import say
 
 Amount = Annotated[float, number(1e-9, 1e18)]
 YearlyShare = Annotated[Schedule, rate(0, 1, by="year")]
@@ -81,8 +82,8 @@ class Slide(Section):
 
     def unused(self) -> dict[str, str]:
         if self.runs == "never":
-            return dict.fromkeys(("floor", "carry_over", "longevity"), "the slide never runs")
-        return {"carry_over": "there is no floor"} if self.floor == "none" else {}
+            return dict.fromkeys(("floor", "carry_over", "longevity"), say("the slide never runs"))
+        return {"carry_over": say("there is no floor")} if self.floor == "none" else {}
 
 
 class Economy(Section):
@@ -118,12 +119,15 @@ class Economy(Section):
 
     def unused(self) -> dict[str, str]:
         keys = ("inflation", "real_wage_growth", "fund_return") if self.file else ()
-        return dict.fromkeys(keys, "economy.file gives this rate")
+        return dict.fromkeys(keys, say("economy.file gives this rate"))
 
 
 class Scheme(Section):
     """A scheme with one account. Tables by year are straight between points and level beyond."""
 
+    name: str = Field("", max_length=200, description="The scheme's name, for reports.")
+    country: str = Field("", max_length=200, description="Its country, for reports.")
+    unit: str = Field("", max_length=200, description="The unit of its money, for reports.")
     last_year: Annotated[int, whole(1901, 2400)] = Field(2120, description="The last year shown.")
     contribution_rate: Annotated[Schedule, rate(0.001, 1, by="year")] = Field(
         0.183, description="Contributions over wages."
@@ -142,8 +146,12 @@ class Scheme(Section):
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
         if self.last_year <= self.base.year:
-            cause = f"{self.last_year} is not after the base year, {self.base.year}"
-            raise InputError(cause, "Choose a later year.", place="last_year")
+            cause = say(
+                "{year} is not after the base year, {base}",
+                year=self.last_year,
+                base=self.base.year,
+            )
+            raise InputError(cause, say("Choose a later year."), place="last_year")
         return self
 
     def with_slide(self, **changes: object) -> Self:

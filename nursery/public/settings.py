@@ -13,6 +13,7 @@ from nursery.plan.messages import explain
 from nursery.public.arguments import Source
 from nursery.public.scheme import Scheme
 from nursery.readers.tabular.text import read_text
+from nursery.wording import listed, say
 
 S = TypeVar("S", bound=Section)
 
@@ -36,11 +37,11 @@ def validated(model: type[S], content: Mapping[str, Any]) -> S:
     except ValidationError as failure:
         keys = list(keys_of(model))
         error = explain(failure, keys)
-        listed = f"The keys are {', '.join(keys)}."
+        known = say("The keys are {keys}.", keys=listed(keys))
         if error.place in {e["loc"][0] for e in failure.errors() if e["type"] == "missing"}:
-            raise InputError("this is missing", listed, place=error.place) from None
+            raise InputError(say("this is missing"), known, place=error.place) from None
         # The plan's own advice for an unknown key does not apply here.
-        fix = listed if "nursery init" in error.fix else error.fix
+        fix = known if "nursery init" in error.fix else error.fix
         raise InputError(error.cause, fix, place=error.place) from None
 
 
@@ -48,8 +49,10 @@ def _read(file: Source) -> dict[str, Any]:
     try:
         return {} if file is None else tomllib.loads(read_text(file))
     except (ValueError, RecursionError) as error:
-        fix = 'Write each line as key = value, with text and per cents in quotes ("1.5%").'
-        raise InputError(f"this is not valid TOML: {error}", fix, file) from None
+        fix = say('Write each line as key = value, with text and per cents in quotes ("1.5%").')
+        raise InputError(
+            say("this is not valid TOML: {error}", error=str(error)), fix, file
+        ) from None
 
 
 def _overridden(content: dict[str, Any], overrides: Mapping[str, object] | None) -> dict[str, Any]:
@@ -58,7 +61,8 @@ def _overridden(content: dict[str, Any], overrides: Mapping[str, object] | None)
         table = content
         for section in sections:
             if not isinstance(table := table.setdefault(section, {}), dict):
-                raise InputError(f"{section} is not a table", "Set it as a whole.", place=key)
+                cause = say("{section} is not a table", section=section)
+                raise InputError(cause, say("Set it as a whole."), place=key)
         table[last] = value
     return content
 
@@ -86,7 +90,8 @@ def load_scheme(source: Source = None, overrides: Mapping[str, object] | None = 
     built_in = source is None or source in SCHEMES
     file = SCHEMES.get(source, source) if isinstance(source, str) else source
     if file is not None and not Path(file).exists():
-        raise InputError("there is no such file", f"Name one, or {' or '.join(SCHEMES)}.", file)
+        fix = say("Name one, or {names}.", names=listed(SCHEMES, "or"))
+        raise InputError(say("there is no such file"), fix, file)
     try:
         content = _read(file)
         for section, key in (("members", "population"), ("economy", "file")):
@@ -98,9 +103,8 @@ def load_scheme(source: Source = None, overrides: Mapping[str, object] | None = 
             for key, reason in part.unused().items():
                 place = f"{section}.{key}"
                 if key in part.model_fields_set and (not built_in or place in (overrides or {})):
-                    raise InputError(
-                        f"this would be ignored, as {reason}", "Remove it.", place=place
-                    )
+                    cause = say("this would be ignored, as {reason}", reason=reason)
+                    raise InputError(cause, say("Remove it."), place=place)
     except InputError as error:
         raise error.within(None if built_in else file) from None
     return scheme

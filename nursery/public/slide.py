@@ -12,9 +12,10 @@ from nursery.parameters import interpolate
 from nursery.public.economy import Paths
 from nursery.public.flows import investment_income
 from nursery.public.indexation import apply_slide, revision_before_slide
+from nursery.public.outlook import Outlook, outlook
 from nursery.public.scheme import Scheme
 from nursery.public.settings import load_scheme
-from nursery.public.valuation import Outlook, outlook
+from nursery.wording import say
 
 
 @dataclass(frozen=True)
@@ -130,14 +131,19 @@ def project_paths(
     given = [np.asarray(rates, dtype=float) for rates in (inflation, wage_growth, fund_return)]
     for rates, name in zip(given, ("inflation", "wage_growth", "fund_return"), strict=True):
         if rates.ndim != 2 or rates.shape != given[0].shape or not rates.size:
-            fix = "Give three arrays of one shape, [years, scenarios]."
-            raise InputError(f"the shape is {rates.shape}", fix, place=name)
+            fix = say("Give three arrays of one shape, [years, scenarios].")
+            raise InputError(say("the shape is {shape}", shape=rates.shape), fix, place=name)
         if not (np.isfinite(rates) & (rates > -1)).all():
-            raise InputError("a rate is missing, or -100% or less", "Give decimals.", place=name)
+            cause = say("a rate is missing, or -100% or less")
+            raise InputError(cause, say("Give decimals."), place=name)
     gap = start_year - scheme.base.year - 1
     if gap < 0:
-        cause = f"{start_year} is not after the scheme's base year, {scheme.base.year}"
-        raise InputError(cause, "Start later, or use an earlier scheme.", place="start_year")
+        cause = say(
+            "{year} is not after the scheme's base year, {base}",
+            year=start_year,
+            base=scheme.base.year,
+        )
+        raise InputError(cause, say("Start later, or use an earlier scheme."), place="start_year")
 
     view = outlook(scheme, start_year + len(given[0]) - 1)
     bridge = expected_rows(view, start_year - 1)

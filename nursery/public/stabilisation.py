@@ -10,8 +10,10 @@ from nursery.errors import InputError
 from nursery.public.arguments import Growth, OptionalGrowth, OptionalYear, Source, Span, checked
 from nursery.public.flow_source import load_flows
 from nursery.public.flows import Flows, first_year
+from nursery.public.fund import source_scope
 from nursery.public.result import Result
 from nursery.public.steady import funded_rate, golden_interest
+from nursery.wording import say
 
 
 def final_growth(flows: Flows) -> float:
@@ -115,13 +117,19 @@ def stabilise(
     """
     flows = load_flows(source, fund_return, base_year)
     if len(flows.years) < 2:
-        raise InputError("the projection has only one year", "Give a longer table.", source)
+        raise InputError(
+            say("the projection has only one year"), say("Give a longer table."), source
+        )
     growth, earned = final_growth(flows), float(flows.fund_return[-1])
     if earned <= growth:
         raise InputError(
-            f"the return, {earned:.2%}, does not beat the wage bill's growth, {growth:.2%}, "
-            "so a reserve pays for nothing in the long run",
-            "Pay-as-you-go is then the cheaper way; or try a higher return.",
+            say(
+                "the return, {earned:.2%}, does not beat the wage bill's growth, {growth:.2%}, "
+                "so a reserve pays for nothing in the long run",
+                earned=earned,
+                growth=growth,
+            ),
+            say("Pay-as-you-go is then the cheaper way; or try a higher return."),
             place="fund_return",
         )
     row = 0 if start_year is None else flows.row(start_year, "start_year")
@@ -142,7 +150,7 @@ def stabilise(
     )
     notices = flows.notices
     if empty := first_year(flows.years, years["with_change"] < 0):
-        notices += (f"Even with the change the fund is in debt in {empty}.",)
+        notices += (say("Even with the change the fund is in debt in {year}.", year=empty),)
     return Stabilisation(
         start_year=int(flows.years[row]),
         change=float(changes[0]),
@@ -162,4 +170,5 @@ def stabilise(
         ),
         years=years,
         notices=notices,
+        scope=source_scope(source),
     )

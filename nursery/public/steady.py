@@ -9,6 +9,8 @@ import pandas as pd
 from nursery.parameters import rate
 from nursery.public.arguments import Growth, Span, checked
 from nursery.public.result import Result
+from nursery.public.scope import NO_COUNTRY, SHARES_OF_WAGES, Scope
+from nursery.wording import say
 
 
 def funded_rate(
@@ -92,4 +94,5 @@ def steady_state(
         by_return=pd.DataFrame(
             {"real_return": returns, "funded": [contribution(r) for r in returns]}
         ),
+        scope=Scope(NO_COUNTRY, say("a stylised one in a steady state"), SHARES_OF_WAGES),
     )

@@ -14,7 +14,9 @@ from nursery.parameters import number, rate, whole
 from nursery.public.arguments import Growth, OptionalGrowth, Seed, Share, Span, checked
 from nursery.public.economy import lognormal_returns
 from nursery.public.result import Result
+from nursery.public.scope import NO_COUNTRY, SHARES_OF_WAGES, Scope
 from nursery.public.steady import golden_interest
+from nursery.wording import say
 
 _FAN = (5, 25, 50, 75, 95)
 
@@ -124,4 +126,5 @@ def treasury_swap(
         adjustment_probability=float((extras != 0).any(axis=0).mean()),
         arrangements=pd.DataFrame(arrangements),
         years=pd.DataFrame({"year": np.arange(1, years + 1), **fans}),
+        scope=Scope(NO_COUNTRY, say("a stylised one in a steady state"), SHARES_OF_WAGES),
     )

@@ -11,7 +11,9 @@ from nursery.parameters import number, rate
 from nursery.public.arguments import OptionalGrowth, OptionalYear, Source, Span, checked
 from nursery.public.flow_source import load_flows
 from nursery.public.flows import Flows, discount_factors, first_year
+from nursery.public.fund import source_scope
 from nursery.public.result import Result
+from nursery.wording import say
 
 
 def rates_for_funding_ratio(flows: Flows, target: float) -> FloatArray:
@@ -51,6 +53,18 @@ def ultimate_rate(flows: Flows, stairs: FloatArray, target: float, row: int) -> 
     if needed <= values[0]:
         return float(needed / weights.sum())
     return float(np.interp(needed, values, levels)) if needed <= values[-1] else None
+
+
+def _cannot_pay(schedule: str, year: int) -> str:
+    return {
+        "level_funding": say(
+            "Under the level funding rate the fund cannot pay pensions in {year}.", year=year
+        ),
+        "level_balance": say(
+            "Under the level balance rate the fund cannot pay pensions in {year}.", year=year
+        ),
+        "stepped": say("Under the stepped rate the fund cannot pay pensions in {year}.", year=year),
+    }[schedule]
 
 
 @dataclass(frozen=True)
@@ -105,13 +119,12 @@ def contribution_rates(
     years["net_cost_rate"] = (flows.expenditure - flows.subsidy) / flows.payroll
     notices = list(flows.notices)
     if ultimate is None:
-        notices.append("The steps are too small to reach the funding ratio. Try larger ones.")
+        notices.append(say("The steps are too small to reach the funding ratio. Try larger ones."))
     for name, rates in schedules.items():
         ratios = replace(flows, contribution_rate=rates).reserves() / flows.expenditure
         years[f"{name}_rate"], years[f"{name}_funding_ratio"] = rates, ratios
         if empty := first_year(flows.years[: row + 1], ratios[: row + 1] < -1e-9):
-            label = name.replace("_", " ")
-            notices.append(f"Under the {label} rate the fund cannot pay pensions in {empty}.")
+            notices.append(_cannot_pay(name, empty))
     return ContributionRates(
         target_year=int(flows.years[row]),
         funding_ratio_rate=funding,
@@ -121,4 +134,5 @@ def contribution_rates(
         ultimate_from=None if ultimate is None else first_year(flows.years, stairs >= ultimate),
         years=years[: row + 1],
         notices=tuple(notices),
+        scope=source_scope(source),
     )

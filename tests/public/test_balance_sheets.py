@@ -97,3 +97,19 @@ def test_later_cohorts_fare_worse_and_all_gain_on_their_own_share():
     assert cohorts["net_transfer"].is_monotonic_decreasing
     assert cohorts["net_transfer"].iloc[0] > 0 > cohorts["net_transfer"].iloc[-1]
     assert (cohorts["effective_transfer"] > 0).all()
+
+
+def test_the_gap_to_table_12_is_in_the_benefits_and_longer_lives_narrow_it():
+    paid, drawn = np.array([[12, 24, 34, 44, 52, 60, 64, 68, 68], [68, 65, 57, 51, 50, *[49] * 4]])
+
+    def gaps(**overrides):
+        cohorts = net_transfers(overrides=overrides).cohorts / 1e6
+        return cohorts["contributions"] - paid, cohorts["benefits"] - drawn
+
+    def miss(**overrides):
+        contributions, benefits = gaps(**overrides)
+        return np.sqrt(np.mean((benefits - contributions) ** 2))
+
+    contributions, benefits = gaps()
+    assert (benefits < contributions).all() and (contributions < 0).all()
+    assert miss(husband_dies_at=85, wife_dies_at=90) < miss() < miss(wage=1.15 * 315_353)

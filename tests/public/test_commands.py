@@ -1,4 +1,6 @@
+import html
 import json
+import re
 
 import pytest
 
@@ -28,7 +30,32 @@ def test_each_example_prints_and_writes_what_its_function_returns(cli, tmp_path,
     assert any(character.isdigit() for character in outcome.out)
     written = json.loads((tmp_path / "out/summary.json").read_text())
     assert written == json.loads(json_text(COMMANDS[command]().summary()))
-    assert '"xaxis": {"title"' in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    page = html.unescape((tmp_path / "out/report.html").read_text(encoding="utf-8"))
+    assert '"xaxis": {"title"' in page
+    scope = "Country: {country}. Scheme: {scheme}. Unit: {unit}.".format(**written["scope"])
+    assert scope in page and outcome.out.startswith(scope)
+
+
+def test_only_japans_totals_are_called_japans(table, hirose):
+    def scope(**overrides):
+        return vars(public.project(public.load_scheme(None, overrides)).scope)
+
+    assert (scope()["country"], scope()["unit"]) == ("Japan", "trillions of nominal yen")
+    richer = scope(**{"base.reserve": 400})
+    assert richer["unit"] == scope()["unit"] and "your changes" in richer["scheme"]
+    own = {"base.contributions": 900, "base.expenditure": 1000}
+    assert "Japan" not in str(scope(**own)) and "yen" not in str(scope(**own))
+    stated = {"country": "Utopia", "scheme": "Basic", "unit": "crowns"}
+    assert scope(**own, country="Utopia", name="Basic", unit="crowns") == stated
+    assert "Employees'" in public.project_fund("japan-2004").scope.scheme
+    given = public.project_fund(hirose).scope
+    assert "hirose.csv" in given.scheme and "yen" not in given.unit
+    assert "yen" not in public.net_transfers(overrides={"wage": 9, "basic_pension": 2}).scope.unit
+
+
+def test_one_slide_is_not_passed_off_as_current_law(cli):
+    assert re.search("55.5% is not .* current law.* 50.4%", cli("public", "project").out)
+    assert "50.4%" not in cli("public", "project", "japan-2004").out
 
 
 def test_steady_state_keeps_its_interface(cli):

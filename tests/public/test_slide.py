@@ -79,6 +79,19 @@ def test_slide_stopped_by_the_floor_is_taken_later_only_with_carry_over(
     assert path.existing_index[:, 0] == pytest.approx([1, 1, 1.1 * (0.99 * 0.997) ** slides])
 
 
+def test_slide_carried_over_lapses_when_the_slide_stops(shrinking):
+    scheme = load_scheme(None, shrinking | {"economy.fund_return": 0.015, "subsidy_share": 0})
+    prices = np.array([[0.005], [0.002], [0.03], [0.03], [0.08]])
+    # A windfall ends the slide in the third year, and a crash starts it again in the fifth.
+    returns = np.array([[0.015], [30.0], [0.015], [-0.99], [0.015]])
+    path = project_paths(prices, prices + 0.001, returns, start_year=2025, scheme=scheme)
+    assert path.sliding[:, 0].tolist() == [True, True, False, False, True]
+    # The floor stopped 1.9% in the first two years. The fifth has room for it, and takes its own.
+    slide = 0.99 * 0.997
+    assert path.existing_index[:, 0] == pytest.approx([1, 1, 1.03, 1.03**2, 1.03**2 * 1.08 * slide])
+    assert path.new_index[-1, 0] == pytest.approx(1.031**2 * 1.081 * slide)
+
+
 @pytest.mark.parametrize("name", ["japan-2024", "japan-2004"])
 def test_the_slide_ends_when_the_fund_will_hold_its_target_at_the_horizon(name):
     overrides = {"slide.runs": "once", "slide.target": 2, "last_year": 2160}

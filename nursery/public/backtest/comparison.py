@@ -17,7 +17,9 @@ from nursery.public.backtest.performance import annualised, drawdowns, excess_st
 from nursery.public.backtest.rules import FAMILIES, rules_for
 from nursery.public.backtest.trading import Record, Trading, aims_within, follow
 from nursery.public.result import Result
+from nursery.public.scope import JAPAN, NO_COUNTRY, Scope, file_scope
 from nursery.public.tables.markets import ASSETS, SIGNALS, read_returns
+from nursery.wording import listed, say, say_count
 
 
 @dataclass(frozen=True)
@@ -37,25 +39,44 @@ class Backtest(Result):
 
 def _history(table: Source, proxies: Mapping[str, str | Path]) -> tuple[pd.DataFrame, list[str]]:
     if table is not None and proxies:
-        raise InputError("there are two histories", "Give a table of returns or the proxy files.")
+        raise InputError(
+            say("there are two histories"), say("Give a table of returns or the proxy files.")
+        )
+    notices: list[str]
     if proxies:
         history, notices = proxy_history(proxies), [PROXY_NOTICE]
     elif table is not None:
         history, notices = read_returns(table), []
     else:
-        return random_history(), ["This market is made up: it shows the method and is no evidence."]
+        return random_history(), [
+            say("This market is made up: it shows the method and is no evidence.")
+        ]
     months = pd.PeriodIndex(history.index)
     if len(months) and len(missing := pd.period_range(months[0], months[-1]).difference(months)):
-        raise InputError(f"there are no returns for {missing[0]}", "Fill the gap.", table)
+        raise InputError(
+            say("there are no returns for {month}", month=str(missing[0])),
+            say("Fill the gap."),
+            table,
+        )
     return history, notices
+
+
+def _scope(table: Source, proxies: bool) -> Scope:
+    if table is not None:
+        return file_scope(table, say("nominal returns"))
+    if proxies:
+        return Scope(JAPAN, say("the public pension's reserve"), say("nominal returns in yen"))
+    return Scope(NO_COUNTRY, say("a reserve in a made-up market"), say("nominal returns"))
 
 
 def _limits(targets: FloatArray, bands: FloatArray) -> tuple[FloatArray, FloatArray]:
     if len(targets) != len(ASSETS) or abs(targets.sum() - 1) > 1e-9:
-        fix = f"Give weights that add up to 1 for {', '.join(ASSETS)}."
-        raise InputError("these are not a portfolio's weights", fix, place="targets")
+        fix = say("Give weights that add up to 1 for {assets}.", assets=listed(ASSETS))
+        raise InputError(say("these are not a portfolio's weights"), fix, place="targets")
     if len(bands) != len(ASSETS):
-        raise InputError("each asset needs a band", "Give five, like the targets.", place="bands")
+        raise InputError(
+            say("each asset needs a band"), say("Give five, like the targets."), place="bands"
+        )
     return (targets - bands).clip(0), targets + bands
 
 
@@ -88,13 +109,22 @@ def backtest_rebalancing(
     months = pd.PeriodIndex(history.index)
     kept = (months.year >= (first_year or 0)) & (months.year <= (last_year or 9999))
     if kept.sum() < 12:
-        raise InputError("there are fewer than 12 months to test", "Give a longer period.", table)
+        raise InputError(
+            say("there are fewer than 12 months to test"), say("Give a longer period."), table
+        )
     returns = history[list(ASSETS)].to_numpy()[kept]
     flows = (np.asarray(history.get("cash_flow", 0)) + np.full(len(kept), cash_flow / 12))[kept]
 
     for signal in SIGNALS:
         if signal in history and (gaps := history[signal][kept].isna().sum()):
-            notices.append(f"{signal} is missing in {gaps} months; its rules abstain after a gap.")
+            notices.append(
+                say_count(
+                    "{signal} is missing in {count} month; its rules abstain after a gap.",
+                    "{signal} is missing in {count} months; its rules abstain after a gap.",
+                    gaps,
+                    signal=signal,
+                )
+            )
 
     available = list(rules_for(history))
     tilts: dict[str, FloatArray] = {}
@@ -103,10 +133,15 @@ def backtest_rebalancing(
             tilts[family] = tilt * np.sum(chosen, axis=0)
         elif rules:
             raise InputError(
-                f"the {family} rule needs yields", "Add their columns.", table, "rules"
+                say("the {rule} rule needs yields", rule=family),
+                say("Add their columns."),
+                table,
+                "rules",
             )
         else:
-            notices.append(f"The table has no yields for the {family} rule, which is left out.")
+            notices.append(
+                say("The table has no yields for the {rule} rule, which is left out.", rule=family)
+            )
 
     def trade(change: FloatArray) -> Record:
         return follow(aims_within(mix, change, trading), returns, flows, trading)
@@ -142,4 +177,5 @@ def backtest_rebalancing(
         statistics=pd.DataFrame(statistics),
         months=pd.DataFrame(by_month),
         notices=tuple(notices),
+        scope=_scope(table, bool(proxies)),
     )

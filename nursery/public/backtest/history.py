@@ -10,10 +10,11 @@ from nursery.arrays import FloatArray
 from nursery.errors import InputError
 from nursery.public.tables import markets
 from nursery.public.tables.markets import ASSETS
+from nursery.wording import listed, say
 
 _NEEDED = ("jgb", "japan_stocks", "world_stocks", "treasuries", "yen")
 
-PROXY_NOTICE = (
+PROXY_NOTICE = say(
     "These are proxies, not the fund's indices: 10-year par bonds for the two bond markets, "
     "French's Japan and Developed portfolios (the latter includes Japan) for stocks, all in yen "
     "unhedged, and the 1-year JGB yield for cash."
@@ -33,8 +34,10 @@ def par_bond_returns(yields: FloatArray) -> FloatArray:
 def proxy_history(files: Mapping[str, str | Path]) -> pd.DataFrame:
     """The months that the publishers' files share."""
     if wrong := sorted(set(files) - {"dividends"} ^ set(_NEEDED)):
-        fix = f"The proxies need these files, and may have dividends: {', '.join(_NEEDED)}."
-        raise InputError("this file is missing, or is no proxy", fix, place=wrong[0])
+        fix = say(
+            "The proxies need these files, and may have dividends: {files}.", files=listed(_NEEDED)
+        )
+        raise InputError(say("this file is missing, or is no proxy"), fix, place=wrong[0])
     jgb, treasuries = markets.read_yields(files["jgb"]), markets.read_yields(files["treasuries"])
     japan, world = (markets.read_french(files[key]) for key in ("japan_stocks", "world_stocks"))
     months = pd.period_range(japan.index[0] - 1, japan.index[-1])

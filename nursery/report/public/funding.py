@@ -6,96 +6,173 @@ from nursery.public.steady import SteadyState
 from nursery.public.swap import Swap
 from nursery.report import style
 from nursery.report.page import Page, Section
-from nursery.report.public.parts import lines
+from nursery.report.public.parts import labelled, lines
+from nursery.report.text import Column
+from nursery.wording import say
+
+_ARRANGEMENTS = {
+    "no swap": say("No swap"),
+    "swap alone": say("The swap alone"),
+    "swap and rule": say("The swap and the rule"),
+}
+_STRATEGIES = {
+    "rules": say("Rules"),
+    "plain": say("Plain"),
+    "benchmark": say("Benchmark"),
+    "momentum alone": say("Momentum alone"),
+    "yield alone": say("Yield alone"),
+    "slope alone": say("Slope alone"),
+}
 
 
 def steady_state_page(result: SteadyState) -> Page:
     returns = result.by_return["real_return"]
     traces = [
-        style.line(returns, result.by_return["funded"], "Funded", style.BLUE),
-        style.line(returns, [result.payg] * len(returns), "Pay-as-you-go", style.ORANGE),
-        style.line([result.real_return], [result.funded], "Your return", style.BLUE)
+        style.line(returns, result.by_return["funded"], say("Funded"), style.BLUE),
+        style.line(returns, [result.payg] * len(returns), say("Pay-as-you-go"), style.ORANGE),
+        style.line([result.real_return], [result.funded], say("Your return"), style.BLUE)
         | {"mode": "markers", "marker": {"color": style.BLUE, "size": 10}},
     ]
-    axes = style.axis("Real return", ".0%"), style.axis("Contribution rate", ".0%")
+    axes = style.axis(say("Real return"), ".0%"), style.axis(say("Contribution rate"), ".0%")
     findings = [
-        f"Funded: {result.funded:.2%} of wages. Pay-as-you-go: {result.payg:.2%}.",
-        f"The funded scheme holds {result.assets_over_wages:.2f} times wages. Their return, beyond "
-        f"the wage bill's growth of {result.wage_bill_growth:.2%}, makes up the difference.",
+        say(
+            "Funded: {funded:.2%} of wages. Pay-as-you-go: {payg:.2%}.",
+            funded=result.funded,
+            payg=result.payg,
+        ),
+        say(
+            "The funded scheme holds {assets:.2f} times wages. Their return, beyond the wage "
+            "bill's growth of {growth:.2%}, makes up the difference.",
+            assets=result.assets_over_wages,
+            growth=result.wage_bill_growth,
+        ),
     ]
-    section = Section("By return", "", [style.chart(traces, *axes)])
-    return Page("Funded or pay-as-you-go", findings=findings, sections=[section])
+    section = Section(say("By return"), "", [style.chart(traces, *axes)])
+    return Page(say("Funded or pay-as-you-go"), findings=findings, sections=[section])
+
+
+def _stabilisation_findings(result: Stabilisation) -> list[str]:
+    findings: list[str] = [
+        say(
+            "A change of {points:+.2f} points in the contribution rate from {start} steadies "
+            "assets at {assets:.2f} times wages, if the ratios of {last} last.",
+            points=100 * result.change,
+            start=result.start_year,
+            assets=result.golden_rule["assets_over_wages"],
+            last=result.years["year"].iloc[-1],
+        ),
+        say("No return between the wage bill's growth and 30% does so alone.")
+        if result.required_return is None
+        else say(
+            "So would a return of {rate:.2%} in every year, with no change.",
+            rate=result.required_return,
+        ),
+        say(
+            "Pensions of {cost_rate:.2%} of wages are then met by contributions "
+            "({contribution_rate:.2%}), subsidy ({subsidy_rate:.2%}) and interest "
+            "({interest:.2%}).",
+            **result.golden_rule,
+        ),
+    ]
+    if result.split:
+        findings.append(
+            say(
+                "That is a funded scheme that takes {funded_contribution:.2%} and pays "
+                "{funded_pensions:.2%}, beside a pay-as-you-go one of {payg_contribution:.2%}.",
+                **result.split,
+            )
+        )
+    return findings
 
 
 def stabilisation_page(result: Stabilisation) -> Page:
-    rule = result.golden_rule
-    findings = [
-        f"A change of {100 * result.change:+.2f} points in the contribution rate from "
-        f"{result.start_year} steadies assets at {rule['assets_over_wages']:.2f} times wages, "
-        f"if the ratios of {result.years['year'].iloc[-1]} last.",
-        "No return between the wage bill's growth and 30% does so alone."
-        if result.required_return is None
-        else f"So would a return of {result.required_return:.2%} in every year, with no change.",
-        f"Pensions of {rule['cost_rate']:.2%} of wages are then met by contributions "
-        f"({rule['contribution_rate']:.2%}), subsidy ({rule['subsidy_rate']:.2%}) and interest "
-        f"({rule['interest']:.2%}).",
-    ]
-    if split := result.split:
-        findings.append(
-            f"That is a funded scheme that takes {split['funded_contribution']:.2%} and pays "
-            f"{split['funded_pensions']:.2%}, beside a pay-as-you-go one of "
-            f"{split['payg_contribution']:.2%}."
-        )
-    names = {"unchanged": "Unchanged", "with_change": "With the change"}
-    assets = lines(result.years, names | {"with_return": "With the return"}, "Assets over wages")
-    delay = lines(result.delay, {"change": "Change"}, "Change needed", ".1%", "start_year")
-    formats = {"start_year": "d", "change": "+.2%", "extra": "+.2%"}
+    names = {
+        "unchanged": say("Unchanged"),
+        "with_change": say("With the change"),
+        "with_return": say("With the return"),
+    }
+    assets, needed = lines(result.years, names, say("Assets over wages")), say("Change needed")
+    delay = lines(result.delay, {"change": needed}, needed, ".1%", "start_year")
+    formats = {
+        "start_year": Column(say("Year of the change"), "d"),
+        "change": Column(needed, "+.2%"),
+        "extra": Column(say("Extra for the delay"), "+.2%"),
+    }
     sections = [
-        Section("Assets", "", [assets]),
-        Section("The cost of delay", "", [delay], result.delay[::5], formats),
+        Section(say("Assets"), "", [assets]),
+        Section(say("The cost of delay"), "", [delay], result.delay[::5], formats),
     ]
-    return Page("Stabilising assets over wages", findings=findings, sections=sections)
+    findings = _stabilisation_findings(result)
+    return Page(say("Stabilising assets over wages"), findings=findings, sections=sections)
 
 
 def swap_page(result: Swap) -> Page:
     findings = [
-        f"With {result.guaranteed_return:.2%} guaranteed, contributions and subsidy come to "
-        f"{result.contribution_rate:.2%} of wages.",
-        f"The rule changes them at some time in {result.adjustment_probability:.0%} of scenarios.",
+        say(
+            "With {guarantee:.2%} guaranteed, contributions and subsidy come to {rate:.2%} of "
+            "wages.",
+            guarantee=result.guaranteed_return,
+            rate=result.contribution_rate,
+        ),
+        say(
+            "The rule changes them at some time in {chance:.0%} of scenarios.",
+            chance=result.adjustment_probability,
+        ),
     ]
     charts = [
         style.chart(
             style.fan(result.years["year"], result.years, style.BLUE, prefix),
-            style.axis("Year"),
+            style.axis(say("Year")),
             style.axis(title, ".0%"),
         )
         for prefix, title in (
-            ("contribution_", "Contribution rate, under the rule"),
-            ("treasury_", "The Treasury's balance over wages"),
+            ("contribution_", say("Contribution rate, under the rule")),
+            ("treasury_", say("The Treasury's balance over wages")),
         )
     ]
-    formats = dict.fromkeys(result.arrangements.columns, ".2%") | {"arrangement": ""}
-    section = Section(
-        "In the last year, as shares of wages", "", charts, result.arrangements, formats
-    )
-    return Page("The return swap with the Treasury", findings=findings, sections=[section])
+    formats = {
+        "arrangement": Column(say("Arrangement")),
+        "contribution_mean": Column(say("Mean contribution"), ".2%"),
+        "contribution_deviation": Column(say("Its standard deviation"), ".2%"),
+        "largest_yearly_change": Column(say("Largest yearly change"), ".2%"),
+        "treasury_mean": Column(say("Treasury's mean balance"), ".2%"),
+        "treasury_deviation": Column(say("Its standard deviation"), ".2%"),
+        "treasury_p5": Column(say("Its 5% point"), ".2%"),
+    }
+    table = labelled(result.arrangements, _ARRANGEMENTS, "arrangement")
+    section = Section(say("In the last year, as shares of wages"), "", charts, table, formats)
+    return Page(say("The return swap with the Treasury"), findings=findings, sections=[section])
 
 
 def backtest_page(result: Backtest) -> Page:
-    earned, months = result.annual_returns, result.months
-    findings = [
-        f"From {result.first_month} to {result.last_month}, after costs, the rules earn "
-        f"{earned['rules']:.2%} a year and plain rebalancing {earned['plain']:.2%}."
-    ]
+    months = result.months
+    finding = say(
+        "From {first} to {last}, after costs, the rules earn {rules:.2%} a year and plain "
+        "rebalancing {plain:.2%}.",
+        first=result.first_month,
+        last=result.last_month,
+        **result.annual_returns,
+    )
     relative = months.assign(lead=months["rules"] / months["plain"] - 1)
+    gaps = {"lead": say("Lead"), "drawdown": say("Drawdown")}
+    both = {name: _STRATEGIES[name] for name in ("rules", "plain")}
     charts = [
-        lines(months, {"rules": "Rules", "plain": "Plain"}, "Growth of 1", x="month"),
-        lines(
-            relative, {"lead": "Lead", "drawdown": "Drawdown"}, "Rules over plain", ".1%", "month"
-        ),
+        lines(months, both, say("Growth of 1"), x="month"),
+        lines(relative, gaps, say("Rules over plain"), ".1%", "month"),
     ]
-    formats = dict.fromkeys(result.statistics.columns, ".2%") | {"strategy": "", "against": ""}
-    formats |= {"return_risk_ratio": ".2f", "good_bad_risk": ".2f"}
-    formats |= dict.fromkeys(("confidence_in_skill", "success_ratio", "turnover"), ".0%")
-    section = Section("Excess returns, annualised", "", charts, result.statistics, formats)
-    return Page("Rebalancing by rules", findings=findings, sections=[section])
+    formats = {
+        "strategy": Column(say("Strategy")),
+        "against": Column(say("Against")),
+        "excess_return": Column(say("Excess return"), ".2%"),
+        "standard_deviation": Column(say("Standard deviation"), ".2%"),
+        "return_risk_ratio": Column(say("Return over risk"), ".2f"),
+        "worst_month": Column(say("Worst month"), ".2%"),
+        "maximum_drawdown": Column(say("Maximum drawdown"), ".2%"),
+        "confidence_in_skill": Column(say("Confidence in skill"), ".0%"),
+        "success_ratio": Column(say("Months ahead"), ".0%"),
+        "good_bad_risk": Column(say("Good over bad risk"), ".2f"),
+        "turnover": Column(say("Turnover"), ".0%"),
+    }
+    table = labelled(result.statistics, _STRATEGIES, "strategy", "against")
+    section = Section(say("Excess returns, annualised"), "", charts, table, formats)
+    return Page(say("Rebalancing by rules"), findings=[finding], sections=[section])

@@ -4,10 +4,26 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from nursery.public.result import Result
 from nursery.report import style
+from nursery.report.text import Column
+from nursery.wording import Text, say
 
 MONEY = ",.1f"
-AMOUNT = "Amount, in the source's unit"
+YEAR = Column(say("Year"), "d")
+IN_YEARS_OF_OUTGO = say("Reserve, in years of expenditure")
+SHARE_OF_WAGES = say("Share of wages")
+_ACROSS = {
+    "year": say("Year"),
+    "start_year": say("Year of the change"),
+    "birth_year": say("Year of birth"),
+    "month": say("Month"),
+}
+
+
+def in_unit(what: str, result: Result) -> Text:
+    """An axis title or a heading, with the result's unit."""
+    return say("{what}, in {unit}", what=what, unit=result.scope.unit)
 
 
 def selected_years(years: pd.DataFrame) -> pd.DataFrame:
@@ -18,6 +34,17 @@ def selected_years(years: pd.DataFrame) -> pd.DataFrame:
     return shown
 
 
+def labelled(frame: pd.DataFrame, labels: Mapping[str, str], *columns: str) -> pd.DataFrame:
+    """The frame with the codes in `columns` replaced by their labels."""
+    # As objects, or pandas would turn the labels into plain strings that cannot be translated.
+    return frame.assign(
+        **{
+            column: pd.Series([labels[code] for code in frame[column]], frame.index, dtype=object)
+            for column in columns
+        }
+    )
+
+
 def lines(
     frame: pd.DataFrame, names: Mapping[str, str], title: str, ticks: str = "", x: str = "year"
 ) -> style.Chart:
@@ -26,11 +53,13 @@ def lines(
         style.line(frame[x], frame[column], label, colour)
         for (column, label), colour in zip(names.items(), style.COLOURS, strict=False)
     ]
-    across = style.axis(x.replace("_", " ").capitalize(), "" if x == "month" else "d")
+    across = style.axis(_ACROSS[x], "" if x == "month" else "d")
     if x == "month":
         across["hoverformat"] = "%Y-%m"
     return style.chart(traces, across, style.axis(title, ticks))
 
 
-def depletion(year: int | None, last: int) -> str:
-    return f"The reserve runs out in {year}." if year else f"The reserve lasts through {last}."
+def depletion(year: int | None, last: int) -> Text:
+    if year:
+        return say("The reserve runs out in {year}.", year=year)
+    return say("The reserve lasts through {year}.", year=last)

@@ -13,6 +13,7 @@ import typer
 
 from nursery.cli import show
 from nursery.errors import InputError
+from nursery.wording import say
 
 if TYPE_CHECKING:
     from nursery.public.result import Result
@@ -53,7 +54,9 @@ def pairs(texts: list[str] | None, flag: str) -> dict[str, Any]:
     try:
         return dict(parse_overrides(texts or []))
     except InputError as error:
-        raise InputError(error.cause, "Write a name, then =, then its value.", place=flag) from None
+        raise InputError(
+            error.cause, say("Write a name, then =, then its value."), place=flag
+        ) from None
 
 
 def present(
@@ -72,7 +75,7 @@ def present(
         flags = {p.name: p.opts[0] for p in context.command.params if p.opts[0].startswith("--")}
         place = flags.get(error.place or "", error.place)
         raise InputError(error.cause, error.fix, error.file, place) from None
-    report = replace(page(result), notices=result.notices)
+    report = replace(page(result), subtitle=result.scope.line, notices=result.notices)
     show.print_notices(result.notices)
     if out := context.params["out"]:
         from nursery.report.bundle import write_bundle
@@ -82,7 +85,7 @@ def present(
     if context.params["json"]:
         show.print_json(result.summary())
         return
-    show.print_text(*report.findings)
+    show.print_text(report.subtitle, "", *report.findings)
     for section in report.sections:
         if section.table is not None:
             show.print_text("")

@@ -16,6 +16,7 @@ from nursery.cli.commands.public.running import (
 )
 from nursery.cli.options import Json, Out
 from nursery.errors import InputError
+from nursery.wording import say
 
 
 def fund(
@@ -76,10 +77,12 @@ def balance_sheet(
 ) -> None:
     """Draw up the actuarial balance sheets."""
     from nursery import public
-    from nursery.report.public.stability import balance_sheet_page
+    from nursery.report.public.equity import balance_sheet_page
 
     if source and value:
-        raise InputError("there are two sources", "Give SOURCE or the values.", place="--value")
+        raise InputError(
+            say("there are two sources"), say("Give SOURCE or the values."), place="--value"
+        )
     chosen = pairs(value, "--value") or source
     present(context, public.balance_sheet, balance_sheet_page, "value", source=chosen)
 
@@ -93,7 +96,7 @@ def transfers(
 ) -> None:
     """Compare what each cohort's household pays and draws."""
     from nursery.public import net_transfers
-    from nursery.report.public.stability import transfers_page
+    from nursery.report.public.equity import transfers_page
 
     present(context, net_transfers, transfers_page, overrides=pairs(overrides, "--set"))
 
@@ -106,6 +109,6 @@ def aaron(
 ) -> None:
     """Test whether the wage bill outgrew the return."""
     from nursery.public import aaron_condition
-    from nursery.report.public.stability import aaron_page
+    from nursery.report.public.equity import aaron_page
 
     present(context, aaron_condition, aaron_page)
