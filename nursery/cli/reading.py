@@ -1,6 +1,7 @@
 """What the commands that read a file share: the explicit way in, and the record of the reading."""
 
 import re
+import sys
 import tomllib
 from collections.abc import Iterable, Sequence
 from typing import Annotated, Any
@@ -55,7 +56,7 @@ def entries(given: list[str] | None, option: str, lists: bool = False) -> dict[s
 
 
 def print_record(assumed: Sequence[Assumption], notices: Iterable[str]) -> None:
-    """Print what was assumed or left out, and then the notices that say something else."""
+    """Print what was assumed or left out, and the notices. A terminal is told nothing twice."""
     if assumed:
         several = len({each.file for each in assumed}) > 1
         lines = (
@@ -68,5 +69,5 @@ def print_record(assumed: Sequence[Assumption], notices: Iterable[str]) -> None:
             for each in assumed
         )
         show.print_text("", say("Assumed or left out, with the option that changes it:"), *lines)
-    told = set(assumed_notices(assumed))
+    told = assumed_notices(assumed) if sys.stdout.isatty() and sys.stderr.isatty() else ()
     show.print_notices(notice for notice in notices if notice not in told)

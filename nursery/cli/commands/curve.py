@@ -6,13 +6,16 @@ import typer
 
 from nursery.cli import show
 from nursery.cli.options import Decimal, Encoding, Json, Sheet
+from nursery.cli.reading import Columns, DateOrder, HeaderRows, Range, entries, print_record
+from nursery.report.text import Column
+from nursery.wording import say
 
 _FORMATS = {
-    "maturity": ".4g",
-    "quoted": ".3%",
-    "zero": ".3%",
-    "forward": ".3%",
-    "discount_factor": ".5f",
+    "maturity": Column(say("Maturity"), ".4g"),
+    "quoted": Column(say("Quoted"), ".3%"),
+    "zero": Column(say("Zero"), ".3%"),
+    "forward": Column(say("Forward"), ".3%"),
+    "discount_factor": Column(say("Discount factor"), ".5f"),
 }
 
 
@@ -31,6 +34,12 @@ def curve(
         str | None, typer.Option(metavar="NAME", help="Which curve, such as a country.")
     ] = None,
     sheet: Sheet = None,
+    cells: Range = None,
+    header_rows: HeaderRows = None,
+    columns: Columns = None,
+    maturity_unit: Annotated[
+        str | None, typer.Option(metavar="years|months|days", help="The unit of bare maturities.")
+    ] = None,
     kind: Annotated[
         str | None, typer.Option(metavar="par|zero", help="What the file quotes.")
     ] = None,
@@ -43,9 +52,7 @@ def curve(
             metavar="PERIOD", help="annual, half-yearly, quarterly, monthly or continuous."
         ),
     ] = None,
-    date_order: Annotated[
-        str | None, typer.Option(metavar="dmy|mdy|ymd", help="The order within dates.")
-    ] = None,
+    date_order: DateOrder = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     json: Json = False,
@@ -58,6 +65,10 @@ def curve(
         date=date,
         column=column,
         sheet=sheet,
+        range=cells,
+        header_rows=header_rows,
+        columns=entries(columns, "--columns"),
+        maturity_unit=maturity_unit,
         kind=kind,
         unit=unit,
         compounding=compounding,
@@ -65,9 +76,10 @@ def curve(
         decimal=decimal,
         encoding=encoding,
     )
-    show.print_notices(reading.notices)
     if json:
+        show.print_notices(reading.notices)
         show.print_json(reading.summary())
     else:
         show.print_text(reading.description)
         show.print_table(reading.table(), _FORMATS)
+        print_record(reading.assumed, reading.notices)

@@ -207,7 +207,7 @@ def _check_named(tables: Sequence[Headings]) -> None:
     sheet = tables[0].sheet
     for role, wanted in (sheet.dialect.columns or {}).items():
         found = [(table, at) for table in tables for at in table.locate(wanted)]
-        if wanted != "" and not found:
+        if not found or len(tables) == 1:
             tables[0].check_named(role)
         if len(str(wanted)) < 3 and len({table.text(at) for table, at in found}) > 1:
             cause = say("column {column} is not the same on every sheet", column=wanted)

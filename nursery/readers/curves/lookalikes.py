@@ -5,11 +5,12 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from nursery.readers.curves.layouts import Series, Table
+from nursery.readers.curves.series import Series, Table
 from nursery.readers.tabular.numbers import has_per_cent_sign
+from nursery.wording import say
 
 _REAL = re.compile(
-    r"(?<!brazilian )\breal\b(?![- ](?:time|world|estate))|\btips\b|\bdfii\d|break-?even"
+    r"(?<!brazilian )\breal\b(?![- ](?:time|world|estate))|\btips(?:p?y\d*|\b)|\bdfii\d|break-?even"
     r"|(?:inflation|index)[- ](?:linked|indexed|protected)|実質(?!年率)|物価連動|ブレークイーブン"
 )
 _NOMINAL = re.compile(r"\bnominal\b|名目")
@@ -22,11 +23,18 @@ def refuse_real_rates(table: Table, series: Series, words: Sequence[str]) -> Non
     """The nearest of the passages `words` that says real or nominal decides."""
     for passage in words:
         if found := _REAL.search(passage):
-            several = len({other.name for other in table.series}) > 1
-            choose = f", with {table.sheet.dialect.option('column')} if it is here" * several
+            option = table.sheet.dialect.option
             raise table.sheet.error(
-                f"the file says {found[0]!r} of these rates, and the curve must be nominal",
-                f'Give a nominal curve{choose}. If this is one, name it "nominal" in the file.',
+                say(
+                    "the file says {word!r} of these rates, and the curve must be nominal",
+                    word=found[0],
+                ),
+                say(
+                    "Give a nominal curve, with {column} if it is here. If this is one, leave "
+                    "those words out with {range}.",
+                    column=option("column"),
+                    range=option("range"),
+                ),
                 series.row,
                 series.column,
             )
@@ -43,10 +51,14 @@ def refuse_months_or_days(table: Table) -> None:
     as_months = in_dozens and bare[-1] >= 36 and sum(number % 6 == 0 for number in bare) > 2
     if as_months or bare[-1] > LONGEST_BARE_MATURITY:
         raise table.sheet.error(
-            f"maturities from {bare[0]:g} to {bare[-1]:g} have no unit, and may be months or days",
-            'Head them "Maturity (months)", "Maturity (days)" or "Maturity (years)", or write '
-            "labels such as 6M and 10Y.",
+            say(
+                "maturities from {first:g} to {last:g} have no unit, and may be months or days",
+                first=bare[0],
+                last=bare[-1],
+            ),
+            table.sheet.dialect.choose("maturity_unit", "years", "months", "days"),
         )
+    table.sheet.assume(say("Unit of the maturities"), say("years"), "maturity_unit", minor=True)
 
 
 def refuse_discount_factors(table: Table, series: Series) -> None:
@@ -66,9 +78,15 @@ def refuse_discount_factors(table: Table, series: Series) -> None:
         and all(after <= before or after > 1 for before, after in pairwise(values))
     ):
         raise sheet.error(
-            f"figures that run from {values[0]:g} to {values[-1]:g} look like discount factors",
-            f"Give par yields or zero rates, or if these are such, set "
-            f"{sheet.dialect.option('unit')}.",
+            say(
+                "figures that run from {first:g} to {last:g} look like discount factors",
+                first=values[0],
+                last=values[-1],
+            ),
+            say(
+                "Give par yields or zero rates, or if these are such, set {option}.",
+                option=sheet.dialect.option("unit"),
+            ),
             series.row,
             series.column,
         )

@@ -2,12 +2,13 @@
 
 import datetime
 from os import PathLike
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from nursery.parameters import Section
+from nursery.parameters import Section, whole
 from nursery.readers.curves.reading import CurveReading, load_curve
+from nursery.readers.tabular.dialect import MAX_HEADER_ROWS
 
 
 class CurveOptions(Section):
@@ -20,6 +21,20 @@ class CurveOptions(Section):
         None, description="The curve's name, such as a country, where the file has several."
     )
     curve_sheet: str | None = Field(None, description="The workbook's sheet that holds the curve.")
+    curve_range: str | None = Field(
+        None, description='The cells that hold the curve and its headings, such as "A5:F120".'
+    )
+    curve_header_rows: Annotated[int | None, whole(0, MAX_HEADER_ROWS)] = Field(
+        None, description="How many rows of headings the yield file has."
+    )
+    curve_columns: dict[str, str | int] | None = Field(
+        None,
+        description="The yield file's columns by meaning, each a heading or a letter: date, name, "
+        'maturity and rate, or maturities, as in { date = "A", 1Y = "B", 10Y = "C" }.',
+    )
+    curve_maturity_unit: Literal["years", "months", "days"] | None = Field(
+        None, description="The unit of maturities that are bare numbers."
+    )
     curve_kind: Literal["par", "zero"] | None = Field(
         None, description="Whether the file quotes par yields or zero rates."
     )
@@ -41,15 +56,7 @@ class CurveOptions(Section):
 
     def read(self, source: str | PathLike[str]) -> CurveReading:
         """The curve in `source`, a file or a built-in name."""
-        return load_curve(
-            source,
-            date=self.curve_date,
-            column=self.curve_column,
-            sheet=self.curve_sheet,
-            kind=self.curve_kind,
-            unit=self.curve_unit,
-            compounding=self.curve_compounding,
-            date_order=self.curve_date_order,
-            decimal=self.curve_decimal,
-            encoding=self.curve_encoding,
-        )
+        options = {
+            key.removeprefix("curve_"): getattr(self, key) for key in CurveOptions.model_fields
+        }
+        return load_curve(source, option_form="market.curve_{key}", **options)

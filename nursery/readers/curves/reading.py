@@ -2,33 +2,39 @@
 
 import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nursery.assumed import Assumption
+from nursery.assumed import Assumption, assumed_notices, assumed_rows
 from nursery.errors import InputError
 from nursery.market import japan
 from nursery.market.curve import ZeroCurve
-from nursery.readers.curves.choosing import choose_series, choose_table
-from nursery.readers.curves.conventions import COMPOUNDINGS, KINDS, UNITS, Conventions, settle
-from nursery.readers.curves.layouts import Series, Table
-from nursery.readers.curves.maturities import MAX_MATURITY
+from nursery.readers.curves.choosing import KEYS, choose_series, choose_table, eiopa_code
+from nursery.readers.curves.conventions import (
+    COMPOUNDINGS,
+    KINDS,
+    NAMES,
+    UNITS,
+    Conventions,
+    settle,
+)
+from nursery.readers.curves.lookalikes import refuse_months_or_days
+from nursery.readers.curves.maturities import MAX_MATURITY, PER_YEAR, labelled_maturity
+from nursery.readers.curves.series import Series, Table
 from nursery.readers.tabular.book import open_book
-from nursery.readers.tabular.dates import date_readings
-from nursery.readers.tabular.dialect import Dialect
+from nursery.readers.tabular.dates import given_date
+from nursery.readers.tabular.dialect import Columns, Dialect
 from nursery.readers.tabular.labels import shown
-from nursery.readers.tabular.numbers import has_per_cent_sign
+from nursery.wording import listed, say, sentences
 
 if TYPE_CHECKING:
     import pandas as pd
 
 BUILT_IN = ("japan",)
 LOWEST_RATE, HIGHEST_RATE = -0.1, 0.6
-_OPTION_FORM = "--{flag} (curve_{key} in a plan)"
-_UNIT_NAMES = {"percent": "per cent", "decimal": "decimals", "bp": "basis points"}
 
 
 @dataclass(frozen=True)
@@ -71,6 +77,8 @@ class CurveReading:
             "quoted": dict(zip(keys, self.quoted.values(), strict=True)),
             "zero": dict(zip(keys, zero, strict=True)),
             "description": self.description,
+            "assumed": assumed_rows(self.assumed),
+            "notices": self.notices,
         }
 
 
@@ -80,12 +88,17 @@ def load_curve(
     date: datetime.date | str | None = None,
     column: str | None = None,
     sheet: str | None = None,
+    range: str | None = None,
+    header_rows: int | None = None,
+    columns: Columns | None = None,
+    maturity_unit: str | None = None,
     kind: str | None = None,
     unit: str | None = None,
     compounding: str | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    option_form: str = "--{flag}",
 ) -> CurveReading:
     """Read a yield file, or the built-in "japan", and fit a curve that reprices it.
 
@@ -93,23 +106,31 @@ def load_curve(
     needed only where the file leaves them open: `kind` ("par" or "zero"), `unit` ("percent",
     "decimal" or "bp"), `compounding` ("annual", "half-yearly", "quarterly", "monthly" or
     "continuous"), `date_order` ("dmy", "mdy" or "ymd"), `decimal` ("point" or "comma") and
-    `encoding`.
+    `encoding`. For a layout that is not recognised, give its `range`, its `header_rows`, its
+    `maturity_unit`, and `columns` such as {"date": "A", "10Y": "B"} or {"maturity": "A", "rate":
+    "B"}. `option_form` is how messages spell an option.
     """
-    dialect = Dialect(encoding, decimal, date_order, _OPTION_FORM)
-    choices = {"date": date, "column": column, "sheet": sheet, "kind": kind, "unit": unit}
-    choices |= {"compounding": compounding, "date_order": date_order, "decimal": decimal}
+    dialect = Dialect(encoding, decimal, date_order, option_form, range, header_rows, columns)
     if source in BUILT_IN:
-        return _built_in(dialect, choices | {"encoding": encoding})
-    for key, known in (("kind", KINDS), ("unit", UNITS), ("compounding", COMPOUNDINGS)):
-        if choices[key] not in (None, *known):
-            raise dialect.error(key, f"{choices[key]!r} is unknown", " or ".join(known))
-    wanted = _date(date, dialect)
-    book = open_book(source, dialect)
-    table = choose_table(book, sheet)
+        choices = {"date": date, "column": column, "sheet": sheet, "kind": kind, "unit": unit}
+        choices |= {"compounding": compounding, "maturity_unit": maturity_unit}
+        return _built_in(dialect, choices | vars(dialect) | {"option_form": None})
+    dialect.check("kind", kind, *KINDS)
+    dialect.check("unit", unit, *UNITS)
+    dialect.check("compounding", compounding, *COMPOUNDINGS)
+    dialect.check("maturity_unit", maturity_unit, *PER_YEAR)
+    wanted = given_date(date, dialect)
+    book = open_book(source, _with_labels(dialect))
+    table = choose_table(book, sheet, PER_YEAR[maturity_unit or "years"])
     if date_order and not table.series[0].date:
-        fix = f"Leave out {dialect.option('date_order')}."
-        raise table.sheet.error("the table has no row or column of dates", fix)
-    series = choose_series(table, column, wanted)
+        cause = say("the table has no row or column of dates")
+        raise table.sheet.error(cause, dialect.leave_out("date_order"))
+    if maturity_unit and not table.unitless:
+        cause = say("the maturities state their own unit")
+        raise table.sheet.error(cause, dialect.leave_out("maturity_unit"))
+    series = choose_series(table, column, wanted, kind)
+    if not maturity_unit and not eiopa_code(table, series):
+        refuse_months_or_days(table)
     conventions = settle(table, series, kind, unit, compounding)
     quoted = read_quotes(table, series, conventions.unit)
     place = table.sheet.place(series.row, series.column)
@@ -117,12 +138,28 @@ def load_curve(
         curve = fit(quoted, conventions.kind, conventions.compounding)
     except InputError as error:
         raise error.within(book.file, place) from None
-    where = f"{book.description}, {place}" + (f" ({shown(series.name)})" if series.name else "")
-    notices = [*table.notices, *conventions.notices]
+    where = listed(filter(None, [book.description, place, series.name and shown(series.name)]))
+    assumed = book.assumed([table.sheet.name], bool(sheet or eiopa_code(table, series)))
+    notices = [*conventions.notices, *assumed_notices(assumed)]
     if absent := [f"{years:.3g}" for years in series.maturities if years not in quoted]:
-        notices.append(f"No rate is read at these maturities, in years: {', '.join(absent)}.")
+        notices.append(
+            say("No rate is read at these maturities, in years: {years}.", years=listed(absent))
+        )
     description = _describe(where, series.date, conventions, quoted, curve)
-    return CurveReading(curve, series.date, conventions.kind, quoted, description, tuple(notices))
+    return CurveReading(
+        curve, series.date, conventions.kind, quoted, description, tuple(notices), assumed
+    )
+
+
+def _with_labels(dialect: Dialect) -> Dialect:
+    """The dialect with a maturity such as 10 among its `columns` written 10Y."""
+    columns = {
+        f"{name}Y" if labelled_maturity(f"{name}Y") else name: column
+        for name, column in (dialect.columns or {}).items()
+    }
+    others = [name for name in columns if not labelled_maturity(name)]
+    dialect.check_names("columns", others, (*KEYS, "rate", "6M", "10Y"))
+    return replace(dialect, columns=columns or None)
 
 
 def read_quotes(table: Table, series: Series, unit: str) -> dict[float, float]:
@@ -130,23 +167,25 @@ def read_quotes(table: Table, series: Series, unit: str) -> dict[float, float]:
     sheet = table.sheet
     quoted: dict[float, float] = {}
     for years, place in zip(series.maturities, series.places, strict=True):
-        rate = sheet.number(*place)
+        rate = sheet.rate(sheet.cell(*place), *place, UNITS[unit])
         if rate is None or years == 0:
             continue
         if not 0.001 < years <= MAX_MATURITY:
-            fix = f"Give maturities from a day to {MAX_MATURITY} years."
-            raise sheet.error(f"{years:g} years is no maturity", fix, *place)
+            fix = say("Give maturities from a day to {longest} years.", longest=MAX_MATURITY)
+            raise sheet.error(say("{years:g} years is no maturity", years=years), fix, *place)
         if any(abs(years - other) < 1e-4 for other in quoted):
-            raise sheet.error(f"{years:g} years is quoted twice", "Keep one rate.", *place)
-        if not has_per_cent_sign(sheet.cell(*place)) and unit != "decimal":
-            rate = float(f"{rate / UNITS[unit]:.15g}")  # so that 2.69 gives 0.0269 to the last bit
+            fix = sentences(say("Keep one rate."), sheet.dialect.way_in("maturity", "rate"))
+            raise sheet.error(say("{years:g} years is quoted twice", years=years), fix, *place)
         if not LOWEST_RATE <= rate <= HIGHEST_RATE:
-            cause = f"{shown(sheet.cell(*place))} would be a rate of {rate:.1%}"
-            fix = f"Correct the cell, or set {sheet.dialect.option('unit')}."
+            cause = say(
+                "{cell} would be a rate of {rate:.1%}", cell=shown(sheet.cell(*place)), rate=rate
+            )
+            fix = say("Correct the cell, or set {option}.", option=sheet.dialect.option("unit"))
             raise sheet.error(cause, fix, *place)
         quoted[years] = rate
     if not quoted:
-        raise sheet.error("this curve has no rates", "Choose another.", series.row, series.column)
+        cause, fix = say("this curve has no rates"), say("Choose another.")
+        raise sheet.error(cause, fix, series.row, series.column)
     return dict(sorted(quoted.items()))
 
 
@@ -163,23 +202,16 @@ def fit(quoted: Mapping[float, float], kind: str, compounding: str) -> ZeroCurve
 def _built_in(dialect: Dialect, choices: Mapping[str, object]) -> CurveReading:
     for key, value in choices.items():
         if value is not None:
-            fix = f"Leave out {dialect.option(key)}, or name a file."
-            raise InputError(f"the built-in curve is that of {japan.CURVE_DATE} as it stands", fix)
+            fix = say("Leave out {option}, or name a file.", option=dialect.option(key))
+            raise InputError(
+                say("the built-in curve is that of {date} as it stands", date=japan.CURVE_DATE), fix
+            )
     quoted = {float(years): rate for years, rate in japan.JGB_YIELDS.items()}
     conventions = Conventions("par", "percent", "half-yearly", None, ())
     curve = japan.opening_curve()
-    where = "built in, from the Ministry of Finance Japan"
+    where = say("built in, from the Ministry of Finance Japan")
     description = _describe(where, japan.CURVE_DATE, conventions, quoted, curve)
     return CurveReading(curve, japan.CURVE_DATE, "par", quoted, description)
-
-
-def _date(date: datetime.date | str | None, dialect: Dialect) -> datetime.date | None:
-    if date is None:
-        return None
-    readings = date_readings(date.date() if isinstance(date, datetime.datetime) else date)
-    if len(set(readings.values())) != 1:
-        raise dialect.error("date", f"{shown(date)} is no clear date", "one as YYYY-MM-DD")
-    return next(iter(readings.values()))
 
 
 def _describe(
@@ -189,11 +221,20 @@ def _describe(
     quoted: Mapping[float, float],
     curve: ZeroCurve,
 ) -> str:
-    publisher = f" ({conventions.publisher} layout)" if conventions.publisher else ""
-    basis = "coupons" if conventions.kind == "par" else "compounding"
-    return (
-        f"{KINDS[conventions.kind].capitalize()}{f' of {date}' if date else ''} in "
-        f"{_UNIT_NAMES[conventions.unit]}, with {conventions.compounding} {basis}{publisher}; "
-        f"{where}. Past {max(quoted):.3g} years the forward rate stays at "
-        f"{np.expm1(curve.forwards[-1]):.2%}."
+    words = {"unit": NAMES[conventions.unit], "period": NAMES[conventions.compounding]}
+    rates = (
+        say("Par yields in {unit}, with {period} coupons", **words)
+        if conventions.kind == "par"
+        else say("Zero rates in {unit}, with {period} compounding", **words)
+    )
+    layout = conventions.publisher and say(
+        "in the layout of {publisher}", publisher=conventions.publisher
+    )
+    return say(
+        "{facts}. The last forward rate, up to {years:.3g} years, is {rate:.2%}.",
+        facts=listed(
+            filter(None, [rates, date and say("dated {date}", date=date), layout, where]), ";"
+        ),
+        years=max(quoted),
+        rate=float(np.expm1(curve.forwards[-1])),
     )

@@ -43,7 +43,7 @@ _NAMED = tuple(
     )
 )
 _BOTH_YEARS = re.compile(r"(.+?) ?\((.+?)\) ?(?:年度?)?")
-_YEAR_MONTH = re.compile(r"(.{2,6}?) ?[-/.年m] ?(0?[1-9]|1[0-2]) ?月?|([0-9]{4})(0[1-9]|1[0-2])")
+_YEAR_MONTH = re.compile(r"(.{2,6}?) ?[-/.年m ] ?(0?[1-9]|1[0-2]) ?月?|([0-9]{4})(0[1-9]|1[0-2])")
 _NAMED_MONTH = re.compile(r"([a-z]{3,9})[-/., ]*([0-9]{4})|([0-9]{4})[-/., ]*([a-z]{3,9})")
 _MONTH_YEAR = re.compile(r"(0?[1-9]|1[0-2])[-/]([0-9]{4})")
 _DATES_THE_TABLE = re.compile(

@@ -9,9 +9,10 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from nursery.errors import InputError
+from nursery.readers.tabular.book import Book
 from nursery.readers.tabular.dates import date_readings
 from nursery.readers.tabular.dialect import column_letters, column_number
-from nursery.readers.tabular.labels import all_shown, label, shown, squeezed, text
+from nursery.readers.tabular.labels import label, shown, squeezed, text
 from nursery.readers.tabular.numbers import is_figure
 from nursery.readers.tabular.sheet import Row, Sheet
 from nursery.wording import listed, say
@@ -86,8 +87,12 @@ class Headings:
     def check_named(self, *only: str) -> None:
         """Refuse the user's `columns`, or `only` some, unless each is one column of this table."""
         sheet, option = self.sheet, self.sheet.dialect.option("columns")
+        taken: dict[int, str] = {}
         for meaning, wanted in (sheet.dialect.columns or {}).items():
             found = self.locate(wanted)
+            if len(found) == 1 and (other := taken.setdefault(found[0], meaning)) != meaning:
+                cause = say("{one} and {other} have the same column", one=other, other=meaning)
+                raise InputError(cause, say("Give each its own."), sheet.file, option)
             if wanted != "" and len(found) != 1 and meaning in (only or [meaning]):
                 raise sheet.error(
                     say("{wanted} is not one column of the table", wanted=shown(str(wanted))),
@@ -266,15 +271,16 @@ def find_headings(
     return None
 
 
-def relabelled(sheet: Sheet) -> Sheet:
+def relabelled(sheet: Sheet, keys: Collection[str]) -> tuple[Sheet, int]:
     """For readers that find their own layout: the sheet with the user's word for its headings.
 
-    The headings are joined into one row. If `columns` are named, a row of their meanings follows
-    it, and the other columns are blank.
+    The headings are joined into one row. If `columns` are named, a row of their meanings follows,
+    and unless all are `keys`, such as a date, the other columns are blank. The number is that of
+    the last row of headings, and 0 where the user has said nothing.
     """
     dialect = sheet.dialect
     if not dialect.is_explicit:
-        return sheet
+        return sheet, 0
     headings = join(sheet, stated_rows(sheet))
     named = {name: wanted for name, wanted in (dialect.columns or {}).items() if wanted != ""}
     if dialect.header_rows is None and not all(map(headings.locate, named.values())):
@@ -282,21 +288,31 @@ def relabelled(sheet: Sheet) -> Sheet:
         headings = next((h for h in bands if all(map(h.locate, named.values()))), headings)
     headings.check_named()
     meanings = {headings.locate(wanted)[0]: name for name, wanted in named.items()}
-    if len(meanings) < len(named):
-        cause = say("{columns} do not each have a column", columns=all_shown(list(named)))
-        raise InputError(cause, say("Give each its own."), sheet.file, dialect.option("columns"))
-    columns = range(sheet.width)
-    dropped = {at for name in dialect.columns or {} if name not in named for at in
-               headings.locate(name)}  # fmt: skip
-    kept = set(meanings) or set(columns) - dropped
-    if meanings:
-        headings.leave_out_others(kept, minor=True)
+    kept = range(sheet.width) if set(named) <= set(keys) else meanings
+    headings.leave_out_others(kept, minor=True)
+    joined = [headings.text(at) * (at in kept) for at in range(sheet.width)]
     top: list[Row] = [*sheet.rows[: headings.rows.start]]
-    top.append([headings.text(at) * (at in kept) for at in columns])
-    top += [[meanings.get(at, "") for at in columns]] if meanings else []
+    if meanings:
+        top.append([cell * (at in meanings) for at, cell in enumerate(joined)])
+    top.append([meanings.get(at, cell) for at, cell in enumerate(joined)])
     body = [
         [cell if at in kept else "" for at, cell in enumerate(row)]
         for row in sheet.rows[headings.rows.stop :]
     ]
     origin = (sheet.origin[0] + headings.rows.stop - len(top), sheet.origin[1])
-    return replace(sheet, rows=[*top, *body], origin=origin, merged=())
+    return replace(sheet, rows=[*top, *body], origin=origin, merged=()), len(top) - 1
+
+
+def explicit_sheets(
+    book: Book, names: Sequence[str], keys: Collection[str]
+) -> Iterator[tuple[Sheet, int]]:
+    """Each sheet as `relabelled`, passing over those that lack the user's columns unless all do."""
+    errors = []
+    for name in names:
+        sheet = book.sheet(name)
+        try:
+            yield relabelled(sheet, keys)
+        except InputError as error:
+            errors.append(error)
+    if errors and len(errors) == len(names):
+        raise errors[0]

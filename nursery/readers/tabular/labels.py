@@ -60,7 +60,7 @@ def is_japanese(cell: Cell) -> bool:
 def shown(cell: Cell) -> str:
     """The cell for a message: quoted, short, and with control characters escaped."""
     plain = text(cell)
-    return repr(plain if len(plain) <= 40 else plain[:37] + "...")
+    return repr(plain if len(plain) <= 80 else plain[:77] + "...")
 
 
 def all_shown(cells: Iterable[Cell]) -> Text:

@@ -185,7 +185,11 @@ class Sheet:
                     if reading
                     else say("{cell} is not a date", cell=shown(cell))
                 )
-                raise self.error(cause, say("Write it as YYYY-MM-DD."), row, column)
+                fix = say(
+                    "Write it as YYYY-MM-DD. If the row is no part of the table, set {option}.",
+                    option=self.dialect.option("range"),
+                )
+                raise self.error(cause, fix, row, column)
             readings.append(reading)
         for (cell, row, column), reading in zip(cells, readings, strict=True):
             dates = [reading[order] for order in orders]

@@ -21,7 +21,7 @@ MONTHS = "6,0.7\n12,0.9\n60,1.6\n120,2.2\n"
         (f"Zero curve\nTenor,Discount\n0,1\n{FACTORS}", {}, "look like discount factors"),
         ("term,value\n1,1.002\n5,1.008\n20,0.93\n", {}, "look like discount factors"),
         ("Unit: %\nterm,zero,P\n1,1,0.99\n5,2,0.9\n", {"column": "P"}, "look like discount"),
-        (f"期間,金利（％）\n{MONTHS}", {}, r"months or days.*\(months\)"),
+        (f"期間,金利（％）\n{MONTHS}", {}, r"months or days.*--maturity-unit"),
         (MONTHS, {}, "months or days"),
         ("Date,3,12,36,60\n2026-01-05,1,2,3,4\n", {}, "months or days"),
         ("term,rate\n30,1\n91,1.1\n365,1.2\n", {}, "months or days"),

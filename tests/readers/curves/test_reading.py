@@ -103,9 +103,10 @@ def test_kind_and_compounding(read, heading, options, zero):
 
 def test_whatever_is_assumed_comes_with_its_option(read):
     content = "maturity,rate\n1,0.01\n10,0.02\n"
-    kind, unit = read(content).notices
+    kind, compounding, unit = read(content).notices
+    assert "--compounding" in compounding
     assert "--kind" in kind and "--unit" in unit
-    assert read(content, kind="zero", unit="percent").notices == ()
+    assert read(content, kind="zero", unit="percent", compounding="annual").notices == ()
     assert read(content, unit="percent").quoted[10] == 0.0002
 
 
@@ -118,7 +119,7 @@ def test_whatever_is_assumed_comes_with_its_option(read):
         ("term,forward rate\n1,1\n10,2\n", {}, "these are forward rates"),
         ("term,discount factor\n1,0.99\n10,0.8\n", {}, "these are discount factors"),
         ("Par and zero\nterm,rate\n1,1\n", {}, "both 'par' and 'zero'. Set --kind"),
-        ("term,EUR,JPY\n1,1,2\n", {}, r"curve_column in a plan\) to one of 'EUR', 'JPY'"),
+        ("term,EUR,JPY\n1,1,2\n", {}, r"--column to one of 'EUR', 'JPY'"),
         ("term,rate\n1,1\n1,2\n", {}, "quoted twice"),
         ("term,rate\nabout 1,1\n2,2\n", {}, "line 2, column 1: 'about 1' is not a maturity"),
         ("term,rate\n1,1,5\n2,2,5\n", {}, "more numbers than the header"),
@@ -147,18 +148,19 @@ def test_refusals_name_the_cause_and_the_option(read, content, options, message)
 def test_two_sheets_of_curves_need_a_choice(tmp_path):
     sheets = {name: [["term", "zero"], [1, rate]] for name, rate in (("Base", 1.0), ("Up", 2.0))}
     path = write_workbook(tmp_path / "curves.xlsx", {"Notes": [["Read me"]], **sheets})
-    with pytest.raises(InputError, match=r"--sheet .* one of 'Base', 'Up'"):
+    with pytest.raises(InputError, match=r"--sheet to one of 'Base', 'Up'"):
         load_curve(path)
     assert CurveOptions(curve_sheet="up").read(path).quoted == {1: 0.02}
 
 
 def test_every_option_is_a_plan_key_and_the_built_in_curve_refuses_it():
-    names = list(inspect.signature(load_curve).parameters)[1:]
+    names = list(inspect.signature(load_curve).parameters)[1:-1]
     assert {f"curve_{name}" for name in names} == set(CurveOptions.model_fields)
-    values = {"date_order": "dmy", "decimal": "point"}
+    values = {"date_order": "dmy", "decimal": "point", "range": "A1", "header_rows": 1}
+    values["columns"] = {"date": "A"}
     for name in names:
         options = CurveOptions.model_construct(**{f"curve_{name}": values.get(name, "x")})
-        with pytest.raises(InputError, match=f"curve_{name} in a plan"):
+        with pytest.raises(InputError, match=f"market.curve_{name},"):
             options.read("japan")
 
 
