@@ -51,6 +51,9 @@ def entries(given: list[str] | None, option: str, lists: bool = False) -> dict[s
             name, equals, value = map(str.strip, pair.partition("="))
             if not (name and equals) or (name in found and not lists):
                 raise error
+            if name.startswith("columns."):
+                found.setdefault("columns", {})[name.removeprefix("columns.")] = value
+                continue
             found[name] = [*found.get(name, ()), *re.split("[,|]", value)] if lists else value
     return found or None
 

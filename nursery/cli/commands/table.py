@@ -6,15 +6,24 @@ import typer
 
 from nursery.cli import show
 from nursery.cli.options import Decimal, Encoding, Json, Sheet
+from nursery.cli.reading import Columns, HeaderRows, Range, entries, print_record
+from nursery.report.text import Column
+from nursery.wording import say
 
 if TYPE_CHECKING:
     from nursery.readers.mortality.reading import TableReading
 
 _QUANTITIES = {
-    "q": "probability of death, q",
-    "m": "central death rate, m; q = m / (1 + m/2)",
-    "l": "survivors, l; q = 1 - l(x+1) / l(x)",
-    "p": "probability of survival, p; q = 1 - p",
+    "q": say("probability of death, q"),
+    "m": say("central death rate, m; q = m / (1 + m/2)"),
+    "l": say("survivors, l; q = 1 - l(x+1) / l(x)"),
+    "p": say("probability of survival, p; q = 1 - p"),
+}
+_COLUMNS = {
+    "q": Column(say("q"), ".6f"),
+    "figures": Column(say("In the file"), ".8g"),
+    "select": Column(say("Select q[x]"), ".8g"),
+    "improvement": Column(say("Improvement"), ".8g"),
 }
 
 
@@ -30,10 +39,16 @@ def table(
     year: Annotated[int | None, _option("YEAR", "The rates of this calendar year.")] = None,
     birth_year: Annotated[int | None, _option("YEAR", "The rates of those born this year.")] = None,
     sheet: Sheet = None,
+    cells: Range = None,
+    header_rows: HeaderRows = None,
+    columns: Columns = None,
     column: Annotated[str | None, _option("WORDS", "The column's heading or number.")] = None,
     quantity: Annotated[str | None, _option("q|m|l|p", "What the figures are.")] = None,
     unit: Annotated[
         str | None, _option("UNIT", "decimal, percent, per-thousand or per-100000.")
+    ] = None,
+    age_groups: Annotated[
+        str | None, _option("whole|yearly|at-age", "What a five-year group's rate is for.")
     ] = None,
     year_basis: Annotated[
         str | None, _option("calendar|birth", "What the years in the file are.")
@@ -48,6 +63,12 @@ def table(
         int | None, _option("YEAR", "The year that improvement starts from.")
     ] = None,
     younger: Annotated[str | None, _option("FILE", "A table for the ages below its first.")] = None,
+    improvement_reading: Annotated[
+        list[str] | None, _option("OPTION=VALUE,...", "How to read the scale, as in unit=percent.")
+    ] = None,
+    younger_reading: Annotated[
+        list[str] | None, _option("OPTION=VALUE,...", "How to read the table of younger ages.")
+    ] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
     json: Json = False,
@@ -61,6 +82,12 @@ def table(
         year=year,
         birth_year=birth_year,
         sheet=sheet,
+        range=cells,
+        header_rows=header_rows,
+        columns=entries(columns, "--columns"),
+        age_groups=age_groups,
+        improvement_reading=entries(improvement_reading, "--improvement-reading"),
+        younger_reading=entries(younger_reading, "--younger-reading"),
         column=column,
         quantity=quantity,
         unit=unit,
@@ -74,42 +101,34 @@ def table(
         encoding=encoding,
         decimal=decimal,
     )
-    show.print_notices(reading.notices)
     if json:
+        show.print_notices(reading.notices)
         show.print_json(reading.summary())
     else:
         _print(reading)
+        print_record(reading.assumed, reading.notices)
 
 
 def _print(reading: "TableReading") -> None:
-    facts = {
-        "Table": f"{reading.table} ({reading.form})",
-        "Sheet": reading.sheet,
-        "Column": reading.column,
-        "Holds": _QUANTITIES[reading.quantity],
-        "Unit": reading.unit,
-        "Sex": reading.sex or "not stated",
-        "Basis": reading.basis,
-        "Born": reading.birth_year,
-        "Ages": f"{min(reading.q)} to {reading.last_age_read}",
-        "e65": reading.e65 and f"{reading.e65:.2f} years",
-    }
-    show.print_text(*(f"{name + ':':<8}{fact}" for name, fact in facts.items() if fact), "")
-    columns = {
-        "q": reading.q,
-        "In the file": reading.figures,
-        "Select q[x]": reading.select,
-        "Improvement": reading.improvement,
-    }
-    columns = {name: by_age for name, by_age in columns.items() if by_age}
-    lines = ["Age" + "".join(f"{name:>13}" for name in columns)]
-    for age in reading.q:
-        cells = (
-            format(by_age[age], ".6f" if name == "q" else ".8g") if age in by_age else "-"
-            for name, by_age in columns.items()
-        )
-        lines.append(f"{age:>3}" + "".join(f"{cell:>13}" for cell in cells))
-    show.print_text(*lines)
+    import pandas as pd
+
+    sexes = {"male": say("male"), "female": say("female"), "both": say("both")}
+    lines = (
+        say("Table:  {file} ({form})", file=reading.table, form=reading.form),
+        reading.sheet and say("Sheet:  {sheet}", sheet=reading.sheet),
+        reading.column and say("Column: {column}", column=reading.column),
+        say("Holds:  {quantity}", quantity=_QUANTITIES[reading.quantity]),
+        say("Unit:   {unit}", unit=reading.unit),
+        say("Sex:    {sex}", sex=sexes.get(reading.sex or "", say("not stated"))),
+        say("Basis:  {basis}", basis=reading.basis),
+        say("Born:   {year}", year=reading.birth_year) if reading.birth_year else None,
+        say("Ages:   {first} to {last}", first=min(reading.q), last=reading.last_age_read),
+        say("e65:    {years:.2f} years", years=reading.e65) if reading.e65 else None,
+    )
+    show.print_text(*filter(None, lines), "")
+    columns = {name: column for name, column in _COLUMNS.items() if getattr(reading, name)}
+    table = pd.DataFrame({name: getattr(reading, name) for name in columns}, index=[*reading.q])
+    show.print_table(table.assign(age=table.index), {"age": Column(say("Age"), "d"), **columns})
 
 
 def register(app: typer.Typer) -> None:

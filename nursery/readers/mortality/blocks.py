@@ -9,8 +9,9 @@ from nursery.readers.mortality import words
 from nursery.readers.mortality.spans import spread
 from nursery.readers.tabular.labels import text
 from nursery.readers.tabular.limits import MAX_CELLS, check_limit
-from nursery.readers.tabular.numbers import is_missing, is_number
+from nursery.readers.tabular.numbers import is_figure, is_missing, is_number
 from nursery.readers.tabular.sheet import Sheet
+from nursery.wording import say
 
 FEWEST_AGES = 5
 _HEADING_ROWS = 6
@@ -52,10 +53,21 @@ class Block:
     titles: list[str]
     adrift: bool
 
+    def above(self, column: int) -> str:
+        """The words just above a column, since a heading's upper row may look like a title."""
+        rows = range(max(self.rows[0] - 3, 0), self.rows[0])
+        return _line([cell for row in rows if len((cell := self.grid.at(row, column)).split()) < 3])
+
+    @property
+    def has_short_years(self) -> bool:
+        """Whether the supposed ages have no heading, and their columns' headings look like ages."""
+        across = [headings[0] for headings in self.headings.values() if headings]
+        return _counts_up(across) and not words.names_age(self.above(self.age_column))
+
 
 def find_blocks(sheet: Sheet) -> list[Block]:
     """Every block of the sheet: side by side, one below another, or with ages across the page."""
-    check_limit(len(sheet.rows) * sheet.width, MAX_CELLS, "cells", sheet.file)
+    check_limit(len(sheet.rows) * sheet.width, MAX_CELLS, say("cells"), sheet.file)
     grid = Grid(sheet, [[text(cell) for cell in row] for row in sheet.rows])
     titles: list[str] = []
     columns = _age_columns(grid)
@@ -80,10 +92,11 @@ def _line(cells: list[str]) -> str:
 
 
 def _counts_up(cells: list[str]) -> bool:
-    """Whether the cells are ages that mostly rise by one, as no column of rates does."""
-    ages = [age.years for cell in cells if len(cell) < 30 and (age := words.age_in(cell))]
-    steps = [after - before for before, after in pairwise(ages) if after != before]
-    return steps.count(1) >= max(FEWEST_AGES - 1, 0.7 * len(steps))
+    """Whether the cells are ages that mostly rise by one, or bands of five. No rates do."""
+    ages = [age for cell in cells if len(cell) < 30 and (age := words.age_in(cell))]
+    steps = [(b.years - a.years, a.banded) for a, b in pairwise(ages) if b.years != a.years]
+    usual = sum(step == 1 or (step == 5 and banded) for step, banded in steps)
+    return usual >= max(FEWEST_AGES - 1, 0.7 * len(steps))
 
 
 def _age_columns(grid: Grid) -> list[int]:
@@ -128,7 +141,7 @@ def _runs(grid: Grid, age_column: int, span: range) -> Iterator[tuple[list[int],
         ]
         if age and (
             (previous in (age.years, age.years - 1) if run else not others)
-            or any(is_number(cell) or is_missing(cell) for cell in others)
+            or any(is_figure(cell) or is_missing(cell) for cell in others)
         ):
             run.append(row)
             previous = age.years
@@ -193,7 +206,13 @@ def _headings(
     figures = {c for c in found if any(is_number(grid.at(row, c)) for row in run[:FEWEST_AGES])}
     adrift = False
     for row in rows:
-        covered = spread({c: grid.at(row, c) for c in found if c > age_column}, below, figures)
+        cells = {c: grid.at(row, c) for c in found if c > age_column}
+        ends = (
+            {}
+            if grid.turned_at is not None
+            else {c: grid.sheet.merged_until(row, c) for c in cells if cells[c]}
+        )
+        covered = spread(cells, below, figures, ends)
         adrift |= covered is None
         for column, headings in found.items():
             below[column].append(grid.at(row, column))

@@ -1,19 +1,23 @@
 """Choosing, among the series in a file, the one table that is wanted."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from nursery.assumed import Assumption
 from nursery.errors import InputError
 from nursery.mortality.table import SEXES, Sex
 from nursery.readers.mortality.series import Figure, Series
+from nursery.readers.mortality.settings import MortalitySettings
 from nursery.readers.mortality.source import Source
 from nursery.readers.mortality.words import without_years_and_sex
-from nursery.readers.tabular.labels import label, listed, shown
+from nursery.readers.tabular.labels import all_shown, label, shown
+from nursery.wording import listed, say, say_count, sentences
 
 DEATH_RATES = ("q", "m", "p", "l", "rate", "L", None)
 """Quantities that give death rates, the most direct first."""
 IMPROVEMENTS = ("improvement", "rate", None)
+_ADULT_AGE = 40
 
 
 @dataclass(frozen=True)
@@ -38,18 +42,56 @@ def choose(
     if not usable:
         raise _wrong_kind(source, found, quantities)
     found = _of_sex(source, usable, sex)
+    # A block for children, printed beside the tables for adults, is no choice for a pension.
+    adult = {series.family for series in found if series.last_age >= _ADULT_AGE}
+    found = [series for series in found if series.family in adult] or found
     if column is None and (adrift := [series for series in found if series.adrift]):
-        raise source.error(
-            "it is unclear which columns the headings of sex or year stand over",
-            "Put each in the first of its columns, or set {column} to the number of one: "
-            f"{_options([series for series in usable if series.sheet == adrift[0].sheet])}.",
+        raise source.unclear(
+            say("it is unclear which columns the headings of sex or year stand over"),
+            say(
+                "Put each in the first of its columns, or set {column} to the number of one: "
+                "{value}.",
+                column=source.option("column"),
+                value=_options([series for series in usable if series.sheet == adrift[0].sheet]),
+            ),
         )
     best = min(quantities.index(series.quantity) for series in found)
     found = [series for series in found if series.quantity == quantities[best]]
     families = {(re.sub("[0-9 ]", "", without_years_and_sex(s.sheet)), s.family) for s in found}
     if len(families) > 1:
         raise _ambiguous(source, found)
-    return _gather(source, found)
+    choice = _gather(source, found)
+    source.used.update(dict.fromkeys(found))
+    return choice
+
+
+def left_out(sources: Sequence[Source], settings: MortalitySettings) -> Iterator[Assumption]:
+    """The record of one file: what was assumed, and each sheet and column that was not read.
+
+    A column is a warning if it could have served for the one that was read, and so is its sheet.
+    """
+    used = [series for source in sources for series in source.used]
+    places = {(series.sheet, series.position, series.heading) for series in used}
+    rest = [
+        s for each in sources for s in each.series if (s.sheet, s.position, s.heading) not in places
+    ]
+    sexes, kinds = {None, *(s.sex for s in used)}, {None, "rate", *(s.quantity for s in used)}
+    rivals = {series for series in rest if series.sex in sexes and series.quantity in kinds}
+    sheets, source = dict.fromkeys(series.sheet for series in used), sources[0]
+    if source.book:
+        known = {series.sheet for series in rest} - {series.sheet for series in rivals}
+        yield from source.book.assumed(
+            sheets, bool(settings.sheet) or {*sheets, *known} >= {*source.book.names}
+        )
+    for what, minor in (
+        (say("Columns left out that could hold rates"), False),
+        (say("Columns left out"), True),
+    ):
+        names = [s.name for s in rest if s.sheet in sheets and (s in rivals) != minor]
+        if names:
+            told = minor or bool(settings.column)
+            source.assume(what, all_shown(dict.fromkeys(names)), "column", told)
+    yield from dict.fromkeys(entry for each in sources for entry in each.record)
 
 
 def _named(source: Source, column: str) -> list[Series]:
@@ -65,8 +107,12 @@ def _named(source: Source, column: str) -> list[Series]:
         or [s for s in source.series if all(term.search(label(s.heading)) for term in terms)]
     )
     if not found:
-        fix = f"Set {{column}} to one of {_options(source.series)}."
-        raise source.error(f"there is no column {shown(column)}", fix)
+        fix = say(
+            "Set {column} to one of {series}.",
+            column=source.option("column"),
+            series=_options(source.series),
+        )
+        raise source.error(say("there is no column {column}", column=shown(column)), fix)
     return found
 
 
@@ -74,8 +120,8 @@ def _of_sex(source: Source, found: list[Series], sex: Sex | None) -> list[Series
     stated = {series.sex for series in found}
     if sex is None:
         if len(stated - {None}) > 1:
-            cause = "the file has rates for more than one sex"
-            raise source.error(cause, "Set {sex} to male or female.")
+            cause = say("the file has rates for more than one sex")
+            raise source.error(cause, say("Set {sex} to male or female.", sex=source.option("sex")))
         return found
     if sex not in stated:
         return [series for series in found if series.sex not in SEXES] or found
@@ -97,9 +143,13 @@ def _gather(source: Source, parts: list[Series]) -> Choice:
             if earlier.value != figure.value:
                 if (owner.sheet, owner.position) != (series.sheet, series.position):
                     raise _ambiguous(source, parts)
-                raise source.error(
-                    f"age {figure.age} comes twice with different rates (also at {earlier.place})",
-                    "Remove one, or add a column that gives each row's sex or year.",
+                raise source.unclear(
+                    say(
+                        "age {age} comes twice with different rates (also at {place})",
+                        age=figure.age,
+                        place=earlier.place,
+                    ),
+                    "",
                     figure.place,
                 )
     if None in table and len(table) > 1:
@@ -108,35 +158,68 @@ def _gather(source: Source, parts: list[Series]) -> Choice:
 
 
 def _options(found: list[Series]) -> str:
-    options = list(dict.fromkeys(f"{s.position} ({s.heading[:80] or 'no heading'})" for s in found))
+    options = list(
+        dict.fromkeys(f"{s.position} ({s.heading[:80]})".removesuffix(" ()") for s in found)
+    )
     if len({series.position for series in found}) < len(options):
         options = list(dict.fromkeys(repr(series.heading[:120]) for series in found))
-    more = f" and {len(options) - 12} more" if len(options) > 12 else ""
-    return ", ".join(options[:12]) + more
+    return listed(options)
 
 
 def _ambiguous(source: Source, found: list[Series]) -> InputError:
     sheets = list(dict.fromkeys(series.sheet for series in found))
     if len(sheets) > 1:
-        fix = f"Set {{sheet}} to one of {listed(sheets)}."
-        return source.error("several sheets could hold the rates", fix)
-    fix = f"Set {{column}} to the number, or to words from the heading, of one: {_options(found)}."
-    return source.error("several columns could hold the rates", fix)
+        fix = say(
+            "Set {sheet} to one of {sheets}.",
+            sheet=source.option("sheet"),
+            sheets=all_shown(sheets),
+        )
+        return source.error(say("several sheets could hold the rates"), fix)
+    if blocks := found[0].short_years:
+        cause = say_count(
+            "the rows look like two-digit years, with ages across",
+            "the rows look like two-digit years, in {count} blocks, with ages across",
+            blocks,
+        )
+        fix = say(
+            "Give the cells of one block with {range}, and name its years with {setting}. If the "
+            "rows are ages after all, set {column}.",
+            range=source.option("range"),
+            setting=source.dialect.setting("columns", {"year": "A"}),
+            column=source.option("column"),
+        )
+        return source.error(cause, fix)
+    fix = say(
+        "Set {column} to the number, or to words from the heading, of one: {found}.",
+        column=source.option("column"),
+        found=_options(found),
+    )
+    return source.unclear(say("several columns could hold the rates"), fix)
 
 
 def _wrong_kind(
     source: Source, found: list[Series], quantities: Sequence[str | None]
 ) -> InputError:
     if "improvement" in quantities:
-        return source.error("this is no improvement scale", "Give a scale for {improvement}.")
+        return source.error(
+            say("this is no improvement scale"), say("Give a scale of yearly improvement.")
+        )
     if any(series.quantity == "improvement" for series in found):
-        return improvement_refused(source, "this is an improvement scale, not death rates")
-    return source.error(
-        f"no column holds death rates or survivors; there are {_options(found)}",
-        "If one does, name it with {column} and say what it holds with {quantity}.",
+        return improvement_refused(source, say("this is an improvement scale, not death rates"))
+    return source.unclear(
+        say("no column holds death rates or survivors; there are {found}", found=_options(found)),
+        say(
+            "If one does, name it with {column} and say what it holds with {quantity}.",
+            column=source.option("column"),
+            quantity=source.option("quantity"),
+        ),
     )
 
 
 def improvement_refused(source: Source, cause: str, otherwise: str = "") -> InputError:
-    fix = "Give a table of death rates, and apply a scale to it with {improvement} and {base_year}."
-    return source.error(cause, f"{fix} {otherwise}".strip())
+    fix = say(
+        "Give a table of death rates, and apply a scale to it with {improvement} and {base_year}.",
+        improvement=source.option("improvement"),
+        base_year=source.option("base_year"),
+    )
+    return source.error(cause, sentences(fix, otherwise))

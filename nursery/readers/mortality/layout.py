@@ -5,12 +5,21 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 from nursery.readers.mortality import words
 from nursery.readers.mortality.blocks import FEWEST_AGES, Block, find_blocks
 from nursery.readers.mortality.series import Figure, Series
-from nursery.readers.tabular.numbers import has_per_cent_sign, is_missing, is_number
+from nursery.readers.tabular.labels import PerCent, shown
+from nursery.readers.tabular.numbers import (
+    has_per_cent_sign,
+    is_error,
+    is_figure,
+    is_missing,
+    is_number,
+)
 from nursery.readers.tabular.sheet import Sheet
+from nursery.wording import say
 
 _SAMPLE = 200
 _SHORT_HEADING = 30
@@ -28,7 +37,12 @@ class _Roles:
 
 def sheet_series(sheet: Sheet) -> list[Series]:
     """Every run of figures by age in the sheet."""
-    return [series for block in find_blocks(sheet) for series in _block_series(block)]
+    blocks = find_blocks(sheet)
+    if blocks and blocks[0].grid.turned_at is None:
+        read = {row for block in blocks for row in block.rows}
+        rest = [row for row in range(min(read), len(sheet.rows)) if row not in read]
+        sheet.leave_out_rows([row for row in rest if any(map(is_number, sheet.rows[row]))])
+    return [series for block in blocks for series in _block_series(block)]
 
 
 def _filled_down(block: Block, column: int) -> list[str]:
@@ -50,7 +64,7 @@ def _roles(block: Block) -> _Roles:
         if not sample:
             continue
         heading = headings[0] if headings else ""
-        numeric = sum(map(is_number, sample)) >= 0.5 * len(sample)
+        numeric = sum(map(is_figure, sample)) >= 0.5 * len(sample)
         dated = sum(len(c) <= 20 and len(words.years_in(c)) == 1 for c in sample) / len(sample)
         coded = len(set(filled)) <= 4 and words.names_sex(heading) and not words.sex_in(heading)
         if year is None and cells[0] and dated >= (0.5 if words.names_year(heading) else 0.95):
@@ -108,7 +122,11 @@ def _block_series(block: Block) -> Iterator[Series]:
     for index, sex in enumerate(sexes):
         groups[(sex, *(cells[index] for cells in keys.values()))].append(index)
     initials = any(words.has_female_initial(h) for hs in block.headings.values() for h in hs)
-    around = [*block.titles, sheet.name]
+    around, turned = [*block.titles, sheet.name], block.grid.turned_at is not None
+    ages = [words.age_in(block.grid.at(row, block.age_column)) for row in block.rows]
+    numbers = [age.years for age in ages if age]
+    short = block.has_short_years
+    restarts = sum(after < before for before, after in pairwise(numbers))
 
     for (sex, *values), members in groups.items():
         tags = [
@@ -124,12 +142,13 @@ def _block_series(block: Block) -> Iterator[Series]:
             described = [*headings, *tags] if valued or len(roles.figures) == 1 else headings
             year = _year(headings, [sheet.name, *block.titles])
             dated_by = headings if roles.year is None else block.headings[roles.year]
-            shown = [*tags, *reversed(headings[:3])]
+            dated_by = [*dated_by, block.above(column if roles.year is None else roles.year)]
+            named = [*tags, *reversed(headings[:3])]
             rows = [(block.rows[at], years[at] if years else year) for at in members]
             yield Series(
                 sheet=sheet.name,
-                position=block.grid.origin(0, column)[block.grid.turned_at is None] + 1,
-                heading=" ".join(filter(None, [sex, *shown])),
+                position=block.grid.origin(0, column)[not turned] + sheet.origin[not turned] + 1,
+                heading=" ".join(filter(None, [sex, *named])),
                 family=words.without_years_and_sex(" ".join([*tags, *headings[:2]])),
                 title=" ".join(reversed(block.titles)),
                 sex=words.sex_in(sex, True) or _sex(headings, [*tags, *around], initials),
@@ -138,6 +157,8 @@ def _block_series(block: Block) -> Iterator[Series]:
                 year_basis=_year_basis(dated_by, around),
                 figures=partial(_figures, block, column, rows, roles.year),
                 adrift=block.adrift,
+                last_age=max(numbers),
+                short_years=(restarts + 1) * (max(numbers) < 100 and not turned and short),
             )
 
 
@@ -149,17 +170,26 @@ def _figures(
         if isinstance(year, str):
             if len(named := words.years_in(year)) != 1:
                 at = grid.origin(row, year_column or 0)
-                raise sheet.error(f"{year[:40]!r} is not a year", "Correct the cell.", *at)
+                raise sheet.error(
+                    say("{cell} is not a year", cell=shown(year)), say("Correct the cell."), *at
+                )
             year = named[0]
         age = words.age_in(grid.at(row, block.age_column))
         assert age is not None
         at = grid.origin(row, column)
         is_open = age.open or grid.at(row, block.age_column + 1) in words.OPEN_MARKS
-        signed = has_per_cent_sign(sheet.cell(*at))
+        cell = sheet.cell(*at)
+        fault = sheet.unreadable(cell, *at) if is_error(cell) and not is_missing(cell) else None
+        value = None if fault else sheet.number(*at)
+        signs = has_per_cent_sign(cell), isinstance(cell, PerCent)
         figures.append(
-            Figure(year, age.years, sheet.number(*at), sheet.place(*at), is_open, signed)
+            Figure(year, age.years, value, sheet.place(*at), is_open, *signs, age.banded, fault)
         )
-    return _without_infancy(figures)
+    kept = _without_infancy(figures)
+    if dropped := len(figures) - len(kept):
+        what = say("Rows left out as weeks and months of infancy")
+        sheet.assume(what, sheet.lines(row for row, _ in rows[:dropped]), "range", minor=True)
+    return kept
 
 
 def _without_infancy(figures: list[Figure]) -> list[Figure]:

@@ -1,5 +1,6 @@
 """Figures into probabilities of death: the quantity, the unit, and checks that they make sense."""
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,16 +9,25 @@ import numpy as np
 from nursery.arrays import FloatArray
 from nursery.mortality.table import MAX_AGE, death_probability
 from nursery.readers.mortality.choice import Choice, improvement_refused
+from nursery.readers.mortality.groups import BASES, graduate, is_grouped, single_years
 from nursery.readers.mortality.series import Figure
 from nursery.readers.mortality.settings import MortalitySettings
 from nursery.readers.mortality.source import Source
-from nursery.readers.mortality.words import UNITS, declares_unit, unit_in
+from nursery.readers.mortality.words import UNITS, declares_unit, spans_group, unit_in
+from nursery.wording import say, sentences
 
 SPARSE_AGE = 90
 """From this age a blank or a zero means that too few were left to observe."""
 RAGGED_AGE = 100
 """From this age a blank ends the table even if later ages have rates."""
-_UNIT_FIX = "Set {unit} to decimal, percent, per-thousand or per-100000"
+YEARLY_AT_70, WHOLE_AT_70 = 0.025, 0.07
+"""A group's rate near age 70 is yearly below the first, and for five years above the second."""
+UNIT_NAMES = {
+    "decimal": say("decimals"),
+    "percent": say("per cent"),
+    "per-thousand": say("per thousand"),
+    "per-100000": say("per 100,000"),
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +37,8 @@ class Meaning:
     quantity: str
     unit: str
     notices: tuple[str, ...]
+    age_groups: str | None = None
+    """One of `groups.BASES`, if the ages are in groups."""
 
 
 @dataclass(frozen=True)
@@ -43,57 +55,142 @@ class Column:
 
 def meaning(source: Source, choice: Choice, settings: MortalitySettings) -> Meaning:
     """The quantity and unit: as the user set them, else as the file states them."""
-    series, notices = choice.series, []
+    series = choice.series
     figures = [f for ages in choice.figures.values() for f in ages.values() if f.value is not None]
     if not figures:
-        raise source.error("the column of rates is empty", "Check the file.")
+        for ages in choice.figures.values():
+            refuse_faults(source, ages)
+        raise source.unclear(say("the column of rates is empty"))
     quantity: str | None = settings.quantity or series.quantity
     if quantity == "L" and f"{figures[0].value:g}".strip("0").partition("e")[0] != "1":
-        cause = "Lx usually means years lived, from which death rates do not follow"
-        raise source.error(cause, "If it means survivors here, set {quantity} to l.")
-    if quantity in (None, "rate"):
-        quantity = "q"
-        option = source.dialect.option("quantity")
-        notices.append(
-            f"The file does not say what its rates are. They are read as probabilities of death, "
-            f"q; if they are central rates, set {option} to m."
+        cause = say("Lx usually means years lived, from which death rates do not follow")
+        raise source.error(
+            cause,
+            say(
+                "If it means survivors here, set {quantity} to l.",
+                quantity=source.option("quantity"),
+            ),
         )
-    elif series.quantity in ("q", "m", "p", "l") and quantity != series.quantity:
-        notices.append(f"The file seems to hold {series.quantity}; it is read as {quantity}.")
-    assert quantity is not None
-    if quantity in "lL":
+    grouped = next((ages for ages in choice.figures.values() if is_grouped(ages)), None)
+    if settings.age_groups and (not grouped or quantity in ("l", "L")):
+        raise source.needless("age_groups", say("the table has no rates by five-year age group"))
+    if grouped:
+        method = say(
+            "graduated into single years, with the log of the force of mortality in straight "
+            "lines between the groups, and each group's own rate kept"
+        )
+        source.assume(say("Five-year age groups"), method, "age_groups")
+    if quantity in ("l", "L"):
         if settings.unit:
-            raise source.needless("unit", "survivors give the same rates in any unit")
-        return Meaning("l", "lives", tuple(notices))
-    return Meaning(quantity, _unit(source, choice, figures, settings.unit), tuple(notices))
+            raise source.needless("unit", say("survivors give the same rates in any unit"))
+        return Meaning("l", "lives", _overruled(series.quantity, "l"), "whole" if grouped else None)
+    unit = read_unit(source, choice, settings.unit, 1)
+    basis = None
+    if grouped:
+        basis = settings.age_groups or _group_basis(source, choice, grouped, quantity, unit)
+        if quantity == "m" and basis == "whole":
+            raise source.needless("age_groups", say("a central rate is always yearly"))
+    if quantity is None or quantity == "rate":
+        quantity = "m" if basis == "yearly" else "q"
+        kind = say("central rates, m") if quantity == "m" else say("probabilities of death, q")
+        source.assume(say("Kind of rate, which the file does not say"), kind, "quantity")
+    return Meaning(quantity, unit, _overruled(series.quantity, quantity), basis)
 
 
-def _unit(source: Source, choice: Choice, figures: list[Figure], given: str | None) -> str:
-    stated = choice.series.unit
-    if any(figure.signed for figure in figures):
-        if given not in (None, "percent"):
-            raise source.needless("unit", "the cells carry their own per-cent signs")
-        if bare := next((f for f in figures if not f.signed and f.value not in (0, 1)), None):
-            cause = "this rate has no per-cent sign, and others have"
-            raise source.error(cause, "Write them all the same way.", bare.place)
+def _overruled(stated: str | None, quantity: str) -> tuple[str, ...]:
+    if stated not in ("q", "m", "p", "l") or stated == quantity:
+        return ()
+    return (
+        say(
+            "The file seems to hold {stated}; it is read as {quantity}.",
+            stated=stated,
+            quantity=quantity,
+        ),
+    )
+
+
+def _group_basis(
+    source: Source, choice: Choice, figures: dict[int, Figure], quantity: str | None, unit: str
+) -> str:
+    """What a group's rate is for: as its heading says, or else as its size leaves no doubt."""
+    given, banded = values(figures, unit), any(figure.banded for figure in figures.values())
+    if quantity == "m":
+        return "yearly"
+    if spans_group(choice.series.heading):
+        return "whole"
+    dying = {age: 1 - x if quantity == "p" else x for age, x in given.items()}
+    at_70 = next((dying[age] for age in range(68, 73) if age in dying), math.nan)
+    # A life table ends in 1 because its last group holds all who are left.
+    if at_70 > WHOLE_AT_70 or (at_70 > YEARLY_AT_70 and dying[max(dying)] == 1):
+        basis = "whole"
+    elif at_70 < YEARLY_AT_70:
+        basis = "yearly" if banded else "at-age"
+    else:
+        cause = say("the ages are in groups, and a rate may be for one year or for all five")
+        raise source.error(cause, source.dialect.choose("age_groups", *BASES))
+    source.assume(say("Meaning of a group's rate, going by its size"), BASES[basis], "age_groups")
+    return basis
+
+
+def read_unit(source: Source, choice: Choice, given: str | None, largest: float) -> str:
+    """The unit of the figures. With none stated they are decimals, if none is above `largest`."""
+    figures = [f for ages in choice.figures.values() for f in ages.values() if f.value is not None]
+    bare = [figure for figure in figures if not figure.signed and figure.value not in (0, 1)]
+    typed = any(figure.signed and not figure.formatted for figure in figures)
+    if typed and given not in (None, "percent"):
+        raise source.needless("unit", say("the cells carry their own per-cent signs"))
+    if not any(figure.signed for figure in figures):
+        return given or _stated_unit(source, choice, figures, largest)
+    if not bare:
         return "percent"
-    if given:
-        return given
+    if typed or (given or _stated_unit(source, choice, bare, largest)) != "decimal":
+        cause = say("this rate has no per-cent sign, and others have")
+        raise source.error(cause, say("Write them all the same way."), bare[0].place)
+    return "decimal"
+
+
+def _stated_unit(source: Source, choice: Choice, figures: list[Figure], largest: float) -> str:
+    stated, fix = choice.series.unit, source.dialect.choose("unit", *UNITS)
     if stated == "scaled":
-        raise source.error("the file's values carry a scaling factor", f"{_UNIT_FIX}.")
+        raise source.error(say("the file's values carry a scaling factor"), fix)
     if stated:
         return stated
-    large = [f for f in figures if f.value and f.value > 1 and f.age < SPARSE_AGE]
+    large = [f for f in figures if f.value and abs(f.value) > largest and f.age < SPARSE_AGE]
     title = choice.series.title
     if (titled := unit_in(title)) and (large or declares_unit(title)):
+        source.assume(say("Unit, from the title"), UNIT_NAMES[titled], "unit", minor=True)
         return titled
     if not large:
+        # Small rates of improvement in per cent would pass for decimals; death rates would not.
+        source.assume(say("Unit of the rates"), UNIT_NAMES["decimal"], "unit", minor=largest == 1)
         return "decimal"
-    raise source.error(
-        f"{large[0].value:g} at age {large[0].age} is no probability, and the file states no unit",
-        f"{_UNIT_FIX}; or, if these are survivors, set {{quantity}} to l.",
-        large[0].place,
+    figure = large[0]
+    if largest < 1:
+        cause = say(
+            "{value:g} at age {age} is too large for one year's improvement",
+            value=figure.value,
+            age=figure.age,
+        )
+        raise source.error(cause, fix, figure.place)
+    cause = say(
+        "{value:g} at age {age} is no probability, and the file states no unit",
+        value=figure.value,
+        age=figure.age,
     )
+    survivors = say(
+        "If these are survivors, set {quantity} to l.", quantity=source.option("quantity")
+    )
+    raise source.error(cause, sentences(fix, survivors), figure.place)
+
+
+def refuse_faults(source: Source, figures: dict[int, Figure]) -> None:
+    """An error cell is refused, but for those that end a table once nobody is left to divide by."""
+    last = max((age for age, figure in figures.items() if figure.value is not None), default=0)
+    for age, figure in sorted(figures.items()):
+        if figure.fault and (age < SPARSE_AGE or age < min(last, RAGGED_AGE)):
+            raise figure.fault
+        if figure.fault:
+            source.assume(say("Error cells at the oldest ages"), say("left out"), "range")
 
 
 def values(figures: dict[int, Figure], unit: str) -> dict[int, float]:
@@ -110,21 +207,39 @@ def values(figures: dict[int, Figure], unit: str) -> dict[int, float]:
 
 def column(source: Source, figures: dict[int, Figure], meant: Meaning) -> Column | None:
     """One year's q, or None if the year has no figures."""
+    refuse_faults(source, figures)
     given = values(figures, meant.unit)
     if not given:
         return None
-    ages = _unbroken(source, figures, [age for age in given if age < MAX_AGE] or [*given])
+    grouped = meant.age_groups is not None and is_grouped(figures) and len(given) > 3
+    ages = _unbroken(source, figures, [age for age in given if age < MAX_AGE] or [*given], grouped)
+    correct = sentences(say("Correct it."), source.dialect.choose("unit", *UNITS))
     for age in ages:
         if given[age] < 0:
-            cause = f"the rate at age {age} is negative, as only an improvement scale's can be"
+            cause = say(
+                "the rate at age {age} is negative, as only an improvement scale's can be", age=age
+            )
             raise improvement_refused(source, cause).within(None, figures[age].place)
         ceiling = {"l": np.inf, "m": np.inf if age >= SPARSE_AGE else 2}.get(meant.quantity, 1)
         if given[age] > ceiling:
-            cause = f"{figures[age].value:g} at age {age} is too high for a rate in {meant.unit}"
-            raise source.error(cause, f"Correct it. Or: {_UNIT_FIX}.", figures[age].place)
+            cause = say(
+                "{value:g} at age {age} is too high for a rate in {unit}",
+                value=figures[age].value,
+                age=age,
+                unit=meant.unit,
+            )
+            raise source.error(cause, correct, figures[age].place)
     x = np.array([given[age] for age in ages])
     if meant.quantity == "l":
         q = _from_survivors(source, x, [figures[age] for age in ages])
+        q = q[:-1] if grouped and len(q) and q[-1] == 1 else q
+        q = (
+            graduate(np.array(ages[: len(q) + 1]), q, central=False)
+            if grouped and len(q) > 1
+            else q
+        )
+    elif grouped:
+        q = single_years([figures[age] for age in ages], x, meant.quantity, meant.age_groups or "")
     else:
         q = {"q": x, "p": 1 - x, "m": death_probability(x)}[meant.quantity]
         # The rate of an open age group is not that of its first year.
@@ -133,39 +248,54 @@ def column(source: Source, figures: dict[int, Figure], meant: Meaning) -> Column
     for index, rate in enumerate(q):
         age = ages[0] + index
         if rate == 1 and age < SPARSE_AGE and (q[index:] < 1).any() and q[index + 1] > 0:
-            cause = f"everybody dies at age {age}, yet the table goes on"
-            raise source.error(cause, f"Correct it. Or: {_UNIT_FIX}.", figures[age].place)
+            cause = say("everybody dies at age {age}, yet the table goes on", age=age)
+            raise source.error(cause, correct, figures[age].place)
         if rate == 1 or (rate == 0 and age >= SPARSE_AGE):
             q = q[: index + (rate == 1)]
             break
     if len(q) == 0 or ages[0] >= MAX_AGE:
-        raise source.error("there are no rates at ages that people live to", "Check the file.")
+        raise source.error(
+            say("there are no rates at ages that people live to"), say("Check the file.")
+        )
     return Column(ages[0], q)
 
 
-def _unbroken(source: Source, figures: dict[int, Figure], ages: list[int]) -> list[int]:
+def _unbroken(
+    source: Source, figures: dict[int, Figure], ages: list[int], grouped: bool
+) -> list[int]:
+    next_age = dict(pairwise(sorted(figures))) if grouped else {}
     for index, (age, following) in enumerate(pairwise(ages)):
-        if following == age + 1:
+        if following == (missing := next_age.get(age, age + 1)):
             continue
-        blank = figures.get(age + 1)
-        if blank and age + 1 >= RAGGED_AGE:
+        blank = figures.get(missing)
+        if blank and missing >= RAGGED_AGE:
             return ages[: index + 1]
-        when = f" in {year}" if (year := figures[age].year) else ""
         fix = (
-            "A rate is needed for each single year of age; a table in age groups will not do."
+            say("A rate is needed for each single year of age, or for each group of five.")
             if following > age + 2 and not blank
-            else "Fill it in."
+            else say("Fill it in.")
         )
         place = (blank or figures[following]).place
-        raise source.error(f"there is no rate for age {age + 1}{when}", fix, place)
+        raise source.error(no_rate(missing, figures[age].year), fix, place)
     return ages
+
+
+def no_rate(age: int, year: int | None) -> str:
+    if year:
+        return say("there is no rate for age {age} in {year}", age=age, year=year)
+    return say("there is no rate for age {age}", age=age)
 
 
 def _from_survivors(source: Source, alive: FloatArray, figures: list[Figure]) -> FloatArray:
     if (rises := np.diff(alive) > 0).any():
         figure = figures[int(rises.argmax()) + 1]
-        fix = "Correct it, or set {quantity} if these are not survivors."
-        raise source.error(f"the number of survivors rises at age {figure.age}", fix, figure.place)
+        fix = say(
+            "Correct it, or set {quantity} if these are not survivors.",
+            quantity=source.option("quantity"),
+        )
+        raise source.error(
+            say("the number of survivors rises at age {age}", age=figure.age), fix, figure.place
+        )
     living = alive[:-1] > 0
     return np.asarray(-np.diff(alive)[living] / alive[:-1][living]) + 0.0
 
@@ -173,17 +303,22 @@ def _from_survivors(source: Source, alive: FloatArray, figures: list[Figure]) ->
 def check_shape(source: Source, rates: Column) -> None:
     """Refuse figures that cannot be death rates, whatever their heading says."""
     ages = rates.first_age + np.arange(len(rates.q))
-    otherwise = "If they are death rates, confirm it with {quantity}."
+    otherwise = say(
+        "If they are death rates, confirm it with {quantity}.", quantity=source.option("quantity")
+    )
     adult = rates.q[(ages >= 20) & (ages <= 70) & (rates.q < 1)]
     if len(adult) and np.median(adult) > 0.25:
         raise source.error(
-            "most adults would die within a few years at these rates",
-            f"{_UNIT_FIX}, or say what the figures are with {{quantity}}.",
+            say("most adults would die within a few years at these rates"),
+            sentences(
+                source.dialect.choose("unit", *UNITS),
+                say("Or say what the figures are with {option}.", option=source.option("quantity")),
+            ),
         )
     old = rates.q[ages >= 50]
     level = len(old) >= 5 and old[-2:].mean() <= old[: len(old) // 2].mean() * 1.001
     if (level and old[-1] < 0.2) or (rates.last_age >= 95 and rates.q.max() < 0.05):
-        cause = (
+        cause = say(
             "the rates do not rise with age as death rates do, and look like an improvement scale"
         )
         raise improvement_refused(source, cause, otherwise)

@@ -1,19 +1,20 @@
 """What was read from a mortality table, and how it was understood."""
 
 import os
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from pydantic import ValidationError
 
 from nursery.arrays import IntArray
+from nursery.assumed import Assumption, assumed_notices, assumed_rows
 from nursery.errors import InputError
 from nursery.mortality.builtin import last_observed_year
 from nursery.mortality.table import FINAL_YEAR, SEXES, Sex, expectation_of_life
-from nursery.readers.mortality.assembly import Assembled, Assembler, implausible
+from nursery.readers.mortality.assembly import PEOPLE, Assembled, Assembler, implausible
 from nursery.readers.mortality.published import Published
-from nursery.readers.mortality.settings import MortalitySettings
+from nursery.readers.mortality.settings import MortalitySettings, settings_from
+from nursery.wording import say
 
 
 @dataclass(frozen=True)
@@ -43,13 +44,14 @@ class TableReading:
     select: dict[int, float]
     improvement: dict[int, float]
     notices: tuple[str, ...]
+    assumed: tuple[Assumption, ...] = ()
 
     def summary(self) -> dict[str, Any]:
         """The same as plain data for JSON, with ages as text."""
         return {
             key: {str(age): x for age, x in value.items()} if isinstance(value, dict) else value
-            for key, value in asdict(self).items()
-        }
+            for key, value in vars(self).items()
+        } | {"assumed": assumed_rows(self.assumed)}
 
 
 def read_table(
@@ -57,27 +59,35 @@ def read_table(
     *,
     sex: str | None = None,
     birth_year: int | None = None,
-    **options: str | int | os.PathLike[str] | None,
+    **options: Any,
 ) -> TableReading:
     """Read a mortality file, "soa:ID" or a built-in table.
 
     `options` are the keys of a plan's `[mortality]` section, such as `year`, `sheet` or `unit`.
     With no year, a history shows its last and a projection its first.
     """
-    assembler = Assembler(_settings({"table": table, **options}), "--{flag}")
+    assembler = Assembler(settings_from({"table": table, **options}, "--{flag}"), "--{flag}")
     year, wanted = assembler.settings.year, _sex(sex)
     if year is not None and birth_year is not None:
-        raise InputError("--year and --birth-year ask for different rates", "Give one of them.")
+        raise InputError(
+            say("--year and --birth-year ask for different rates"), say("Give one of them.")
+        )
     published = assembler.published(wanted)
     stated = published.choice.series.sex if published else wanted
     if wanted and stated in SEXES and stated != wanted:
-        cause = f"the rates are {stated}, not {wanted}"
-        raise InputError(cause, f"Give a {wanted} table, or leave out --sex.", table)
+        cause = say("the rates are for {people}", people=PEOPLE[str(stated)])
+        raise InputError(
+            cause,
+            say("Give a table for {people}, or leave out --sex.", people=PEOPLE[wanted]),
+            table,
+        )
     notices: tuple[str, ...] = ()
     if year is None and birth_year is None:
         year, birth_year = _default_period(assembler.settings, published)
-        if shown := year or birth_year:
-            notices = (f"This shows {shown}. Choose another with --year or --birth-year.",)
+        if first := year or birth_year:
+            notices = (
+                say("This shows {first}. Choose another with --year or --birth-year.", first=first),
+            )
     assembled = assembler.assemble(wanted, published, year)
     ages, years = _path(assembled, year, birth_year)
     life = assembled.built.table
@@ -85,10 +95,10 @@ def read_table(
     # In a table padded to a common length, this year or cohort may have died out sooner.
     end = int(np.argmax(q == 1)) + 1
     ages, years, q = ages[:end], years[:end], q[:end]
-    scale = assembled.scale
+    scale, assumed = assembled.scale, assembler.assumed()
     reading = TableReading(
         table=os.fspath(table),
-        form="built in",
+        form=say("built in"),
         sheet=None,
         column=None,
         quantity="q",
@@ -105,27 +115,17 @@ def read_table(
         improvement=dict(zip(ages.tolist(), scale.at(ages, years).tolist(), strict=True))
         if scale
         else {},
-        notices=(*notices, *assembled.built.notices, *implausible(life, year)),
+        notices=(
+            *notices,
+            *assembled.built.notices,
+            *implausible(life, year),
+            *assumed_notices(assumed),
+        ),
+        assumed=assumed,
     )
     if published is None:
         return reading
     return _with_file(reading, published, dict(zip(ages.tolist(), years.tolist(), strict=True)))
-
-
-def _settings(options: dict[str, Any]) -> MortalitySettings:
-    given = {
-        key: os.fspath(value) if isinstance(value, os.PathLike) else value
-        for key, value in options.items()
-        if value is not None
-    }
-    try:
-        return MortalitySettings(**given)
-    except ValidationError as error:
-        first = error.errors()[0]
-        said, key = first.get("ctx", {}), str(first["loc"][0])
-        cause = "there is no such option" if first["type"] == "extra_forbidden" else first["msg"]
-        place = f"--{key.replace('_', '-')}"
-        raise InputError(said.get("cause", cause), said.get("fix", ""), place=place) from None
 
 
 def _sex(text: str | None) -> Sex | None:
@@ -134,7 +134,11 @@ def _sex(text: str | None) -> Sex | None:
     for sex in SEXES:
         if text.lower() in (sex, sex[0]):
             return sex
-    raise InputError(f"{text!r} is not one of the sexes", "Write male or female.", place="--sex")
+    raise InputError(
+        say("{text!r} is not one of the sexes", text=text),
+        say("Write male or female."),
+        place="--sex",
+    )
 
 
 def _default_period(
@@ -163,14 +167,18 @@ def _path(
     if birth_year is None:
         return ages, np.full_like(ages, year or 0)
     if not table.generational:
-        cause = "the table is for one period, so every cohort has the same rates"
-        raise InputError(cause, "Leave it out.", place="--birth-year")
+        cause = say("the table is for one period, so every cohort has the same rates")
+        raise InputError(cause, say("Leave it out."), place="--birth-year")
     first, last = table.first_year - table.last_age, FINAL_YEAR - table.last_age
     if published and published.by_birth:
         first, last = published.years[0], published.years[-1]
     if not first <= birth_year <= last:
-        fix = f"Choose a year from {first} to {last}."
-        raise InputError(f"the table has no cohort born in {birth_year}", fix, place="--birth-year")
+        fix = say("Choose a year from {first} to {last}.", first=first, last=last)
+        raise InputError(
+            say("the table has no cohort born in {birth_year}", birth_year=birth_year),
+            fix,
+            place="--birth-year",
+        )
     ages = ages[birth_year + ages >= table.first_year]
     return ages, birth_year + ages
 
@@ -190,7 +198,7 @@ def _with_file(reading: TableReading, published: Published, years: dict[int, int
         reading,
         form=published.source.form,
         sheet=_span([series.sheet for series in parts]),
-        column=_span([series.heading or f"column {series.position}" for series in parts]),
+        column=_span([series.name for series in parts]),
         quantity=published.meaning.quantity,
         unit=published.meaning.unit,
         figures=figures,
@@ -200,4 +208,4 @@ def _with_file(reading: TableReading, published: Published, years: dict[int, int
 
 def _span(names: list[str]) -> str | None:
     first, *rest = dict.fromkeys(names)
-    return f"{first} to {rest[-1]}" if rest else first or None
+    return say("{first} to {last}", first=first, last=rest[-1]) if rest else first or None

@@ -5,39 +5,57 @@ import numpy as np
 from nursery.mortality.surface import Scale
 from nursery.mortality.table import Sex
 from nursery.readers.mortality.choice import IMPROVEMENTS, choose
-from nursery.readers.mortality.rates import values
+from nursery.readers.mortality.groups import WIDTH, is_grouped
+from nursery.readers.mortality.rates import no_rate, read_unit, refuse_faults, values
 from nursery.readers.mortality.series import Series
+from nursery.readers.mortality.settings import MortalitySettings, for_sex
 from nursery.readers.mortality.source import Source
-from nursery.readers.mortality.words import UNITS, unit_in
+from nursery.readers.mortality.words import UNITS
+from nursery.wording import say, sentences
 
 _LARGEST = 0.2
 """No published scale moves a death rate by a fifth in one year."""
 
 
-def read_scale(source: Source, sex: Sex | None) -> tuple[Scale, Series]:
+def read_scale(
+    source: Source, settings: MortalitySettings, sex: Sex | None
+) -> tuple[Scale, Series]:
     """The scale for `sex`, as decimals, and the series that it came from."""
-    choice = choose(source, sex, None, IMPROVEMENTS)
-    unit = choice.series.unit or unit_in(choice.series.title) or "decimal"
-    if unit not in UNITS:
-        raise source.error("the scale's values carry a scaling factor", "Give them as decimals.")
+    choice = choose(source, sex, for_sex(settings.column, sex), IMPROVEMENTS)
+    unit = read_unit(source, choice, settings.unit, _LARGEST)
+    for figures in choice.figures.values():
+        refuse_faults(source, figures)
     years = sorted(choice.figures, key=lambda year: year or 0)
     by_year = [values(choice.figures[year], unit) for year in years]
+    if all(map(is_grouped, choice.figures.values())):
+        source.assume(say("Five-year age groups"), say("each age takes its group's rate"), "range")
+        by_year = [
+            {age + step: rate for age, rate in rates.items() for step in range(WIDTH)}
+            for rates in by_year
+        ]
     given = {age for rates in by_year for age in rates}
     if not given:
-        raise source.error("the scale is empty", "Check the file.")
+        raise source.error(say("the scale is empty"), say("Check the file."))
     ages = range(min(given), max(given) + 1)
     for index, (year, rates) in enumerate(zip(years, by_year, strict=True)):
         if year is not None and year != (years[0] or 0) + index:
-            raise source.error(f"the scale skips the year before {year}", "Give every year.")
+            raise source.error(
+                say("the scale skips the year before {year}", year=year), say("Give every year.")
+            )
         for age in ages:
             if age not in rates:
-                when = f" in {year}" if year else ""
-                raise source.error(f"the scale has no rate for age {age}{when}", "Fill it in.")
+                raise source.error(no_rate(age, year), say("Fill it in."))
             if abs(rates[age]) > _LARGEST:
                 raise source.error(
-                    f"{rates[age]:g} at age {age} is too large for one year's improvement",
-                    'If the scale is in per cent, put "%" in its heading. If these are death '
-                    "rates, give them as the table.",
+                    say(
+                        "{rates:g} at age {age} is too large for one year's improvement",
+                        rates=rates[age],
+                        age=age,
+                    ),
+                    sentences(
+                        source.dialect.choose("unit", *UNITS),
+                        say("If these are death rates, give them as the table."),
+                    ),
                     choice.figures[year][age].place,
                 )
     grid = np.array([[rates[age] for rates in by_year] for age in ages])

@@ -1,14 +1,18 @@
 """The `[mortality]` section of a plan: which tables, and how to read them."""
 
+import os
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PlainValidator
+from pydantic import Field, PlainValidator, ValidationError
 
+from nursery.errors import InputError
 from nursery.mortality.builtin import NAMES
 from nursery.mortality.lee_carter import FEWEST_YEARS, WINDOW
 from nursery.mortality.table import MAX_AGE, SEXES, Sex
 from nursery.parameters import FileName, Section, invalid, whole
+from nursery.readers.tabular.dialect import MAX_HEADER_ROWS, Dialect
+from nursery.wording import say
 
 SOA = "soa:"
 Quantity = Literal["q", "m", "l", "p"]
@@ -18,7 +22,11 @@ BySex = str | dict[str, str]
 
 FILE_KEYS = (
     "sheet",
+    "range",
+    "header_rows",
+    "columns",
     "column",
+    "age_groups",
     "quantity",
     "unit",
     "year_basis",
@@ -32,7 +40,7 @@ FILE_KEYS = (
 
 def _text(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
-        raise invalid(f"{value!r} is not a name", "Write it in quotes.")
+        raise invalid(say("{value!r} is not a name", value=value), say("Write it in quotes."))
     return str(value)
 
 
@@ -40,7 +48,9 @@ def _by_sex(value: Any) -> BySex | None:
     if not isinstance(value, Mapping):
         return None if value is None else _text(value)
     if set(value) != set(SEXES):
-        raise invalid("both sexes need an entry", 'Write { male = "...", female = "..." }.')
+        raise invalid(
+            say("both sexes need an entry"), say('Write {{ male = "...", female = "..." }}.')
+        )
     return {sex: _text(value[sex]) for sex in SEXES}
 
 
@@ -70,6 +80,24 @@ class MortalitySettings(Section):
         None,
         description="Words from the heading of the rates to read, where several would do. "
         "May be given by sex.",
+    )
+    range: Annotated[BySex | None, _EITHER] = Field(
+        None,
+        description='The cells that hold the table and its headings, such as "A5:F120". May be '
+        "given by sex.",
+    )
+    header_rows: Annotated[int | None, whole(0, MAX_HEADER_ROWS)] = Field(
+        None, description="How many rows of headings the table has."
+    )
+    columns: dict[str, str | int] | None = Field(
+        None,
+        description="The table's columns by meaning, each a heading or a letter: age, year, "
+        "birth_year, sex; and male and female, or one of rate, q, m, l and p.",
+    )
+    age_groups: Literal["whole", "yearly", "at-age"] | None = Field(
+        None,
+        description='In five-year groups, whether a rate is for the "whole" group, is its "yearly" '
+        'rate, or is the yearly rate "at-age" shown.',
     )
     quantity: Quantity | None = Field(
         None,
@@ -105,6 +133,15 @@ class MortalitySettings(Section):
         description='A scale of yearly improvement to apply to `table`: "soa:ID" or a file. '
         "May be given by sex.",
     )
+    improvement_reading: dict[str, Any] | None = Field(
+        None,
+        description="How to read the scale's file, with the keys sheet, range, header_rows, "
+        'columns, column, unit, encoding and decimal, as in { unit = "percent" }.',
+    )
+    younger_reading: dict[str, Any] | None = Field(
+        None,
+        description="How to read the file of younger ages, with the same keys as for `table`.",
+    )
     base_year: Annotated[int | None, whole(1900, 2200)] = Field(
         None, description="The calendar year of the rates in `table`, from which they improve."
     )
@@ -117,11 +154,34 @@ class MortalitySettings(Section):
     )
 
     def unused(self) -> dict[str, str]:
-        unused = {}
+        unused: dict[str, str] = {}
         if self.improvement is None:
-            unused["base_year"] = "there is no improvement scale"
+            keys = ("base_year", "improvement_reading")
+            unused |= dict.fromkeys(keys, say("there is no improvement scale"))
+        if all(for_sex(self.younger, sex) in (None, *NAMES) for sex in SEXES):
+            unused["younger_reading"] = say("there is no file of younger ages")
         if self.projection == "period":
-            unused["fit_years"] = 'projection is "period"'
+            unused["fit_years"] = say('projection is "period"')
         if all(for_sex(self.table, sex) in NAMES for sex in SEXES):
-            unused |= dict.fromkeys((*FILE_KEYS, "younger"), "the table is built in")
+            unused |= dict.fromkeys((*FILE_KEYS, "younger"), say("the table is built in"))
         return unused
+
+
+def settings_from(options: Mapping[str, Any], form: str) -> MortalitySettings:
+    """The settings that a function's `options` give. Messages spell an option by `form`."""
+    given = {
+        key: os.fspath(value) if isinstance(value, os.PathLike) else value
+        for key, value in options.items()
+        if value is not None
+    }
+    try:
+        return MortalitySettings(**given)
+    except ValidationError as error:
+        first = error.errors()[0]
+        said, key = first.get("ctx", {}), str(first["loc"][0])
+        cause = say("there is no such option")
+        if first["type"] != "extra_forbidden":
+            cause = say("{value!r} cannot be used", value=first["input"])
+        fix = say("Write {choices}.", choices=said["expected"]) if "expected" in said else ""
+        place = Dialect(option_form=form).option(key)
+        raise InputError(said.get("cause", cause), said.get("fix", fix), place=place) from None

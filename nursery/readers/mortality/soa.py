@@ -10,6 +10,7 @@ from nursery.readers.mortality import words
 from nursery.readers.mortality.series import Figure, Series
 from nursery.readers.tabular.labels import shown
 from nursery.readers.tabular.sheet import Sheet
+from nursery.wording import say
 
 _NOT_MORTALITY = re.compile(r"(?i)termination|claim|recovery|remarriage|persistency|factors|adb")
 _CORNER = ("row\\column", "row¥column")
@@ -70,16 +71,18 @@ def csv_document(sheet: Sheet) -> Document | None:
 def _whole(sheet: Sheet, row: int, column: int) -> int:
     value = sheet.number(row, column)
     if value is None or value != int(value) or not 0 <= value < 10_000:
-        cause = f"{shown(sheet.cell(row, column))} is no age, year or duration"
-        raise sheet.error(cause, "Correct the cell.", row, column)
+        cause = say("{cell} is no age, year or duration", cell=shown(sheet.cell(row, column)))
+        raise sheet.error(cause, say("Correct the cell."), row, column)
     return int(value)
 
 
 def document_series(document: Document, file: str) -> list[Series]:
     """A series for each table by age. A select table rides on the ultimate one that follows it."""
     if _NOT_MORTALITY.search(document.content):
-        cause = f"this is a table of {shown(document.content)}, not of mortality"
-        raise InputError(cause, "Choose a mortality table.", file)
+        cause = say(
+            "this is a table of {content}, not of mortality", content=shown(document.content)
+        )
+        raise InputError(cause, say("Choose a mortality table."), file)
     found: list[Series] = []
     select: dict[tuple[int, int], float] = {}
     listing_stated = False
@@ -95,13 +98,17 @@ def document_series(document: Document, file: str) -> list[Series]:
             series = _series(document, part, position, dated=max(seconds, default=0) >= 1000)
             unclear = not listing_stated and _meets_ultimate_in_its_row(select, series)
             if unclear and _shares_every_row(select, series):
-                cause = "the ultimate rates seem to be listed by age at selection, not age attained"
-                raise InputError(cause, "Give them as a table of attained ages and rates.", file)
+                cause = say(
+                    "the ultimate rates seem to be listed by age at selection, not age attained"
+                )
+                raise InputError(
+                    cause, say("Give them as a table of attained ages and rates."), file
+                )
             found.append(replace(series, select=select, select_unclear=unclear))
             select = {}
     if not found:
-        cause = "there is no table of ultimate rates by age in it"
-        raise InputError(cause, "Choose an aggregate, or a select and ultimate, table.", file)
+        cause = say("there is no table of ultimate rates by age in it")
+        raise InputError(cause, say("Choose an aggregate, or a select and ultimate, table."), file)
     return found
 
 

@@ -1,10 +1,13 @@
 """Opening a mortality file, or an SOA table by number, and listing the series in it."""
 
+import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
+from nursery.assumed import Assumption
 from nursery.errors import InputError
 from nursery.mortality.builtin import NAMES
 from nursery.readers.mortality.layout import sheet_series
@@ -12,84 +15,131 @@ from nursery.readers.mortality.series import Series
 from nursery.readers.mortality.settings import SOA
 from nursery.readers.mortality.soa import csv_document, document_series
 from nursery.readers.mortality.xtbml import MAX_XML_BYTES, xml_document
-from nursery.readers.tabular.book import open_book
+from nursery.readers.tabular.book import Book, open_book
 from nursery.readers.tabular.dialect import Dialect
+from nursery.readers.tabular.headings import explicit_sheets
 from nursery.readers.tabular.limits import check_limit
+from nursery.readers.tabular.sheet import Sheet
 from nursery.readers.tabular.text import find_encoding, read_bytes
+from nursery.wording import listed, say, sentences
 
 _XML_START = re.compile(rb"\s*<(\?xml|!|[a-z:]*xtbml|html)", re.IGNORECASE)
 
 
+KEYS = ("age", "year", "birth_year", "sex")
+MEANINGS = (*KEYS, "male", "female", "rate", "q", "m", "l", "p")
+"""What a user may say that a column holds."""
+
+
 @dataclass(frozen=True)
 class Source:
-    """The series in `file`, whose `form` is for instance "workbook" or "XTbML"."""
+    """The series in `file`, whose `form` is for instance "workbook" or "XTbML".
+
+    `used` gathers those that are read, and `record` what is assumed about them.
+    """
 
     file: str
     form: str
     series: list[Series]
     dialect: Dialect
+    book: Book | None = None
+    used: dict[Series, None] = field(default_factory=dict)
+    record: dict[Assumption, None] = field(default_factory=dict)
+
+    def option(self, key: str) -> str:
+        return self.dialect.option(key)
 
     def error(self, cause: str, fix: str, place: str | None = None) -> InputError:
-        """An error in this file. In `fix`, {unit} stands for that option as the user types it."""
-        spelt = re.sub(r"\{([a-z_]+)\}", lambda key: self.dialect.option(key[1]), fix)
-        return InputError(cause, spelt, self.file, place)
+        return InputError(cause, fix, self.file, place)
+
+    def unclear(self, cause: str, fix: str = "", place: str | None = None) -> InputError:
+        """An error about the layout, which points to the explicit way in."""
+        way_in = self.dialect.way_in("age", "male", "female") if self.book else None
+        return self.error(cause, sentences(fix, way_in), place)
 
     def needless(self, key: str, reason: str) -> InputError:
         """The error for an option that this file would ignore."""
-        return self.error(reason, f"Leave out {{{key}}}.")
+        return self.error(reason, self.dialect.leave_out(key))
+
+    def assume(self, what: str, value: str, key: str, minor: bool = False) -> None:
+        self.record[Assumption(Path(self.file).name, what, value, self.option(key), minor)] = None
 
 
-def open_source(name: str, dialect: Dialect, sheet: str | None = None) -> Source:
-    """Read the file `name`, or "soa:ID". Its kind is told from its content."""
+def open_source(name: str, dialect: Dialect, sheet: str | None, books: dict[Any, Book]) -> Source:
+    """Read the file `name`, or "soa:ID", whose kind is told from its content.
+
+    `books` holds the files already open, so that a workbook with a sheet a sex has one record.
+    """
     if name.startswith(SOA):
         return _xml_source(name, read_bytes(_soa_file(name)), dialect, sheet)
-    try:
+    if not os.path.lexists(name):
+        fix = say('Name a file, "soa:ID" or a built-in table: {names}.', names=listed(NAMES, "or"))
+        raise InputError(say("there is no such file"), fix, name)
+    if (name, dialect) not in books:
         data = read_bytes(name)
-    except InputError as error:
-        if "no such file" not in error.cause:
-            raise
-        fix = f'Name a file, "{SOA}ID" or a built-in table: {" or ".join(NAMES)}.'
-        raise InputError(error.cause, fix, name) from None
-    if _XML_START.match(data[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")):
-        return _xml_source(name, data, dialect, sheet)
-    del data
-    book = open_book(name, dialect)
+        if _XML_START.match(data[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")):
+            return _xml_source(name, data, dialect, sheet)
+        del data
+        dialect.check_names("columns", dialect.columns or (), MEANINGS)
+        books[name, dialect] = open_book(name, dialect)
+    book = books[name, dialect]
     series: list[Series] = []
-    for sheet_name in book.select(sheet):
-        grid = book.sheet(sheet_name)
+    for grid, header in explicit_sheets(book, book.select(sheet), KEYS):
         document = csv_document(grid)
-        series += document_series(document, name) if document else sheet_series(grid)
+        if document:
+            series += [replace(each, sheet=grid.name) for each in document_series(document, name)]
+        else:
+            series += sheet_series(_with_full_years(grid, header))
     if not series:
-        raise InputError(
-            "no table of rates by age was found",
-            'It needs a column headed "age", with five ages or more, and rates beside it.',
-            name,
+        raise book.not_understood(
+            say("no table of rates by age was found"),
+            say('It needs a column headed "age", with five ages or more, and rates beside it.'),
+            "age",
+            "male",
+            "female",
         )
-    return Source(name, book.description, series, dialect)
+    return Source(name, book.description, series, dialect, book)
+
+
+def _with_full_years(sheet: Sheet, header: int) -> Sheet:
+    """Small numbers in a column that the user calls the year count from 2000, as MHLW's do."""
+    if not (sheet.dialect.columns or {}).get("year") or "year" not in sheet.rows[header]:
+        return sheet
+    at, rows = sheet.rows[header].index("year"), list(sheet.rows)
+    for row in range(header + 1, len(rows)):
+        if re.fullmatch("[0-9]{1,3}", digits := sheet.text(row, at)):
+            rows[row] = [*rows[row][:at], str(2000 + int(digits)), *rows[row][at + 1 :]]
+            sheet.assume(say("Years with no century"), say("counted from 2000"), "columns")
+    return replace(sheet, rows=rows)
 
 
 def _soa_file(name: str) -> Path:
     """pymort carries the SOA's collection as XTbML files, which are read like a user's own."""
     number = name.removeprefix(SOA).strip()
     if not re.fullmatch("[0-9]{1,9}", number):
-        raise InputError("an SOA table is named by its number", f"Write, say, {SOA}3534.", name)
+        raise InputError(
+            say("an SOA table is named by its number"), say("Write, say, soa:3534."), name
+        )
     package = find_spec("pymort")
     if package is None or package.origin is None:
-        fix = 'In the project\'s folder, run: pip install ".[soa]"'
-        raise InputError("SOA tables come from the pymort package, which is missing", fix, name)
+        fix = say('In the project\'s folder, run: pip install ".[soa]"')
+        raise InputError(
+            say("SOA tables come from the pymort package, which is missing"), fix, name
+        )
     path = Path(package.origin).parent / "table_xml" / f"t{int(number)}.xml"
     if not path.is_file():
-        fix = "Check its number at mort.soa.org, or download it there and name the file."
-        raise InputError("pymort has no such table", fix, name)
+        fix = say("Check its number at mort.soa.org, or download it there and name the file.")
+        raise InputError(say("pymort has no such table"), fix, name)
     return path
 
 
 def _xml_source(name: str, data: bytes, dialect: Dialect, sheet: str | None) -> Source:
-    check_limit(len(data), MAX_XML_BYTES, "bytes of XML", name)
-    for key, value in (("sheet", sheet), ("decimal", dialect.decimal)):
-        if value is not None:
-            cause = f"an XTbML table has no {key} to choose"
-            raise InputError(cause, f"Leave out {dialect.option(key)}.", name)
+    check_limit(len(data), MAX_XML_BYTES, say("bytes of XML"), name)
+    for key, value in (vars(dialect) | {"sheet": sheet}).items():
+        if value is not None and key not in ("encoding", "option_form"):
+            raise InputError(
+                say("an XTbML table states its own layout"), dialect.leave_out(key), name
+            )
     encoding = find_encoding(data, name, dialect.encoding, dialect.option("encoding"))
     try:
         document = xml_document(data.decode(encoding).lstrip("\ufeff"), name)

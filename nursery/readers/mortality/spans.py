@@ -7,13 +7,17 @@ from nursery.readers.mortality import words
 
 
 def spread(
-    cells: Mapping[int, str], below: Mapping[int, list[str]], figures: Set[int]
+    cells: Mapping[int, str],
+    below: Mapping[int, list[str]],
+    figures: Set[int],
+    ends: Mapping[int, int | None],
 ) -> dict[int, str] | None:
     """A row of headings, by column, with each repeated over the columns that it covers.
 
     `below` holds each column's headings in the rows beneath, and `figures` the columns of numbers.
     A heading covers the columns to its right, as a merged cell does, unless those beneath show it
     to be centred. None if the row names sexes or years, and its columns fit neither arrangement.
+    `ends` gives the last column of each heading that a workbook shows to be merged.
     """
     headed = [column for column in cells if any(below[column])]
     filled = [column for column in cells if cells[column]]
@@ -22,15 +26,16 @@ def spread(
     decisive = next((marks for marks in (sexes, years) if len(marks) > 1), None)
     marks = decisive or filled
     used = sorted({*headed, *(figures & cells.keys())})
-    if len(marks) > 1 and headed and not _start_their_groups(marks, used, below):
+    merged = all(ends.get(column) is not None for column in marks)
+    if len(marks) > 1 and headed and not merged and not _start_their_groups(marks, used, below):
         if centred := _centred(marks, used, below):
             return {column: cells[centred.get(column, column)] for column in cells}
         if decisive:
             return None
-    covered, last = {}, ""
+    covered, last, end = {}, "", None
     for column, cell in cells.items():
-        last = cell or last
-        covered[column] = cell or last * (column in headed)
+        last, end = (cell, ends.get(column)) if cell else (last, end)
+        covered[column] = cell or last * (column in headed and (end is None or column <= end))
     return covered
 
 

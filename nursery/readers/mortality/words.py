@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from nursery.mortality.table import MAX_AGE
 from nursery.readers.tabular.dates import parse_year
-from nursery.readers.tabular.labels import label
+from nursery.readers.tabular.labels import label, spaced
 
 BOTH = "both"
 UNITS = {"decimal": 1, "percent": 100, "per-thousand": 1000, "per-100000": 100_000}
@@ -25,10 +25,12 @@ _YEAR_HEADING = re.compile(_word("years?|periode?n?|time|date|jahr|jaar|année|a
 _BIRTH = re.compile(_word("birth ?years?|years? of birth|born|yob") + "|geburtsjahr|geboortej|生年")
 _COHORT = re.compile(r"cohort|generation tab|generationen|génération|コーホート|世代")
 _SEXES = {
-    "male": _word("males?|men|man|mannen|männer|männlich|hommes?|masculino?|hombres|maschi|män")
+    "male": _word(
+        "males?|men|man|mannen|männer|männliche?[nrs]?|hommes?|masculino?|hombres|maschi|män"
+    )
     + "|男",
     "female": _word(
-        "females?|women|woman|vrouwen|frauen|weiblich|femmes?|féminin|femenino|mujeres|femmine"
+        "females?|women|woman|vrouwen|frauen|weibliche?[nrs]?|femmes?|féminin|femenino|mujeres|femmine"
         "|kvinnor"
     )
     + "|女",
@@ -37,8 +39,8 @@ _SEXES = {
 _INITIALS = {"male": _word("m"), "female": _word("f|w|v")}
 
 _AGE = re.compile(
-    r"(?:age |y)?(?P<above>>=|≥| ge)? ?(?P<age>[0-9]{1,3})(?:[.,]0*)?"
-    r"(?: ?(?:[-–~]|to|bis unter) ?(?P<until>[0-9]{1,3}))?"
+    r"(?:ages? |from |y)?(?P<above>>=|≥| ge)? ?(?P<age>[0-9]{1,3})(?:[.,]0*)?"
+    r"(?: ?歳?(?:[-–~〜]|to|bis unter) ?(?P<until>[0-9]{1,3}))?"
     r" ?\(?(?:years?(?: old)?|yrs?|jahre?|jaar|ans?|años?|anni|år|歳|才|年|[ywmd]"
     r"|週|[かヵカヶ]?月|日|weeks?|months?|days?)?\)?"
     r" ?(?P<open>[-+~〜]|以上|(?:and|or|&|und|of|en|et|ou|y) [a-zäá]+)?(?: ?\*+)?"
@@ -58,16 +60,17 @@ _SYMBOL = re.compile(
     r"(?<![A-Za-z])n?(?:([qmlpdetasncQMLPDETASNC]) ?(?:[xX]|\( ?[xX](?:, ?[tT])? ?\)|\[x\])"
     r"|([qlQ])[yY]|([qQ])(?![0-9]))(?![a-z])"
 )
+_WHOLE_GROUP = re.compile(r"(?<![a-z0-9])[n5] ?[qp] ?\(?x|x ?[+,] ?[n5]|between (?:exact )?ages")
 _UNCERTAINTY = r"margin of error|standard (error|dev)|confidence|(lower|upper) (limit|bound|ci)"
 _PHRASES = (
     ("improvement", r"improvement (scale|rate|factor)|projection scale|^improvement|改善率"),
     ("other", _UNCERTAINTY),
     ("m", r"central (death |mortality )?rate|death rates \((period|cohort)|中央死亡率|^m$"),
-    ("p", r"probability of surviv|survival probab|überlebens.{0,3}wahrsch|probsurv|生存率|^p$"),
+    ("p", r"probability of surviv|survival probab|überlebens.{0,3}wahrsch|prob ?surv|生存率|^p$"),
     (
         "q",
         r"probabilit(y|ies) of (death|dying)|(death|mortality) probab|sterbe.{0,3}wahrsch"
-        r"|sterftekans|quotients? de mortalit|probabilit. di morte|probdeath|死亡率|死亡確率",
+        r"|sterftekans|quotients? de mortalit|probabilit. di morte|prob ?death|死亡率|死亡確率",
     ),
     (
         "l",
@@ -91,10 +94,11 @@ _DECLARES_UNIT = re.compile(_word("units?|einheit|unité|eenheid") + "|単位|�
 
 
 class Age(NamedTuple):
-    """The start of an age interval, and whether the interval is open ("110+")."""
+    """The start of an age interval, whether it is open ("110+"), and whether its end is given."""
 
     years: int
     open: bool
+    banded: bool = False
 
 
 @lru_cache(maxsize=4096)
@@ -106,23 +110,23 @@ def age_in(text: str) -> Age | None:
     found = _AGE.fullmatch(plain)
     if not found or int(found["age"]) > MAX_AGE + 20:
         return None
-    return Age(int(found["age"]), bool(found["open"] or found["above"]))
+    return Age(int(found["age"]), bool(found["open"] or found["above"]), bool(found["until"]))
 
 
 def names_age(text: str) -> bool:
-    return len(text) <= 60 and _AGE_HEADING.search(label(text)) is not None
+    return len(text) <= 60 and _AGE_HEADING.search(spaced(text)) is not None
 
 
 def names_sex(text: str) -> bool:
-    return _SEX_HEADING.search(label(text)) is not None
+    return _SEX_HEADING.search(spaced(text)) is not None
 
 
 def names_year(text: str) -> bool:
-    return _YEAR_HEADING.search(label(text)) is not None or names_birth(text)
+    return _YEAR_HEADING.search(spaced(text)) is not None or names_birth(text)
 
 
 def names_birth(text: str) -> bool:
-    return _BIRTH.search(label(text)) is not None or label(text) == "cohort"
+    return _BIRTH.search(spaced(text)) is not None or label(text) in ("cohort", "cohort year")
 
 
 def mentions_cohorts(text: str) -> bool:
@@ -138,7 +142,7 @@ def has_female_initial(text: str) -> bool:
 @lru_cache(maxsize=4096)
 def sex_in(text: str, initials: bool = False) -> str | None:
     """The sex that a text names: male, female, `BOTH` or None."""
-    plain = label(text)
+    plain = spaced(text)
     found = [sex for sex in _INITIALS if re.search(_SEXES[sex], plain)]
     if not found and initials and len(plain) <= 12:
         found = [sex for sex, pattern in _INITIALS.items() if re.search(pattern, plain)]
@@ -164,24 +168,29 @@ def years_in(text: str) -> tuple[int, ...]:
 
 def without_years_and_sex(text: str) -> str:
     """What is left to tell two headings apart once their year and sex are known."""
-    plain = _YEARS.sub(" ", label(text))
-    for pattern in _SEXES.values():
+    plain = _YEARS.sub(" ", spaced(text))
+    for pattern in (*_SEXES.values(), _SEX_HEADING.pattern):
         plain = re.sub(pattern, " ", plain)
-    return " ".join(re.findall(r"\w+", plain))
+    return "".join(re.findall(r"\w+", plain))
 
 
 def quantity_in(text: str) -> str | None:
     """q, m, l, p, "L" (person-years), "improvement", "rate" (of no stated kind) or "other"."""
-    plain = label(text)
+    plain = spaced(text)
     named = next((name for name, pattern in _PHRASES if re.search(pattern, plain)), None)
     if named == "improvement" or re.search(_UNCERTAINTY, plain):
         return named
-    if symbol := _SYMBOL.search(text.replace("_", " ")):
+    if symbol := _SYMBOL.search(re.sub("_|(?<=[a-z]{2})(?=[A-Z]x)", " ", text)):
         letter = symbol[1] or symbol[2] or symbol[3]
         if letter == "L" and not symbol[0].isupper():
             return "L"
         return letter.lower() if letter.lower() in "qmlp" else "other"
     return named
+
+
+def spans_group(text: str) -> bool:
+    """Whether a heading says that a probability is for a whole age group, as nqx does."""
+    return _WHOLE_GROUP.search(label(text)) is not None
 
 
 def unit_in(text: str) -> str | None:

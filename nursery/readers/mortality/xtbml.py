@@ -13,6 +13,7 @@ from nursery.readers.mortality.soa import Document, Part
 from nursery.readers.tabular.labels import shown, text
 from nursery.readers.tabular.limits import MAX_XML_DEPTH, MEGABYTE, check_limit
 from nursery.readers.tabular.numbers import is_missing, parse_number
+from nursery.wording import say
 
 MAX_XML_BYTES = 16 * MEGABYTE
 """The largest file in the SOA's collection has 0.6 MB."""
@@ -25,17 +26,19 @@ def _tree(xml: str, file: str) -> Element:
         for event, element in iterparse(io.StringIO(xml.lstrip()), ("start", "end")):
             if event == "start":
                 depth, count = depth + 1, count + 1
-                check_limit(depth, MAX_XML_DEPTH, "levels of XML nesting", file)
+                check_limit(depth, MAX_XML_DEPTH, say("levels of XML nesting"), file)
                 check_limit(count, MAX_XML_ELEMENTS, "XML elements", file)
                 element.tag = element.tag.rpartition("}")[2].lower()
             else:
                 depth -= 1
     except DefusedXmlException:
-        cause = "the XML declares entities, which no mortality table needs"
-        raise InputError(cause, "Remove its DOCTYPE.", file) from None
+        cause = say("the XML declares entities, which no mortality table needs")
+        raise InputError(cause, say("Remove its DOCTYPE."), file) from None
     except ParseError as error:
-        cause = f"the XML is damaged ({str(error).partition(':')[0]})"
-        raise InputError(cause, "Download it again.", file, f"line {error.position[0]}") from None
+        cause = say("the XML is damaged ({reason})", reason=str(error).partition(":")[0])
+        raise InputError(
+            cause, say("Download it again."), file, say("line {line}", line=error.position[0])
+        ) from None
     root: Element = element
     return root
 
@@ -48,7 +51,10 @@ def _index(element: Element, place: str) -> int | None:
     index = element.get("t", element.get("T"))
     if index is not None and not re.fullmatch("[0-9]{1,4}", index.strip()):
         raise InputError(
-            f"t={shown(index)} is no age, year or duration", "Correct it.", None, place
+            say("t={index} is no age, year or duration", index=shown(index)),
+            say("Correct it."),
+            None,
+            place,
         )
     return None if index is None else int(index)
 
@@ -59,12 +65,15 @@ def _values(table: Element, place: str) -> Iterator[tuple[int, int | None, float
         for cell in axis.iter("y"):
             inner = _index(cell, place)
             if inner is None:
-                raise InputError("a value has no t attribute", "Correct it.", None, place)
+                raise InputError(say("a value has no t attribute"), say("Correct it."), None, place)
             at = f"{place}, t={inner}" if outer is None else f"{place}, t={outer}, t={inner}"
             value = parse_number((cell.text or "").strip())
             if value is None and not is_missing(cell.text or ""):
                 raise InputError(
-                    f"{shown(cell.text or '')} is not a number", "Correct it.", None, at
+                    say("{value} is not a number", value=shown(cell.text or "")),
+                    say("Correct it."),
+                    None,
+                    at,
                 )
             if outer is None:
                 yield inner, None, value, at
@@ -78,14 +87,16 @@ def xml_document(xml: str, file: str) -> Document:
     """The tables in an XTbML text."""
     root = _tree(xml, file)
     if root.tag != "xtbml":
-        cause = f"this is XML of another kind than XTbML (it begins with {shown(root.tag)})"
-        raise InputError(cause, "Save the table as CSV or as a workbook.", file)
+        cause = say(
+            "this is XML of another kind than XTbML (it begins with {tag})", tag=shown(root.tag)
+        )
+        raise InputError(cause, say("Save the table as CSV or as a workbook."), file)
     parts = [
         Part(
             _said(table, "tabledescription"),
             [_said(axis, "axisname") or axis.get("id", "") for axis in table.iter("axisdef")],
             bool(re.search("[1-9]", _said(table, "scalingfactor"))),
-            list(_values(table, f"table {number}")),
+            list(_values(table, say("table {number}", number=number))),
         )
         for number, table in enumerate(root.findall("table"), 1)
     ]

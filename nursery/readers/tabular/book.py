@@ -109,10 +109,13 @@ class Book:
             outside = say("all outside {range}", range=dialect.range)
             rows.append((say("Cells left out"), outside, "range", True))
         record = [self.assumption(*row) for row in rows]
+        sheets: dict[Assumption, list[str]] = {}
         for name in used:
             for each in self._records.get(name, {}).values():
-                what = say("{what}, in sheet {sheet}", what=each.what, sheet=shown(name))
-                record.append(replace(each, what=what) if len(used) > 1 else each)
+                sheets.setdefault(each, []).append(name)
+        for each, those in sheets.items():
+            what = say("{what}, in {sheets}", what=each.what, sheets=all_shown(those))
+            record.append(replace(each, what=what) if len(those) < len(used) else each)
         return tuple(record)
 
     def _rows(self, name: str) -> Iterator[Row]:

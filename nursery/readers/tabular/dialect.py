@@ -79,9 +79,9 @@ class Dialect:
     def setting(self, key: str, entries: Mapping[str, str | int]) -> str:
         """An option that holds a table, with some entries, as the user would type it."""
         if self.option_form.startswith("--"):
-            pairs = ",".join(f"{name}={value}" for name, value in entries.items())
-            plain = re.fullmatch(r"[\w=,.]+", pairs)
-            return f"{self.option(key)} {pairs}" if plain else f'{self.option(key)} "{pairs}"'
+            flag, _, inner = self.option(key).partition(" ")  # a table within a table
+            pairs = ",".join(f"{inner}.{k}={value}".lstrip(".") for k, value in entries.items())
+            return f"{flag} {pairs}" if re.fullmatch(r"[\w=,.]+", pairs) else f'{flag} "{pairs}"'
         pairs = ", ".join(
             f'{name} = "{value}"' if isinstance(value, str) else f"{name} = {value}"
             for name, value in entries.items()

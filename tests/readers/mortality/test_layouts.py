@@ -199,7 +199,7 @@ def test_ways_to_name_the_sexes(tmp_path, headings):
 
 def test_no_headings_at_all(tmp_path):
     reading = gives(write_csv(tmp_path / "a.csv", curve(AGES).items()), "male")
-    assert "does not say what its rates are" in " ".join(reading.notices)
+    assert "the file does not say: probabilities of death, q" in " ".join(reading.notices)
 
 
 def test_oldest_first(tmp_path):

@@ -83,7 +83,7 @@ def test_a_projection_is_interpolated_and_then_held(tmp_path):
     assert not table.trend_risk(np.array(AGES)).any()
     told = " ".join(mortality.notices)
     assert "interpolated" in told
-    assert "stops improving after 2070" in told
+    assert "after 2070: it stops improving" in told
 
 
 def test_younger_ages_come_from_another_table(tmp_path):

@@ -100,7 +100,7 @@ def test_centred_headings_with_one_missing_beneath(tmp_path):
 
 
 def test_the_wrong_sex(tmp_path):
-    assert "are male, not female" in refusal(plain(tmp_path / "a.csv", "male qx"), sex="female")
+    assert "are for men" in refusal(plain(tmp_path / "a.csv", "male qx"), sex="female")
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def test_a_bad_cell(tmp_path, cell, message):
 @pytest.mark.parametrize(
     ("heading", "ages", "value", "message"),
     [
-        ("qx", range(0, 101, 5), q, "age groups will not do"),
+        ("qx", [*range(60), *range(60, 101, 5)], q, "or for each group of five"),
         ("qx", range(50), q, "too few to value"),
         ("ex", AGES, lambda age: 85 - 0.8 * age, "no column holds death rates"),
         ("lx", AGES, lambda age: 1000 + age * 7, "survivors rises"),
