@@ -81,15 +81,17 @@ def test_slide_stopped_by_the_floor_is_taken_later_only_with_carry_over(
 
 def test_slide_carried_over_lapses_when_the_slide_stops(shrinking):
     scheme = load_scheme(None, shrinking | {"economy.fund_return": 0.015, "subsidy_share": 0})
-    prices = np.array([[0.005], [0.002], [0.03], [0.03], [0.08]])
+    prices = np.array([[0.005], [0.002], [0.03], [0.004], [0.08]])
     # A windfall ends the slide in the third year, and a crash starts it again in the fifth.
     returns = np.array([[0.015], [30.0], [0.015], [-0.99], [0.015]])
     path = project_paths(prices, prices + 0.001, returns, start_year=2025, scheme=scheme)
     assert path.sliding[:, 0].tolist() == [True, True, False, False, True]
-    # The floor stopped 1.9% in the first two years. The fifth has room for it, and takes its own.
+    # The floor stops 1.9% in the first two years, and would bind in the fourth. The fifth has room
+    # for all of that, and takes only its own slide.
     slide = 0.99 * 0.997
-    assert path.existing_index[:, 0] == pytest.approx([1, 1, 1.03, 1.03**2, 1.03**2 * 1.08 * slide])
-    assert path.new_index[-1, 0] == pytest.approx(1.031**2 * 1.081 * slide)
+    rises = [1, 1, 1.03, 1.004, 1.08 * slide]
+    assert path.existing_index[:, 0] == pytest.approx(np.cumprod(rises))
+    assert path.new_index[-1, 0] == pytest.approx(1.031 * 1.005 * 1.081 * slide)
 
 
 @pytest.mark.parametrize("name", ["japan-2024", "japan-2004"])
