@@ -12,6 +12,7 @@ from nursery.analysis.collar import unlevelled
 from nursery.analysis.generations import Generations
 from nursery.analysis.sponsor import buffer_calls
 from nursery.arrays import FloatArray, IntArray
+from nursery.assumed import Assumption, assumed_rows
 from nursery.engine import ledger
 from nursery.engine.pricing import launch_joiners, price_collar
 from nursery.engine.projection import Projection, project_on
@@ -27,7 +28,7 @@ from nursery.plan.scenarios import checks
 from nursery.plan.schema import Plan, blamed_on
 from nursery.readers.history.reading import read_history
 from nursery.readers.tabular.book import open_book
-from nursery.readers.tabular.dialect import Dialect
+from nursery.readers.tabular.dialect import Columns, Dialect
 
 _EARLIEST_LAUNCH = 1900
 
@@ -49,6 +50,7 @@ class HistoryResult:
     gaps: pd.DataFrame = field(repr=False)
     ledger_error: float
     notices: tuple[str, ...]
+    assumed: tuple[Assumption, ...] = ()
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -57,6 +59,7 @@ class HistoryResult:
             "levelling": {**self.terms, "pricing": self.pricing},
             **{name: getattr(self, name) for name in ("cohorts", "years", "gaps")},
             "checks": {"ledger_error": self.ledger_error},
+            "assumed": assumed_rows(self.assumed, named=True),
             "notices": self.notices,
         }
 
@@ -209,6 +212,9 @@ def history(
     first_year: int = 1985,
     last_year: int = 2020,
     sheet: str | None = None,
+    range: str | None = None,
+    header_rows: int | None = None,
+    columns: Columns | None = None,
     unit: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -221,7 +227,8 @@ def history(
     """
     plan = plan or Plan()
     launch, end = _span(plan, first_year, last_year)
-    book = open_book(file, Dialect(encoding, decimal))
+    dialect = Dialect(encoding, decimal, range=range, header_rows=header_rows, columns=columns)
+    book = open_book(file, dialect)
     reading = read_history(book, country, sheet, unit, usual="Japan|JPN|日本")
     record = reading.record
     try:
@@ -249,4 +256,5 @@ def history(
         pd.DataFrame(filled, columns=["series", "from", "to", "rule"]),
         ledger.check(model, run),
         (*notices, *reading.notices(launch, end)),
+        (*reading.assumed, *model.assumed),
     )

@@ -22,6 +22,7 @@ from nursery.readers.scenarios.columns import FORMAT, MAX_VALUES, REAL_WORLD, RI
 from nursery.readers.scenarios.shape import shape_note
 from nursery.readers.scenarios.writing import Contents, figures, write_set
 from nursery.readers.tabular.limits import MAX_FILE_BYTES, MAX_ROWS
+from nursery.wording import say
 
 KNOTS = np.array([1.0, 5.0, 10.0, 20.0, 30.0])
 _HALF_YEARS = np.arange(1, 301) / 2
@@ -66,9 +67,14 @@ def _check_size(contents: Contents, scenarios: int, years: int, parquet: bool, k
     most = min(most_values // (contents.figures + 3), MAX_ROWS - 1) // (years + 1)
     if scenarios > most:
         raise InputError(
-            f"the file would hold {scenarios:,} scenarios of {years} years, and one with more "
-            f"than {most:,} is too large to read back",
-            "Ask for fewer." if parquet else "Ask for fewer, or write Parquet.",
+            say(
+                "the file would hold {scenarios:,} scenarios of {years} years, and one with "
+                "more than {most:,} is too large to read back",
+                scenarios=scenarios,
+                years=years,
+                most=most,
+            ),
+            say("Ask for fewer.") if parquet else say("Ask for fewer, or write Parquet."),
             place=key,
         )
 
@@ -90,7 +96,9 @@ def export_scenarios(
     """
     plan, path = plan or Plan(), Path(file)
     if path.suffix.lower() not in (".parquet", ".csv"):
-        raise InputError("the name does not say what to write", "End it .parquet or .csv.", path)
+        raise InputError(
+            say("the name does not say what to write"), say("End it .parquet or .csv."), path
+        )
     parquet, model, seed = path.suffix.lower() == ".parquet", assemble(plan), plan.simulation.seed
     years, key = len(model.calendar), "simulation.scenarios"
     todo = blocks(seed, Stream.PROJECTION, plan.simulation.scenarios)

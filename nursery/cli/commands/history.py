@@ -18,6 +18,7 @@ from nursery.cli.options import (
     Unit,
     plan_from,
 )
+from nursery.cli.reading import Columns, HeaderRows, Range, entries
 from nursery.outputs import check_folder
 
 
@@ -38,6 +39,9 @@ def history(
     first_year: Annotated[int, _year("first")] = 1985,
     last_year: Annotated[int, _year("last")] = 2020,
     sheet: Sheet = None,
+    cells: Range = None,
+    header_rows: HeaderRows = None,
+    columns: Columns = None,
     unit: Unit = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
@@ -62,6 +66,9 @@ def history(
             first_year=first_year,
             last_year=last_year,
             sheet=sheet,
+            range=cells,
+            header_rows=header_rows,
+            columns=entries(columns, "--columns"),
             unit=unit,
             decimal=decimal,
             encoding=encoding,

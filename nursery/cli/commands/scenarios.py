@@ -17,13 +17,39 @@ from nursery.cli.options import (
     Unit,
     plan_from,
 )
+from nursery.cli.reading import Columns, HeaderRows, Range, entries, print_record
+from nursery.report.text import Column
+from nursery.wording import say
 
-_FORMATS = {
-    **dict.fromkeys(("sheet", "holds", "series"), ""),
-    **dict.fromkeys(("year", "from", "to", "maturity"), "d"),
-    **dict.fromkeys(("rows", "columns"), ",d"),
-    "first": ".10f",
-    "zero": ".4%",
+_COLUMNS = {
+    "sheet": Column(say("Sheet")),
+    "holds": Column(say("Holds")),
+    "series": Column(say("Series")),
+    "year": Column(say("Year"), "d"),
+    "from": Column(say("From"), "d"),
+    "to": Column(say("To"), "d"),
+    "maturity": Column(say("Maturity"), "d"),
+    "rows": Column(say("Rows"), ",d"),
+    "columns": Column(say("Columns"), ",d"),
+    "first": Column(say("First"), ".10f"),
+    "zero": Column(say("Zero"), ".4%"),
+    "mean": Column(say("Mean"), ".2%"),
+    "standard_deviation": Column(say("Standard deviation"), ".2%"),
+    "lowest": Column(say("Lowest"), ".2%"),
+    "highest": Column(say("Highest"), ".2%"),
+    "inflation": Column(say("Inflation"), ".2%"),
+    "equity": Column(say("Equity"), ".2%"),
+    "bonds": Column(say("Bonds"), ".2%"),
+    "short_rate": Column(say("Short rate"), ".2%"),
+    "long_yield": Column(say("Long yield"), ".2%"),
+    "wage_growth": Column(say("Wage growth"), ".2%"),
+}
+_TITLES = {
+    "sheets": say("Sheets:"),
+    "series": say("Series:"),
+    "opening_curve": say("Opening curve:"),
+    "record": say("Record:"),
+    "gaps": say("Gaps:"),
 }
 
 
@@ -48,20 +74,29 @@ def export(
         show.print_json(done.summary())
     else:
         show.print_text(
-            f"{done.file}: {done.scenarios:,} {done.measure} scenarios of {done.years} years"
+            say(
+                "{file}: {number:,} {measure} scenarios of {years} years",
+                file=str(done.file),
+                number=done.scenarios,
+                measure=say("risk-neutral") if risk_neutral else say("real-world"),
+                years=done.years,
+            )
         )
     show.print_notices(done.notices)
 
 
 def show_file(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A scenario set, a DNB workbook or a history.")
+        Path, typer.Argument(metavar="FILE", help="A scenario set, a DNB set or a history.")
     ],
     country: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="A history's country; NL or euro in a DNB workbook."),
     ] = None,
     sheet: Sheet = None,
+    cells: Range = None,
+    header_rows: HeaderRows = None,
+    columns: Columns = None,
     unit: Unit = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
@@ -72,17 +107,28 @@ def show_file(
 
     with show.working():
         found = describe_scenarios(
-            file, country=country, sheet=sheet, unit=unit, decimal=decimal, encoding=encoding
+            file,
+            country=country,
+            sheet=sheet,
+            range=cells,
+            header_rows=header_rows,
+            columns=entries(columns, "--columns"),
+            unit=unit,
+            decimal=decimal,
+            encoding=encoding,
         )
     if json:
         show.print_json(found.summary())
+        show.print_notices(found.notices)
     else:
         show.print_text(*found.lines)
         for name, table in found.tables.items():
             if len(table):
-                formats = {column: _FORMATS.get(column, ".2%") for column in table.columns}
-                show.print_table(table, formats, f"\n{name.replace('_', ' ').capitalize()}:")
-    show.print_notices(found.notices)
+                show.print_text("")
+                show.print_table(
+                    table, {key: _COLUMNS[key] for key in table.columns}, _TITLES[name]
+                )
+        print_record(found.assumed, found.notices)
 
 
 def register(app: typer.Typer) -> None:

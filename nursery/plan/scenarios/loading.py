@@ -20,9 +20,11 @@ from nursery.readers.scenarios.columns import REAL_WORLD, RISK_NEUTRAL, SetReadi
 from nursery.readers.scenarios.parquet import is_parquet
 from nursery.readers.scenarios.reading import Options, read_scenarios
 from nursery.readers.tabular.dialect import Dialect
+from nursery.readers.tabular.labels import runs
+from nursery.wording import listed, say
 
 FEWEST_YEARS = 10
-_REAL_WORLD = "The real-world source"
+_REAL_WORLD = say("The real-world source")
 _SAMPLE = 2000
 """Scenarios on which a source is described."""
 
@@ -43,13 +45,19 @@ def _read(file: str, options: Options) -> SetReading | HistoryReading:
 
 
 def _options(settings: ScenarioSettings) -> Options:
-    dialect = Dialect(settings.encoding, settings.decimal, option_form="scenarios.{key}")
+    layout = settings.range, settings.header_rows, settings.columns
+    dialect = Dialect(settings.encoding, settings.decimal, None, "scenarios.{key}", *layout)
     return Options(dialect, settings.country, settings.sheet, settings.unit)
 
 
 def _described(file: str, reading: SetReading) -> str:
-    size = f"{reading.scenarios.scenarios:,} scenarios of {reading.scenarios.years} years"
-    return f"{Path(file).name}: {size}, {reading.description}"
+    return say(
+        "{file}: {number:,} scenarios of {years} years, {form}",
+        file=Path(file).name,
+        number=reading.scenarios.scenarios,
+        years=reading.scenarios.years,
+        form=reading.description,
+    )
 
 
 def _bootstrap(
@@ -62,22 +70,50 @@ def _bootstrap(
     years = years[(first <= years) & (years <= last)]
     if len(years) < (fewest := max(2 * block, FEWEST_YEARS)):
         raise InputError(
-            f"the record of {record.country} has {len(years)} complete years from {first} to "
-            f"{last}, and blocks of {block} need {fewest}",
-            "Widen scenarios.first_year and scenarios.last_year, or lower scenarios.block_years.",
+            say(
+                "the record of {country} has {number} complete years from {first} to {last}, "
+                "and blocks of {block} need {fewest}",
+                country=record.country,
+                number=len(years),
+                first=first,
+                last=last,
+                block=block,
+                fewest=fewest,
+            ),
+            say(
+                "Widen scenarios.first_year and scenarios.last_year, or lower "
+                "scenarios.block_years."
+            ),
             settings.file,
         )
     notices = list(reading.notices(first, last))
     if gaps := record.gaps(first, last):
         notices.insert(
             0,
-            f"The record lacks {'; '.join(map(str, gaps))}. Incomplete years "
-            f"({last - first + 1 - len(years)} in all) are never drawn, which flatters the "
-            "scenarios if they were bad ones.",
+            say(
+                "The record lacks {items}. Incomplete years ({number} in all) are never drawn, "
+                "which flatters the scenarios if they were bad ones.",
+                items=listed(
+                    (
+                        say(
+                            "{series} in {years}",
+                            series=gap.series.replace("_", " "),
+                            years=runs(range(gap.first, gap.last + 1)),
+                        )
+                        for gap in gaps
+                    ),
+                    ";",
+                ),
+                number=last - first + 1 - len(years),
+            ),
         )
-    description = (
-        f"{reading.description}. Bootstrapped in blocks of {block} from {len(years)} years, "
-        f"{years[0]}-{years[-1]}"
+    description = say(
+        "{description}. Bootstrapped in blocks of {block} from {number} years, {first}-{last}",
+        description=reading.description,
+        block=block,
+        number=len(years),
+        first=years[0],
+        last=years[-1],
     )
     return Bootstrap(record, years, block, market.opening_prices(MATURITIES)), description, notices
 
@@ -87,8 +123,8 @@ def _opened_on(plan: Plan, scenarios: ScenarioSet, market: Market) -> Market:
     given = sorted(key for key in plan.market.model_fields_set if key.startswith("curve"))
     if given and (given != ["curve"] or plan.market.curve != "japan"):
         raise InputError(
-            "this key would be ignored, because scenarios.file has its own opening curve",
-            "Remove it.",
+            say("this key would be ignored, because scenarios.file has its own opening curve"),
+            say("Remove it."),
             place=f"market.{given[0]}",
         )
     if not isinstance(market, FlatMarket):
@@ -96,8 +132,12 @@ def _opened_on(plan: Plan, scenarios: ScenarioSet, market: Market) -> Market:
     gap, maturity = checks.curve_gap(scenarios.nominal, market)
     if gap > checks.SAME_CURVE:
         raise InputError(
-            f"the set's opening {maturity:g}-year rate is {gap:.2%} from the flat market's",
-            'Use market.model = "gaussian", which takes the set\'s curve.',
+            say(
+                "the set's opening {maturity:g}-year rate is {gap:.2%} from the flat market's",
+                maturity=maturity,
+                gap=gap,
+            ),
+            say('Use market.model = "gaussian", which takes the set\'s curve.'),
             place="market.rate",
         )
     return market
@@ -109,40 +149,52 @@ def _real_world(plan: Plan, file: str, market: Market) -> tuple[Market, Sources,
     reading = _read(file, _options(settings))
     if isinstance(reading, HistoryReading):
         bootstrap, description, notices = _bootstrap(reading, settings, market)
-        sources = Sources(bootstrap, None, (), (("Scenarios", description),), tuple(notices))
+        sources = Sources(
+            bootstrap,
+            None,
+            (),
+            ((say("Scenarios"), description),),
+            tuple(notices),
+            assumed=reading.assumed,
+        )
         return market, sources, bootstrap.draw(np.random.default_rng(0), 50, _SAMPLE)
     for key in ("block_years", "first_year", "last_year"):
         if getattr(settings, key) is not None:
-            cause = "this key would be ignored, because scenarios.file is a set and not a history"
-            raise InputError(cause, "Remove it.", place=f"scenarios.{key}")
+            cause = say(
+                "this key would be ignored, because scenarios.file is a set and not a history"
+            )
+            raise InputError(cause, say("Remove it."), place=f"scenarios.{key}")
     if reading.measure == RISK_NEUTRAL:
-        fix = "Name it in scenarios.pricing, and name a real-world set in scenarios.file."
-        raise InputError("this set is risk-neutral, so it is no guide to outcomes", fix, file)
+        fix = say("Name it in scenarios.pricing, and name a real-world set in scenarios.file.")
+        raise InputError(say("this set is risk-neutral, so it is no guide to outcomes"), fix, file)
     found = reading.scenarios
-    opening = f"That of the scenarios in {Path(file).name}"
-    described = (("Opening curve", opening), ("Scenarios", _described(file, reading)))
+    opening = say("That of the scenarios in {file}", file=Path(file).name)
+    described = ((say("Opening curve"), opening), (say("Scenarios"), _described(file, reading)))
     sample, notices = found.part(slice(_SAMPLE), found.years), list(reading.notices)
     if reading.measure is None and abs(checks.equity_premium(sample)[0]) < 0.005:
         notices.append(
-            f"Equities earn no more than cash in {Path(file).name}. If it is a risk-neutral set, "
-            "it is no guide to outcomes, and belongs in scenarios.pricing."
+            say(
+                "Equities earn no more than cash in {file}. If it is a risk-neutral set, it "
+                "is no guide to outcomes, and belongs in scenarios.pricing.",
+                file=Path(file).name,
+            )
         )
-    sources = Sources(found, None, (), described, tuple(notices))
+    sources = Sources(found, None, (), described, tuple(notices), assumed=reading.assumed)
     return _opened_on(plan, found, market), sources, sample
 
 
 def _risk_neutral(file: str, settings: ScenarioSettings, beside_history: bool) -> SetReading:
-    """Two sets are read with the same options, but for the sheet. A history's are its own."""
+    """Two sets are read with the same options, but for sheet and range. A history's are its own."""
     options = _options(ScenarioSettings() if beside_history else settings)
     if settings.file:
-        options = replace(options, sheet=None)
+        options = replace(options, dialect=replace(options.dialect, range=None), sheet=None)
         if is_parquet(file):
             options = replace(_options(ScenarioSettings()), unit=options.unit)
     reading = _read(file, options)
     if isinstance(reading, HistoryReading) or reading.measure == REAL_WORLD:
         raise InputError(
-            "these scenarios are real-world only, and pricing needs risk-neutral paths",
-            'Set scenarios.pricing to a risk-neutral set, or to "model".',
+            say("these scenarios are real-world only, and pricing needs risk-neutral paths"),
+            say('Set scenarios.pricing to a risk-neutral set, or to "model".'),
             file,
         )
     return reading
@@ -158,9 +210,10 @@ def load_sources(plan: Plan, market: Market) -> tuple[Market, Sources]:
         samples[_REAL_WORLD] = sample
     if file := settings.pricing_file:
         reading = _risk_neutral(file, settings, isinstance(sources.real_world, Bootstrap))
-        samples["The risk-neutral set"] = reading.scenarios
-        described = (*sources.descriptions, ("Pricing scenarios", _described(file, reading)))
+        samples[say("The risk-neutral set")] = reading.scenarios
+        described = (*sources.descriptions, (say("Pricing scenarios"), _described(file, reading)))
         sources = replace(sources, risk_neutral=reading.scenarios, descriptions=described)
+        sources = replace(sources, assumed=(*sources.assumed, *reading.assumed))
         notices += reading.notices
     absent = {asset for each in samples.values() for asset in each.lacks(market.assets)}
     lacking = tuple(asset for asset in market.assets if asset in absent)

@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from nursery.parameters import FileName, Section, whole
+from nursery.readers.tabular.dialect import MAX_HEADER_ROWS
+from nursery.wording import say
 
 MODEL = "model"
 BLOCK_YEARS = 10
@@ -16,7 +18,7 @@ class ScenarioSettings(Section):
     file: Annotated[str | None, FileName()] = Field(
         None,
         min_length=1,
-        description="Real-world scenarios: a set in the open format, a DNB workbook, or a history "
+        description="Real-world scenarios: a set in the open format, a DNB set, or a history "
         "to bootstrap. Default: the market model's.",
     )
     pricing: Annotated[str | None, FileName((MODEL,))] = Field(
@@ -38,6 +40,17 @@ class ScenarioSettings(Section):
         None, description="The last year of a history to draw from. Default: its last."
     )
     sheet: str | None = Field(None, description="The sheet of the file, where several could serve.")
+    range: str | None = Field(
+        None, description='The cells that hold the table and its headings, such as "A5:F120".'
+    )
+    header_rows: Annotated[int | None, whole(0, MAX_HEADER_ROWS)] = Field(
+        None, description="How many rows of headings the table has."
+    )
+    columns: dict[str, str | int] | None = Field(
+        None,
+        description="Columns by meaning, each a heading or a letter: the open format's names, or "
+        "for a history year, prices or inflation, equity, short_rate, long_yield and others.",
+    )
     unit: Literal["percent", "decimal"] | None = Field(
         None, description="The unit of the rates in the files."
     )
@@ -54,4 +67,4 @@ class ScenarioSettings(Section):
         idle = set(type(self).model_fields) - {"file", "pricing"}
         if self.pricing_file:
             idle &= {"block_years", "first_year", "last_year"}
-        return dict.fromkeys(idle, "scenarios.file is not set")
+        return dict.fromkeys(idle, say("scenarios.file is not set"))

@@ -12,6 +12,7 @@ from nursery.market.scenario_set import ScenarioSet
 from nursery.mechanisms.levelling.pricing import REPLICATE
 from nursery.plan.scenarios.settings import MODEL
 from nursery.plan.schema import Plan, blamed_on
+from nursery.wording import say
 
 
 @dataclass(frozen=True)
@@ -50,10 +51,15 @@ class Sources:
         with blamed_on(plan):
             if request.risk_neutral and plan.scenarios.file and not plan.scenarios.pricing:
                 raise InputError(
-                    "the scenarios in scenarios.file are real-world only, and pricing needs "
-                    "risk-neutral paths",
-                    f'Set scenarios.pricing to "{MODEL}" to price on the plan\'s market model, or '
-                    "to a file of risk-neutral scenarios.",
+                    say(
+                        "the scenarios in scenarios.file are real-world only, and pricing "
+                        "needs risk-neutral paths"
+                    ),
+                    say(
+                        'Set scenarios.pricing to "{model}" to price on the plan\'s market '
+                        "model, or to a file of risk-neutral scenarios.",
+                        model=MODEL,
+                    ),
                     place="scenarios.pricing",
                 )
             if isinstance(source, Bootstrap):
@@ -70,35 +76,58 @@ def _share(plan: Plan, source: ScenarioSet, request: Request) -> slice:
     key = "scenarios.pricing" if request.risk_neutral else "scenarios.file"
     if request.years > source.years:
         raise InputError(
-            f"the set covers {source.years} years, and {request.years} are needed",
-            "Give a longer set, or lower simulation.years. Pricing also needs a year more than "
-            "a whole career.",
+            say(
+                "the set covers {years} years, and {needed} are needed",
+                years=source.years,
+                needed=request.years,
+            ),
+            say(
+                "Give a longer set, or lower simulation.years. Pricing also needs a year "
+                "more than a whole career."
+            ),
             place=key,
         )
     if request.seed != plan.simulation.seed:
-        cause = "this analysis draws new scenarios from another seed, and a set has no new ones"
-        raise InputError(cause, "Run it on the market model or on a history.", place=key)
+        cause = say(
+            "this analysis draws new scenarios from another seed, and a set has no new ones"
+        )
+        raise InputError(cause, say("Run it on the market model or on a history."), place=key)
     stop, total = request.start + request.scenarios, source.scenarios
     if request.risk_neutral:
         half = pricing_half(source)
         first, room = half * request.second, half
-        cause = (
-            f"the set holds {total:,} scenarios, and more are needed: {half:,} can set the collar, "
-            "and as many are kept to judge it"
+        cause = say(
+            "the set holds {total:,} scenarios, and more are needed: {half:,} can set "
+            "the collar, and as many are kept to judge it",
+            total=total,
+            half=half,
         )
-        fix = (
-            f"Give a larger set, or ask for at most {half:,} with levelling.pricing_scenarios "
-            "and simulation.scenarios."
+        fix = say(
+            "Give a larger set, or ask for at most {half:,} with "
+            "levelling.pricing_scenarios and simulation.scenarios.",
+            half=half,
         )
     else:
         asked = plan.simulation.scenarios
         first = asked * request.second
         room = min(asked, total) if not request.second else total - asked
-        cause = f"the set holds {total:,} scenarios, and simulation.scenarios is {asked:,}"
-        fix = f"Set simulation.scenarios to at most {total:,}, or give a larger set."
+        cause, most = (
+            say(
+                "the set holds {total:,} scenarios, and simulation.scenarios is {asked:,}",
+                total=total,
+                asked=asked,
+            ),
+            total,
+        )
         if request.second or asked <= total:
-            cause += "; this analysis needs more, which it has not used already"
-            fix = f"Set simulation.scenarios to at most {total // 2:,}, or give a larger set."
+            cause = say(
+                "the set holds {total:,} scenarios, and simulation.scenarios is {asked:,}; "
+                "this analysis needs more, which it has not used already",
+                total=total,
+                asked=asked,
+            )
+            most = total // 2
+        fix = say("Set simulation.scenarios to at most {most:,}, or give a larger set.", most=most)
     if stop > room:
         raise InputError(cause, fix, place=key)
     return slice(first + request.start, first + stop)
@@ -110,9 +139,11 @@ def jolted(paths: Paths, jolt: Jolt | None) -> Paths:
         return paths
     if jolt.real_rate or jolt.expected_inflation:
         raise InputError(
-            "scenarios from a file cannot be given a shock to interest rates or expected "
-            "inflation, because they hold no model of how it fades",
-            "Run this stress on the market model, without [scenarios].",
+            say(
+                "scenarios from a file cannot be given a shock to interest rates or expected "
+                "inflation, because they hold no model of how it fades"
+            ),
+            say("Run this stress on the market model, without [scenarios]."),
             place="scenarios",
         )
     for index, asset in enumerate(paths.assets):

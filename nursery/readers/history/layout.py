@@ -1,28 +1,34 @@
 """Finding a history's columns by their headings, and one country's rows."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
-from nursery.readers.tabular.labels import label, listed, shown
+from nursery.readers.tabular.headings import Headings, find_headings
+from nursery.readers.tabular.labels import all_shown, label, shown, squeezed
 from nursery.readers.tabular.numbers import is_number
 from nursery.readers.tabular.sheet import Sheet
+from nursery.wording import listed, say, sentences
 
 HEADINGS = {
-    "year": ("year", "年", "西暦"),
+    "year": ("year", "年", "西暦", "年度"),
     "iso": ("iso", "iso3", "country code"),
     "country": ("country", "国"),
     "prices": ("cpi", "price index", "消費者物価指数"),
+    "inflation": ("inflation", "inflation rate", "物価上昇率", "インフレ率"),
+    "wage_growth": (),
     "wages": ("wage", "wages", "wage index", "賃金指数"),
     "equity": ("eq tr", "equity return", "株式収益率"),
     "bonds": ("bond tr", "bond return", "債券収益率"),
     "short_rate": ("bill rate", "stir", "short rate", "短期金利"),
     "long_yield": ("ltrate", "long yield", "long rate", "bond rate", "長期金利"),
-    "interpolated": ("eq tr interp",),
+    "interpolated": (say("eq tr interp"),),
 }
 """The headings that each series can go by, the preferred one first."""
 
 REQUIRED = ("year", "prices", "equity", "short_rate", "long_yield")
-FIRST_YEAR, LAST_YEAR = 1500, 2200
+EXAMPLE = ("year", "inflation", "equity", "short_rate", "long_yield")
+_SERIES = {squeezed(name): series for series, names in HEADINGS.items() for name in names}
 _PER_CENT = re.compile(r"\s*[(\[]?(%|per ?cent)[)\]]?$")
 
 
@@ -32,38 +38,40 @@ def split_unit(heading: str) -> tuple[str, bool]:
     return bare, bare != heading
 
 
+def says_per_cent(heading: str) -> bool:
+    return re.search(r"(?<![0-9] )(?<![0-9])(?:%|per ?cent)", label(heading)) is not None
+
+
+def _series(heading: str) -> str | None:
+    return _SERIES.get(squeezed(split_unit(label(heading))[0]))
+
+
 @dataclass(frozen=True)
 class Layout:
-    """The header's row, and each series' column."""
+    """The headings, and each series' column."""
 
-    sheet: Sheet
-    header: int
+    headings: Headings
     columns: dict[str, int]
 
-    def heading(self, series: str) -> str:
-        return self.sheet.label(self.header, self.columns[series])
+    @property
+    def sheet(self) -> Sheet:
+        return self.headings.sheet
 
-    def check(self) -> None:
-        """Refuse a header that lacks a series, or names one twice."""
-        headings = [split_unit(label(cell))[0] for cell in self.sheet.rows[self.header]]
-        for series in REQUIRED:
-            if series not in self.columns:
-                names = [name.replace(" ", "_") for name in HEADINGS[series] if name.isascii()]
-                cause = f"there is no column for the {series.replace('_', ' ')}"
-                raise self.sheet.error(cause, f"Head one {' or '.join(names)}.", self.header)
-        for column in self.columns.values():
-            if headings.count(headings[column]) > 1:
-                cause = f"two columns are headed {shown(headings[column])}"
-                raise self.sheet.error(cause, "Keep one of them.", self.header, column)
+    def heading(self, series: str) -> str:
+        """The name by which a series was known, without its unit."""
+        return _known_as(self.headings, series, self.columns[series])
 
     def _rows_with_figures(self) -> list[int]:
-        sheet, figures = self.sheet, [self.columns[series] for series in REQUIRED]
-        body = range(self.header + 1, len(sheet.rows))
-        rows = [row for row in body if any(sheet.is_number(row, at) for at in figures)]
+        sheet, top = self.sheet, self.headings.rows
+        figures = [at for series, at in self.columns.items() if series in (*REQUIRED, "inflation")]
+        body = range(top.stop, len(sheet.rows))
+        rows = [row for row in body if any(sheet.is_figure(row, at) for at in figures)]
+        width = max((len(sheet.rows[row]) for row in top), default=sheet.width)
         for row in rows:
-            if any(map(is_number, sheet.rows[row][len(sheet.rows[self.header]) :])):
-                cause = "this row has more figures than the header has columns"
-                raise sheet.error(cause, "Check its separators and decimal marks.", row)
+            if any(map(is_number, sheet.rows[row][width:])):
+                cause = say("this row has more figures than the header has columns")
+                raise sheet.error(cause, say("Check its separators and decimal marks."), row)
+        sheet.leave_out_rows(set(body) - set(rows))
         return rows
 
     def country_rows(self, wanted: str | None, usual: str | None) -> tuple[str, list[int]]:
@@ -72,52 +80,99 @@ class Layout:
         option = sheet.dialect.option("country")
         keys = [self.columns[key] for key in ("country", "iso") if key in self.columns]
         if not rows:
-            raise sheet.error("no rows follow the header", "Give a row for each year.", self.header)
+            raise sheet.error(
+                say("no rows follow the header"), sheet.dialect.way_in(*EXAMPLE), self.headings.row
+            )
         if not keys:
             if wanted:
-                raise sheet.error("the table has no country column", f"Leave out {option}.")
-            return "the country", rows
+                raise sheet.error(
+                    say("the table has no country column"), sheet.dialect.leave_out("country")
+                )
+            return say("the country"), rows
         names = {row: [sheet.label(row, column) for column in keys] for row in rows}
         for row in rows:
             if not names[row][0]:
-                raise sheet.error("the country is blank", "Name it in every row.", row, keys[0])
+                raise sheet.error(
+                    say("the country is blank"), say("Name it in every row."), row, keys[0]
+                )
         countries = {names[row][0]: sheet.text(row, keys[0]) for row in rows}
-        choices = [wanted] if wanted else countries if len(countries) == 1 else [usual or "?"]
-        asked = {label(name) for choice in choices for name in choice.split("|")}
+        sought = [wanted] if wanted else countries if len(countries) == 1 else [usual or "?"]
+        asked = {label(name) for choice in sought for name in choice.split("|")}
         found = {names[row][0] for row in rows if asked & set(names[row])}
         if len(found) != 1:
-            several = f"the table holds {len(countries)} countries"
-            cause = f"there is no one country {shown(wanted)}" if wanted else several
-            fix = f"Set {option} to one of {listed(list(countries.values()), 20)}."
+            several = say("the table holds {number} countries", number=len(countries))
+            cause = (
+                say("there is no one country {wanted}", wanted=shown(wanted)) if wanted else several
+            )
+            choices = all_shown(countries.values())
+            fix = say("Set {option} to one of {choices}.", option=option, choices=choices)
             raise sheet.error(cause, fix)
         name = found.pop()
+        if len(countries) > 1 and not wanted:
+            value = say("{country}, of {number}", country=countries[name], number=len(countries))
+            sheet.assume(say("Country"), value, "country", minor=True)
         return countries[name], [row for row in rows if names[row][0] == name]
 
     def years(self, rows: list[int]) -> list[int]:
-        """The year of each row. Each must be whole, and occur once."""
-        sheet, column, years = self.sheet, self.columns["year"], {}
-        for row in rows:
-            digits = re.fullmatch(r"([12])[,. ]?([0-9]{3})年?", sheet.text(row, column))
-            year = float(digits[1] + digits[2]) if digits else sheet.number(row, column)
-            if year is None or year % 1 or not FIRST_YEAR <= year <= LAST_YEAR:
-                cause = f"{shown(sheet.cell(row, column))} is not a year"
-                raise sheet.error(cause, "Write it in full, as in 1985.", row, column)
-            if year in years:
-                cause = f"{year:.0f} occurs twice"
-                raise sheet.error(cause, "Keep one row for each country and year.", row, column)
-            years[year] = int(year)
-        return list(years.values())
+        """The year of each row. Each must occur once."""
+        sheet, column, seen = self.sheet, self.columns["year"], set()
+        years = sheet.years(rows, column, self.headings.text(column))
+        for row, year in zip(rows, years, strict=True):
+            if year in seen:
+                cause = say("{year} occurs twice", year=year)
+                raise sheet.error(
+                    cause, say("Keep one row for each country and year."), row, column
+                )
+            seen.add(year)
+        return years
 
 
-def find_layout(sheet: Sheet) -> Layout | None:
-    """The first row that heads a year and two more of the required series, if there is one."""
-    for header, row in enumerate(sheet.rows[:100]):
-        headings = [split_unit(label(cell))[0] for cell in row]
-        columns = {
-            series: headings.index(present[0])
-            for series, names in HEADINGS.items()
-            if (present := [name for name in names if name in headings])
-        }
-        if "year" in columns and len(columns.keys() & REQUIRED) >= 3:
-            return Layout(sheet, header, columns)
-    return None
+def _known_as(headings: Headings, series: str, column: int) -> str:
+    names = [split_unit(label(name))[0] for name in headings.names(column)] or [series]
+    return next((name for name in names if _series(name) == series), names[0])
+
+
+def _required(found: Collection[str]) -> set[str]:
+    """Those of the `REQUIRED` series that are there. Inflation will do for prices."""
+    return {*found, *(["prices"] if "inflation" in found else [])} & set(REQUIRED)
+
+
+def find_history(sheet: Sheet) -> Headings | None:
+    """The headings that name a year and two more of the required series, if there are any."""
+    return find_headings(
+        sheet,
+        _series,
+        lambda found: len(_required(found)) == len(REQUIRED),
+        lambda found: "year" in found and len(_required(found)) >= 3,
+    )
+
+
+def read_layout(headings: Headings) -> Layout:
+    """Each series' preferred column. Refuses headings that lack a series, or name one twice."""
+    sheet, found = headings.sheet, dict(headings.found)
+    dialect, named = sheet.dialect, sheet.dialect.columns or {}
+    headings.check_named()
+    for index, rate in (("prices", "inflation"), ("wages", "wage_growth")):
+        if index in found and rate in found:
+            del found[index if rate in named and index not in named else rate]
+    for series in REQUIRED:
+        if series not in _required(found) and (series, named.get(series)) != ("long_yield", ""):
+            names = [name.replace(" ", "_") for name in HEADINGS[series] if name.isascii()]
+            none = say(
+                "With none at all, {setting} takes the short rate for it.",
+                setting=dialect.setting("columns", {"long_yield": ""}),
+            )
+            fix = say("Head one {names}.", names=listed(names, "or"))
+            fix = sentences(fix, dialect.way_in(*EXAMPLE), none if series == "long_yield" else None)
+            raise sheet.error(
+                say("there is no column for {series}", series=series), fix, headings.row
+            )
+    for series, columns in found.items():
+        order = [squeezed(name) for name in HEADINGS[series]]
+        known = [squeezed(_known_as(headings, series, at)) for at in columns]
+        best = next((name for name in order if name in known), known[0])
+        found[series] = [at for at, name in zip(columns, known, strict=True) if name == best]
+    chosen = replace(headings, found=found)
+    layout = Layout(headings, {series: chosen.only(series) for series in found})
+    headings.leave_out_others(layout.columns.values(), minor=True)
+    return layout

@@ -6,17 +6,25 @@ from pathlib import Path
 import numpy as np
 
 from nursery.arrays import FloatArray, IntArray
-from nursery.errors import InputError
+from nursery.assumed import Assumption, assumed_notices
 from nursery.market.history import Record
-from nursery.readers.history.layout import Layout, find_layout, split_unit
+from nursery.readers.history.layout import (
+    EXAMPLE,
+    HEADINGS,
+    Layout,
+    find_history,
+    read_layout,
+    says_per_cent,
+)
 from nursery.readers.tabular.book import Book
-from nursery.readers.tabular.labels import listed, shown
+from nursery.readers.tabular.labels import shown
 from nursery.readers.tabular.numbers import has_per_cent_sign
+from nursery.wording import listed, say
 
-CREDIT = (
-    "The Macrohistory Database is by Òscar Jordà, Moritz Schularick and Alan M. Taylor, with "
-    "returns by them, Katharina Knoll and Dmitry Kuvshinov. Its licence, CC BY-NC-SA 4.0, "
-    "forbids commercial use."
+CREDIT = say(
+    "The Macrohistory Database is by Òscar Jordà, Moritz Schularick and Alan M. "
+    "Taylor, with returns by them, Katharina Knoll and Dmitry Kuvshinov. Its licence, "
+    "CC BY-NC-SA 4.0, forbids commercial use."
 )
 _PUBLISHED_UNITS = {
     **dict.fromkeys(("eq tr", "bond tr", "bill rate", "bond rate"), "decimal"),
@@ -27,9 +35,12 @@ _TYPICAL = {
     "bonds": (0.004, 0.4),
     "short_rate": (0.0, 0.3),
     "long_yield": (0.002, 0.3),
+    "inflation": (0.003, 0.3),
+    "wage_growth": (0.003, 0.3),
 }
 """Bounds on the upper quartile of a series' size, as a decimal. Outside them its unit is wrong."""
 _RETURNS = ("equity", "bonds")
+_UNITS = {"decimal": say("decimals"), "percent": say("per cent")}
 _BREAK = 2 / 3
 
 
@@ -41,11 +52,12 @@ class HistoryReading:
     description: str
     findings: tuple[tuple[int, str], ...]
     credit: str
+    assumed: tuple[Assumption, ...]
 
     def notices(self, first: int, last: int) -> tuple[str, ...]:
         """What a user of the years from `first` to `last` should be told."""
         found = (text for year, text in self.findings if first <= year <= last)
-        return (*found, *filter(None, [self.credit]))
+        return (*found, *assumed_notices(self.assumed), *filter(None, [self.credit]))
 
 
 @dataclass(frozen=True)
@@ -56,9 +68,9 @@ class _Rows:
     rows: list[int]
     years: IntArray
 
-    def cells(self, series: str) -> FloatArray:
-        numbers = [self.layout.sheet.number(row, self.layout.columns[series]) for row in self.rows]
-        return np.array(numbers, dtype=float)
+    def cells(self, series: str, divisor: float = 1) -> FloatArray:
+        sheet, at = self.layout.sheet, self.layout.columns[series]
+        return np.array([sheet.rate(sheet.cell(r, at), r, at, divisor) for r in self.rows], float)
 
     def by_year(self, values: FloatArray) -> FloatArray:
         """Values by row, laid out over every year from the first to the last."""
@@ -70,8 +82,12 @@ class _Rows:
         sheet, column = self.layout.sheet, self.layout.columns[series]
         for at in np.flatnonzero((values <= low) | (values > high))[:1]:
             cell = shown(sheet.cell(self.rows[at], column))
-            cause = f"{cell} is not possible in the column {shown(self.layout.heading(series))}"
-            fix = "Correct it, or leave the cell blank if the figure is unknown."
+            cause = say(
+                "{cell} is not possible in the column {series}",
+                cell=cell,
+                series=shown(self.layout.heading(series)),
+            )
+            fix = say("Correct it, or leave the cell blank if the figure is unknown.")
             raise sheet.error(cause, fix, self.rows[at], column)
         return self.by_year(values)
 
@@ -83,22 +99,40 @@ class _Rows:
     def rate(self, series: str, unit: str | None) -> tuple[FloatArray, str]:
         """A series as decimals, and the unit it was written in."""
         sheet, column = self.layout.sheet, self.layout.columns[series]
-        values, (heading, marked) = self.cells(series), split_unit(self.layout.heading(series))
+        values, heading = self.cells(series), self.layout.heading(series)
+        marked = says_per_cent(self.layout.headings.text(column))
         signed = np.array([has_per_cent_sign(sheet.cell(row, column)) for row in self.rows])
         bare = np.isfinite(values) & ~signed
         fits = [name for name in ("decimal", "percent") if _fits(series, values[bare], name)]
         stated = "percent" if marked else unit or _PUBLISHED_UNITS.get(heading)
         chosen = stated or (fits[0] if len(fits) == 1 else None) if bare.any() else "percent"
         if chosen is None or (chosen not in fits and not (marked or unit)):
-            doubt = f"do not look like {chosen} figures" if chosen else "could be in either unit"
-            cause = f"the rates under {shown(heading)} {doubt}"
-            error = sheet.dialect.error("unit", cause, "percent or decimal, for every rate column")
-            raise error.within(sheet.file, sheet.place(None, column))
+            cause = (
+                say(
+                    "the rates under {heading} do not look like {unit}",
+                    heading=shown(heading),
+                    unit=_UNITS[chosen],
+                )
+                if chosen
+                else say(
+                    "the rates under {heading} could be in either unit", heading=shown(heading)
+                )
+            )
+            fix = say(
+                "Set {option} to percent or decimal, for every rate column.",
+                option=sheet.dialect.option("unit"),
+            )
+            raise sheet.error(cause, fix, column=column)
         if chosen == "decimal" and fits == ["percent"] and series not in _RETURNS:
-            cause = f"the rates under {shown(heading)} are too large to be decimals"
-            raise sheet.error(cause, 'End its heading with "(%)".', None, column)
-        values[bare] /= 100 if chosen == "percent" else 1
-        limits = (-1, 1e12) if series in _RETURNS else (-0.2, 2)
+            cause = say(
+                "the rates under {heading} are too large to be decimals", heading=shown(heading)
+            )
+            raise sheet.error(cause, say('End its heading with "(%)".'), None, column)
+        if bare.any() and not (marked or unit):
+            what = say("Unit of {heading}", heading=self.layout.headings.name(column))
+            sheet.assume(what, _UNITS[chosen], "unit", minor=bool(stated))
+        values = self.cells(series, 100) if chosen == "percent" else values
+        limits = (-0.2, 2) if series in ("short_rate", "long_yield") else (-1, 1e12)
         return self.within(series, values, *limits), chosen
 
 
@@ -109,9 +143,13 @@ def _fits(series: str, values: FloatArray, unit: str) -> bool:
     return bool(low <= np.quantile(abs(values), 0.75) / (100 if unit == "percent" else 1) <= high)
 
 
-def _wage_growth(rows: _Rows, prices: FloatArray) -> tuple[FloatArray | None, IntArray]:
-    """Real growth, and the positions at which the index breaks."""
-    if "wages" not in rows.layout.columns or np.isnan(growth := rows.growth("wages")).all():
+def _wage_growth(
+    rows: _Rows, prices: FloatArray, growth: FloatArray | None
+) -> tuple[FloatArray | None, IntArray]:
+    """Real growth, from the index or else gross `growth`, and the positions at which it breaks."""
+    if "wages" in rows.layout.columns:
+        growth = rows.growth("wages")
+    if growth is None or np.isnan(growth).all():
         return None, np.zeros(0, dtype=np.int64)
     broken = (growth < _BREAK) & (growth / prices < _BREAK)
     return np.where(broken, np.nan, growth / prices - 1), np.flatnonzero(broken)
@@ -119,19 +157,25 @@ def _wage_growth(rows: _Rows, prices: FloatArray) -> tuple[FloatArray | None, In
 
 def _findings(rows: _Rows, prices: FloatArray, breaks: IntArray) -> list[tuple[int, str]]:
     years = np.arange(rows.years.min(), rows.years.max() + 1)
-    findings = [
-        (year, f"The wage index falls by over a third in {year}, in money and in real terms. That "
-         "is taken as a break in the series, so the year's wage growth is unknown.")
-        for year in years[breaks].tolist()
-    ]  # fmt: skip
+    findings: list[tuple[int, str]] = []
+    for year in years[breaks].tolist():
+        broken = say(
+            "The wage index falls by over a third in {year}, in money and in real terms. That is "
+            "taken as a break in the series, so the year's wage growth is unknown.",
+            year=year,
+        )
+        findings.append((year, broken))
     findings += [
-        (year, f"Prices rose {growth - 1:,.0%} in {year}.")
+        (year, say("Prices rose {growth:,.0%} in {year}.", growth=growth - 1, year=year))
         for year, growth in zip(years.tolist(), prices.tolist(), strict=True)
         if growth > 2
     ]
     if "interpolated" in rows.layout.columns:
         marked = years[rows.by_year(rows.cells("interpolated")) == 1].tolist()
-        findings += [(y, f"The publisher interpolated the equity return of {y}.") for y in marked]
+        findings += [
+            (y, say("The publisher interpolated the equity return of {year}.", year=y))
+            for y in marked
+        ]
     return sorted(findings)
 
 
@@ -142,23 +186,24 @@ def _implied_bonds(long_yield: FloatArray) -> FloatArray:
 
 def history_sheets(book: Book, sheet: str | None) -> list[str]:
     """The sheets that hold a history."""
-    return [name for name in book.select(sheet) if find_layout(book.head(name, 100))]
+    return [name for name in book.select(sheet) if find_history(book.head(name, 120))]
 
 
 def _layout(book: Book, sheet: str | None) -> Layout:
+    book.dialect.check_names("columns", book.dialect.columns or (), HEADINGS)
     names = history_sheets(book, sheet)
     if len(names) > 1:
-        error = book.dialect.error("sheet", "several sheets hold a history", listed(names))
-        raise error.within(book.file)
-    if not names or not (layout := find_layout(book.sheet(names[0]))):
-        raise InputError(
-            "no history was found",
-            "It needs a row for each year, under the headings year, cpi, eq_tr, bill_rate and "
-            "ltrate.",
-            book.file,
+        raise book.which_sheet(say("several sheets hold a history"), names)
+    if not names or not (headings := find_history(book.sheet(names[0]))):
+        raise book.not_understood(
+            say("no history was found"),
+            say(
+                "It needs a row for each year, under the headings year, cpi, eq_tr, "
+                "bill_rate and ltrate."
+            ),
+            *EXAMPLE,
         )
-    layout.check()
-    return layout
+    return read_layout(headings)
 
 
 def read_history(
@@ -169,33 +214,60 @@ def read_history(
     usual: str | None = None,
 ) -> HistoryReading:
     """One country's record. `usual` spells the country to take among several, as "Japan|JPN"."""
-    if unit not in (None, "percent", "decimal"):
-        raise book.dialect.error("unit", f"{unit!r} is no unit", "percent or decimal")
+    book.dialect.check("unit", unit, *_UNITS)
     layout = _layout(book, sheet)
     name, found = layout.country_rows(country, usual)
     rows = _Rows(layout, found, np.array(layout.years(found)))
-    years, prices = np.arange(rows.years.min(), rows.years.max() + 1), rows.growth("prices")
+    years = np.arange(rows.years.min(), rows.years.max() + 1)
     rates = {series: rows.rate(series, unit) for series in _TYPICAL if series in layout.columns}
-    wages, breaks = _wage_growth(rows, prices)
     values = {series: rate for series, (rate, _) in rates.items()}
-    for series, rate in {"prices": prices, **values}.items():
+    wage_growth = values.pop("wage_growth", None)
+    if "prices" in layout.columns:
+        values["prices"] = rows.growth("prices") - 1
+    for series, rate in values.items():
         if np.isnan(rate).all():
             raise layout.sheet.error(
-                f"the record of {name} has no figures under {shown(layout.heading(series))}",
-                "Choose another country, or fill the column.",
+                say(
+                    "the record of {country} has no figures under {heading}",
+                    country=name,
+                    heading=shown(layout.heading(series)),
+                ),
+                say("Choose another country, or fill the column."),
                 column=layout.columns[series],
             )
-    units = ", ".join(
-        f"{series.replace('_', ' ')} from {layout.heading(series).replace(' ', '_')} ({written})"
-        for series, (_, written) in rates.items()
+    inflation = values.pop("prices" if "prices" in values else "inflation")
+    wages, breaks = _wage_growth(
+        rows, 1 + inflation, None if wage_growth is None else 1 + wage_growth
     )
+    parts = [
+        say(
+            "{series} from {heading} ({unit})",
+            series=series,
+            heading=layout.heading(series).replace(" ", "_"),
+            unit=_UNITS[written],
+        )
+        for series, (_, written) in rates.items()
+    ]
+    if "long_yield" not in values:
+        values["long_yield"] = values["short_rate"]
+        level = say("the short rate, so that annuities are priced on a level curve")
+        layout.sheet.assume(say("Long yield"), level, "columns")
     if "bonds" not in values:
         values["bonds"] = _implied_bonds(values["long_yield"])
-        units += ", bonds from changes in the long yield"
-    where = f"sheet {shown(layout.sheet.name)}" if layout.sheet.name else book.description
+        parts.append(say("bonds from changes in the long yield"))
+    description = say(
+        "{country}, {first}-{last}, in {file} ({where}): {series}",
+        country=name,
+        first=int(years[0]),
+        last=int(years[-1]),
+        file=Path(book.file).name,
+        where=layout.sheet.place() or book.description,
+        series=listed(parts),
+    )
     return HistoryReading(
-        Record(name, years, prices - 1, wage_growth=wages, **values),
-        f"{name}, {years[0]}-{years[-1]}, in {Path(book.file).name} ({where}): {units}",
-        tuple(_findings(rows, prices, breaks)),
+        Record(name, years, inflation, wage_growth=wages, **values),
+        description,
+        tuple(_findings(rows, 1 + inflation, breaks)),
         CREDIT if layout.heading("equity") == "eq tr" else "",
+        book.assumed([layout.sheet.name], sheet is not None),
     )

@@ -1,17 +1,19 @@
 """The open format's columns, and their assembly into a set. docs/scenarios.md defines it."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nursery.arrays import BoolArray, FloatArray, IntArray
+from nursery.assumed import Assumption
 from nursery.errors import InputError
 from nursery.market.scenario_set import EQUITY, Curves, ScenarioSet
-from nursery.readers.history.layout import split_unit
+from nursery.readers.history.layout import says_per_cent, split_unit
 from nursery.readers.tabular.dialect import Dialect
-from nursery.readers.tabular.labels import Cell, label, listed, shown
+from nursery.readers.tabular.labels import Cell, all_shown, label, spaced
+from nursery.wording import say, sentences
 
 FORMAT = 1
 MAX_VALUES = 60_000_000
@@ -26,39 +28,57 @@ _OTHERS = (*KEYS, "format", "measure", "inflation", "real_wage_growth")
 
 def column_name(heading: Cell) -> str | None:
     """The format's name for a heading, or None if it has no such column."""
-    name = split_unit(label(heading))[0].replace(" ", "_").replace(",", ".")
+    name = split_unit(spaced(heading))[0].replace(" ", "_").replace(",", ".")
     if (rate := _RATE.fullmatch(name)) and float(rate[2]) > 0:
         return f"{rate[1] or ''}zero_{float(rate[2]):.7g}"
     name = EQUITY if name == "equity" else name
     return name if name in _OTHERS or _RETURN.fullmatch(name) else None
 
 
+def with_format_names(dialect: Dialect) -> Dialect:
+    """The dialect with the user's `columns` spelt as the format spells them."""
+    given = dialect.columns or {}
+    unknown = [name for name in given if not column_name(name)]
+    dialect.check_names("columns", unknown, (*_OTHERS, EQUITY, "cash", "bond_10", "zero_10"))
+    return replace(dialect, columns={column_name(k) or k: v for k, v in given.items()} or None)
+
+
 @dataclass(frozen=True)
 class Header:
-    """The position of each column that the format knows, and the headings of the rest."""
+    """The position of each column that the format knows, and those headed as in per cent."""
 
     columns: dict[str, int]
     per_cent: frozenset[str]
-    ignored: tuple[str, ...]
 
     @classmethod
-    def of(cls, headings: Sequence[Cell]) -> "Header":
-        names = [column_name(heading) for heading in headings]
-        columns = {name: at for at, name in enumerate(names) if name}
-        for name in columns:
-            if names.count(name) > 1:
-                raise InputError(f"two columns are headed {name}", "Keep one of them.")
-        ignored = [label(h) for h, name in zip(headings, names, strict=True) if not name]
-        absent = [name for name in (*KEYS, "inflation", EQUITY) if name not in columns]
-        absent += ["zero_10"] * (not any(name.startswith("zero_") for name in columns))
+    def of(
+        cls, found: Mapping[str, list[int]], headings: Sequence[str], dialect: Dialect
+    ) -> "Header":
+        """`found` has the columns of each name, and `headings` what stands over each."""
+        way_in = dialect.way_in(*KEYS, "inflation")
+        for name, columns in found.items():
+            if len(columns) > 1:
+                raise InputError(say("two columns are headed {name}", name=name), way_in)
+        absent = [name for name in (*KEYS, "inflation", EQUITY) if name not in found]
+        absent += ["zero_10"] * (not any(name.startswith("zero_") for name in found))
         if absent:
-            raise InputError(
-                f"there is no column {absent[0]}",
-                f"A set needs scenario, year, inflation, {EQUITY} and at least one zero rate, "
-                "such as zero_10.",
+            fix = say(
+                "A set needs scenario, year, inflation, domestic_equity and at least one zero "
+                "rate, such as zero_10."
             )
-        marked = (name for name, at in columns.items() if split_unit(label(headings[at]))[1])
-        return cls(columns, frozenset(marked), tuple(filter(None, ignored)))
+            raise InputError(
+                say("there is no column {name}", name=absent[0]), sentences(fix, way_in)
+            )
+        places = {
+            name: columns[0] for name, columns in sorted(found.items(), key=lambda item: item[1])
+        }
+        marked = (name for name, at in places.items() if says_per_cent(headings[at]))
+        return cls(places, frozenset(marked) - {*KEYS, "format"})
+
+    def unstated(self, unit: str | None) -> list[str]:
+        """The columns of rates that are taken as decimals because nothing says otherwise."""
+        said = {*KEYS, "format", *self.per_cent}
+        return [] if unit else [name for name in self.numbers if name not in said]
 
     @property
     def numbers(self) -> list[str]:
@@ -83,20 +103,29 @@ class SetReading:
     measure: str | None
     description: str
     notices: tuple[str, ...]
+    assumed: tuple[Assumption, ...] = ()
 
 
 def _measure(table: Table) -> str | None:
     for version in np.unique(table.values.get("format", [])):
         if version != FORMAT and not np.isnan(version):
             raise InputError(
-                f"this version of nursery reads scenario format {FORMAT}, not {version:g}",
-                "Upgrade nursery if a later version wrote the file.",
+                say(
+                    "this version of nursery reads scenario format {format}, not {version:g}",
+                    format=FORMAT,
+                    version=version,
+                ),
+                say("Upgrade nursery if a later version wrote the file."),
             )
     stated = {label(measure).replace(" ", "-") for measure in table.measures} - {""}
     if len(stated) > 1 or stated - {REAL_WORLD, RISK_NEUTRAL}:
         raise InputError(
-            f"the measure column holds {listed(sorted(stated))}",
-            f'Write "{REAL_WORLD}" or "{RISK_NEUTRAL}" throughout, with a file for each.',
+            say("the measure column holds {stated}", stated=all_shown(sorted(stated))),
+            say(
+                'Write "{real_world}" or "{risk_neutral}" throughout, with a file for each.',
+                real_world=REAL_WORLD,
+                risk_neutral=RISK_NEUTRAL,
+            ),
         )
     return stated.pop() if stated else None
 
@@ -106,27 +135,41 @@ def _grid(table: Table) -> IntArray:
     for key in KEYS:
         values = table.values[key]
         for row in np.flatnonzero(~(abs(values) < 1e15) | (values != np.round(values)))[:1]:
-            cause = f"the {key} is not a whole number"
-            raise InputError(cause, "Give one in every row.", place=table.place(row, key))
+            cause = say("the {key} is not a whole number", key=key)
+            raise InputError(cause, say("Give one in every row."), place=table.place(row, key))
     numbers, years = table.values["scenario"], table.values["year"]
     if not len(years) or years.min() == years.max():
-        raise InputError("the set has no years", "Give rows for year 0 and for each later year.")
+        raise InputError(
+            say("the set has no years"), say("Give rows for year 0 and for each later year.")
+        )
     if years.min() == 1:
-        fix = "Add a row for year 0 to each scenario, with the zero rates at launch."
-        raise InputError("the years start at 1, so there is no opening yield curve", fix)
+        fix = say("Add a row for year 0 to each scenario, with the zero rates at launch.")
+        raise InputError(say("the years start at 1, so there is no opening yield curve"), fix)
     order = np.lexsort((years, numbers))
     numbers, years, dates = numbers[order], years[order], int(np.ptp(years)) + 1
     for at in np.flatnonzero((np.diff(numbers) == 0) & (np.diff(years) == 0))[:1] + 1:
-        cause = f"scenario {numbers[at]:.0f} has year {years[at]:.0f} twice"
-        raise InputError(cause, "Keep one row.", place=table.place(order[at], "year"))
+        cause = say(
+            "scenario {number:.0f} has year {year:.0f} twice",
+            number=numbers[at],
+            year=years[at],
+        )
+        raise InputError(cause, say("Keep one row."), place=table.place(order[at], "year"))
     found, counts = np.unique(numbers, return_counts=True)
     for number in found[counts < dates][:1]:
         held = np.append(years[numbers == number], np.inf) - years.min()
         absent = years.min() + np.argmax(held != np.arange(len(held)))
         raise InputError(
-            f"scenario {number:.0f} has no row for year {absent:.0f}",
-            f"Give every scenario each year from {years.min():.0f} to {years.max():.0f}, and "
-            "check that the file was saved in full.",
+            say(
+                "scenario {number:.0f} has no row for year {absent:.0f}",
+                number=number,
+                absent=absent,
+            ),
+            say(
+                "Give every scenario each year from {first:.0f} to {last:.0f}, and check that "
+                "the file was saved in full.",
+                first=years.min(),
+                last=years.max(),
+            ),
         )
     return np.ascontiguousarray(order.reshape(-1, dates).T)
 
@@ -137,9 +180,16 @@ def check_unit(name: str, values: FloatArray, dialect: Dialect) -> None:
     sample = values.ravel()[:: 1 + values.size // 50_000]
     if np.median(abs(sample)) > (0.6 if risky else 0.25):
         raise InputError(
-            f"a typical value of {name} is {np.median(abs(sample)):.3g}, too large for a decimal",
-            f'If the figures are in per cent, set {dialect.option("unit")} to "percent". If they '
-            "are indices or gross returns, give each year's growth instead, as 0.02 for 2%.",
+            say(
+                "a typical value of {name} is {sample:.3g}, too large for a decimal",
+                name=name,
+                sample=np.median(abs(sample)),
+            ),
+            say(
+                'If the figures are in per cent, set {option} to "percent". If they are '
+                "indices or gross returns, give each year's growth instead, as 0.02 for 2%.",
+                option=dialect.option("unit"),
+            ),
         )
 
 
@@ -152,18 +202,22 @@ def _series(table: Table, name: str, rows: IntArray, dialect: Dialect) -> FloatA
             raise InputError(cause, fix, place=table.place(rows[: len(wrong)][wrong][0], name))
 
     if not is_rate:
-        cause = f"{name} is given for the first year, which is the day of launch"
-        fix = "A row holds the growth over the year just ended, so leave this one blank."
+        cause = say("{name} is given for the first year, which is the day of launch", name=name)
+        fix = say("A row holds the growth over the year just ended, so leave this one blank.")
         refuse(np.nan_to_num(values[:1]) != 0, cause, fix)
         values, rows = values[1:], rows[1:]
-    refuse(~np.isfinite(values), f"{name} is missing", "Give every scenario in full.")
+    refuse(
+        ~np.isfinite(values),
+        say("{name} is missing", name=name),
+        say("Give every scenario in full."),
+    )
     check_unit(name, values, dialect)
     low, high = (-0.5, 2) if is_rate else (-1, 1e6)
-    cause = f"{name} is not between {low:.0%} and {high:,.0%}"
-    refuse((values <= low) | (values > high), cause, "Correct the cell.")
+    cause = say("{name} is not between {low:.0%} and {high:,.0%}", name=name, low=low, high=high)
+    refuse((values <= low) | (values > high), cause, say("Correct the cell."))
     if is_rate:
-        cause = f"the scenarios do not start from the same {name}"
-        refuse(abs(values[:1] - values[0, 0]) > 1e-7, cause, "Give them one opening curve.")
+        cause = say("the scenarios do not start from the same {name}", name=name)
+        refuse(abs(values[:1] - values[0, 0]) > 1e-7, cause, say("Give them one opening curve."))
     return values
 
 
@@ -183,11 +237,15 @@ def assemble_set(table: Table, dialect: Dialect, kind: str) -> SetReading:
     nominal, real = _curves(series, "zero_"), _curves(series, "real_zero_")
     assert nominal is not None  # `Header.of` saw to it
     inflation, wages = series.pop("inflation"), series.pop("real_wage_growth", None)
-    notices = [
-        f"The scenario format has no column {shown(heading)}, so it is not used."
-        for heading in table.header.ignored[:12]
-    ]
+    notices = []
     if 0 < series[EQUITY].std() < 0.005:
-        notices.append("Equity returns vary by under 0.5% a year. Check the unit of the rates.")
+        notices.append(
+            say("Equity returns vary by under 0.5% a year. Check the unit of the rates.")
+        )
     scenarios = ScenarioSet(series, inflation, wages, nominal, real)
-    return SetReading(scenarios, measure, f"open format {FORMAT}, {kind}", tuple(notices))
+    return SetReading(
+        scenarios,
+        measure,
+        say("open format {format}, {kind}", format=FORMAT, kind=kind),
+        tuple(notices),
+    )

@@ -14,6 +14,7 @@ from nursery.arrays import FloatArray
 from nursery.errors import InputError
 from nursery.market.paths import Paths
 from nursery.market.scenario_set import Curves, ScenarioSet, interpolation
+from nursery.wording import say
 
 KEY = b"nursery.curves"
 MAX_NOTE_BYTES = 2**24
@@ -71,6 +72,6 @@ def with_shape(scenarios: ScenarioSet, note: bytes) -> ScenarioSet:
         )
     except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
         raise InputError(
-            f"its metadata {KEY.decode()} is damaged, or no longer fits the table",
-            "Export the set again, or save the table without that metadata.",
+            say("its metadata {key} is damaged, or no longer fits the table", key=KEY.decode()),
+            say("Export the set again, or save the table without that metadata."),
         ) from None

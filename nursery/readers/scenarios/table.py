@@ -3,9 +3,11 @@
 import math
 from array import array
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from nursery.assumed import assumed_notices
 from nursery.errors import InputError
 from nursery.readers.scenarios.columns import (
     KEYS,
@@ -17,20 +19,20 @@ from nursery.readers.scenarios.columns import (
     column_name,
 )
 from nursery.readers.tabular.book import Book
-from nursery.readers.tabular.labels import Cell, shown, text
+from nursery.readers.tabular.headings import Headings, find_headings
+from nursery.readers.tabular.labels import Cell, text
 from nursery.readers.tabular.limits import check_limit
-from nursery.readers.tabular.numbers import has_per_cent_sign, is_number
+from nursery.readers.tabular.numbers import has_per_cent_sign, is_figure, is_number
 from nursery.readers.tabular.sheet import Row, Sheet
+from nursery.wording import say
 
 _HEAD = 400
+_VALUES = say("values")
 
 
-def header_row(sheet: Sheet) -> int | None:
-    """The first row that heads a scenario and a year."""
-    for index, row in enumerate(sheet.rows[:100]):
-        if set(KEYS) <= set(map(column_name, row)):
-            return index
-    return None
+def find_set(sheet: Sheet) -> Headings | None:
+    """The first headings that name a scenario and a year."""
+    return find_headings(sheet, column_name, lambda found: set(KEYS) <= set(found))
 
 
 def _plain_reader(decimal: str | None) -> Callable[[Sequence[Cell]], list[float] | None]:
@@ -52,36 +54,56 @@ def _plain_reader(decimal: str | None) -> Callable[[Sequence[Cell]], list[float]
 
 
 def _careful(sheet: Sheet, row: Row, index: int, column: int, divisor: float) -> float:
-    value = sheet.parse(row[column], index, column)
-    if value is None:
-        return math.nan
-    return value * divisor if has_per_cent_sign(row[column]) else value
+    """A cell in the column's own unit, as the short cut gives it."""
+    value = sheet.rate(row[column], index, column, divisor)
+    return math.nan if value is None else value * divisor
 
 
-def _table(sheet: Sheet, start: int, unit: str | None) -> Table:
-    header = Header.of(sheet.rows[start])
-    names, width = header.numbers, len(sheet.rows[start])
+def _table(headings: Headings, unit: str | None) -> Table:
+    sheet = headings.sheet
+    headings.check_named()
+    header = Header.of(headings.found, [*map(headings.text, range(sheet.width))], sheet.dialect)
+    headings.leave_out_others(header.columns.values())
+    names, first = header.numbers, headings.rows.stop
+    width = max(len(sheet.rows[row]) for row in headings.rows or [first])
+    filled = next((row for row in sheet.rows[first + 1 :] if any(map(is_number, row))), ())
+    bare = [
+        n
+        for n in header.unstated(unit)
+        if not any(map(has_per_cent_sign, filled[header.columns[n] :][:1]))
+    ]
+    if bare:
+        sheet.assume(say("Unit of the rates"), say("decimals"), "unit", minor=True)
     columns, measure = [header.columns[name] for name in names], header.columns.get("measure")
     scaled = set(names) - {*KEYS, "format"} if unit == "percent" else header.per_cent
     divisors = [100.0 if name in scaled else 1.0 for name in names]
     plain, values, lines, measures = _plain_reader(sheet.decimal), array("d"), array("q"), set()
-    for index, row in sheet.stream(start + 1):
+    skipped, ordinary = [], None
+    for index, row in sheet.stream(first):
         if len(row) != width:
             if any(map(is_number, row[width:])):
-                cause = "this row has more figures than the header has columns"
-                raise sheet.error(cause, "Check its separators and decimal marks.", index)
+                cause = say("this row has more figures than the header has columns")
+                raise sheet.error(cause, say("Check its separators and decimal marks."), index)
             row = [*row, *[""] * (width - len(row))]
         cells = [row[column] for column in columns]
         if (numbers := plain(cells)) is None:
-            if not any(map(is_number, cells)):  # a blank row, a note or the header again
+            if not any(map(is_figure, cells)):  # a blank row, a note or the header again
+                skipped += [index] * any(map(text, row))
                 continue
             pairs = zip(columns, divisors, strict=True)
             numbers = [_careful(sheet, row, index, column, divisor) for column, divisor in pairs]
+        else:
+            ordinary = row, index
         values.extend(numbers)
         lines.append(index)
-        check_limit(len(values), MAX_VALUES, "values", sheet.file)
+        check_limit(len(values), MAX_VALUES, _VALUES, sheet.file)
         if measure is not None:
             measures.add(row[measure])
+    if ordinary:  # so that a column which is formatted only in part is refused
+        for column, divisor in zip(columns, divisors, strict=True):
+            _careful(sheet, *ordinary, column, divisor)
+    if skipped:
+        sheet.assume(say("Rows left out"), sheet.lines(skipped), "range", minor=True)
     grid = np.frombuffer(values).reshape(-1, len(names))
     grid /= divisors
     return Table(
@@ -92,16 +114,19 @@ def _table(sheet: Sheet, start: int, unit: str | None) -> Table:
     )
 
 
-def set_sheets(book: Book, sheet: str | None) -> list[str]:
-    """The sheets that hold a set in the open format."""
-    return [name for name in book.select(sheet) if header_row(book.head(name, 100)) is not None]
+def find_sets(book: Book, sheet: str | None) -> list[Headings]:
+    """The headings on each sheet that holds a set in the open format."""
+    return list(filter(None, (find_set(book.head(name, _HEAD)) for name in book.select(sheet))))
 
 
-def read_table(book: Book, name: str, unit: str | None) -> SetReading:
-    """The set in one of `set_sheets`."""
-    sheet = book.head(name, _HEAD)
-    kind = f"sheet {shown(name)}" if name else book.description
+def read_table(book: Book, headings: Headings, unit: str | None, chosen: bool) -> SetReading:
+    """The set under one of `find_sets`. `chosen` if the user named its sheet."""
+    sheet = headings.sheet
     try:
-        return assemble_set(_table(sheet, header_row(sheet) or 0, unit), book.dialect, kind)
+        reading = assemble_set(
+            _table(headings, unit), book.dialect, sheet.place() or book.description
+        )
     except InputError as error:
         raise error.within(book.file, sheet.place()) from None
+    assumed = book.assumed([sheet.name], chosen)
+    return replace(reading, notices=reading.notices + assumed_notices(assumed), assumed=assumed)

@@ -122,8 +122,8 @@ def test_low_rates_under_a_plain_heading_are_ambiguous(tmp_path):
         (3, 1, "", "line 4, column 2: the country is blank"),
         (3, 2, 0, "line 4, column 3: '0' is not possible"),
         (3, 4, -1.5, "line 4, column 5: '-1.5' is not possible"),
-        (0, 4, "shares", "no column for the equity. Head one eq_tr"),
-        (0, 3, "cpi", "two columns are headed 'cpi'"),
+        (0, 4, "shares", "no column for equity. Head one eq_tr"),
+        (0, 3, "cpi", "could each be the prices"),
     ],
 )
 def test_refusals(tmp_path, row, column, value, message):
@@ -143,6 +143,6 @@ def test_a_stray_separator_cannot_shift_the_columns(tmp_path):
 def test_two_sheets_need_a_choice(tmp_path):
     sheets = {"Old": history_rows(1990, 2000), "New": history_rows(1990, 2000, 1)}
     path = write_workbook(tmp_path / "h.xlsx", sheets)
-    with pytest.raises(InputError, match="Set --sheet to 'Old', 'New'"):
+    with pytest.raises(InputError, match="Set --sheet to one of 'Old', 'New'"):
         read(path)
     assert_holds(read(path, sheet="new").record, sheets["New"])
