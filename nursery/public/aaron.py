@@ -1,12 +1,14 @@
 """Aaron's condition: Hirose (2002), equation 11."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from nursery.public.arguments import Source, checked
 from nursery.public.result import Result
 from nursery.public.scope import EMPLOYEES, JAPAN, YEARLY_RATES, Scope, file_scope
+from nursery.public.tables.columns import Layout
 from nursery.public.tables.growth import read_growth
 
 # Averages for Japan's Employees' Pension Insurance, from Hirose's Table S.2 (MHLW's data).
@@ -26,13 +28,16 @@ class Aaron(Result):
 
 
 @checked
-def aaron_condition(table: Source = None) -> Aaron:
+def aaron_condition(table: Source = None, **layout: Any) -> Aaron:
     """Whether the wage bill grew faster than funds earned: c_F / c_P = (1+g)(1+n) / (1+r)."""
-    periods = pd.DataFrame(_EXAMPLE) if table is None else read_growth(table)
+    given = Layout.of(table, layout)
+    periods = pd.DataFrame(_EXAMPLE) if table is None else read_growth(table, given)
     growth = (1 + periods["wage_growth"]) * (1 + periods["population_growth"])
     ratio = growth / (1 + periods["fund_return"])
     example = Scope(JAPAN, EMPLOYEES, YEARLY_RATES)
     return Aaron(
         periods.assign(wage_bill_growth=growth - 1, funded_over_payg=ratio, payg_cheaper=ratio > 1),
+        notices=given.notices,
+        assumed=given.assumed,
         scope=example if table is None else file_scope(table, YEARLY_RATES),
     )

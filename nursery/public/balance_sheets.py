@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -157,6 +157,7 @@ def balance_sheet(
     fund_return: OptionalGrowth = None,
     base_year: OptionalYear = None,
     tail_growth: OptionalGrowth = None,
+    **layout: Any,
 ) -> BalanceSheet:
     """The balance sheets of a scheme, of a table of flows, or of present values.
 
@@ -165,11 +166,10 @@ def balance_sheet(
     continues its last year's flows for ever at that rate.
     """
     if not (isinstance(source, Scheme | dict) or is_scheme(source)):
-        return _of_flows(
-            load_flows(source, fund_return, base_year), tail_growth, source_scope(source)
-        )
+        flows = load_flows(source, fund_return, base_year, layout)
+        return replace(_of_flows(flows, tail_growth, source_scope(source)), assumed=flows.assumed)
     options = {"fund_return": fund_return, "base_year": base_year, "tail_growth": tail_growth}
-    for name, value in options.items():
+    for name, value in (options | layout).items():
         if value is not None:
             raise InputError(
                 say("this applies only to a table of flows"), say("Leave it out."), place=name

@@ -1,18 +1,23 @@
 """From a table of selected years, or a scheme's own projection, to flows for every year."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
 
 from nursery.arrays import FloatArray, IntArray
 from nursery.errors import InputError
-from nursery.public.arguments import Source
+from nursery.parameters import rate
+from nursery.public.arguments import Source, checked
 from nursery.public.flows import Flows
 from nursery.public.projection import project
 from nursery.public.settings import SCHEMES, load_scheme
+from nursery.public.tables.columns import Layout
 from nursery.public.tables.flows import read_flows
+from nursery.wording import say
 
 _AMOUNTS = ("payroll", "subsidy", "expenditure", "accrued_expenditure")
 _COUNTS = ("contributors", "pensioners")
@@ -39,8 +44,10 @@ def _returns(given: pd.DataFrame, years: IntArray) -> FloatArray:
         implied = given["investment_income"] / invested.where(invested > given["expenditure"])
         given = given.assign(fund_return=implied)
     if "fund_return" not in given or given["fund_return"].isna().all():
-        fix = "Give the return, or add a column fund_return."
-        raise InputError("the table does not show what the fund earns", fix, place="fund_return")
+        fix = say("Give the return, or add a column fund_return.")
+        raise InputError(
+            say("the table does not show what the fund earns"), fix, place="fund_return"
+        )
     known = given.dropna(subset="fund_return")
     return np.asarray(np.interp(years, known["year"], known["fund_return"]))
 
@@ -50,12 +57,18 @@ def _opening(given: pd.DataFrame, base_year: int | None) -> tuple[int, float]:
     reserves = dict(zip(known["year"], known.get("reserve", []), strict=True))
     reserves.pop(given["year"].iloc[-1], None)
     if not reserves:
-        fix = "Give the reserve at the end of a year before the last, in a column reserve."
-        raise InputError("the table has no opening reserve", fix)
+        fix = say("Give the reserve at the end of a year before the last, in a column reserve.")
+        raise InputError(say("the table has no opening reserve"), fix)
     year = min(reserves) if base_year is None else base_year
     if year not in reserves:
-        fix = f"Choose a year with a reserve, from {min(reserves)} to {max(reserves)}."
-        raise InputError(f"no projection can start from {year}", fix, place="base_year")
+        fix = say(
+            "Choose a year with a reserve, from {first} to {last}.",
+            first=min(reserves),
+            last=max(reserves),
+        )
+        raise InputError(
+            say("no projection can start from {year}", year=year), fix, place="base_year"
+        )
     return int(year), float(reserves[year])
 
 
@@ -67,8 +80,13 @@ def _drift(flows: Flows) -> tuple[str, ...]:
     if gaps[row := gaps.argmax()] < 0.25:
         return ()
     return (
-        f"The projected reserve of {flows.years[row]} is {ours[row]:,.1f} and the table's "
-        f"{stated[row]:,.1f}. Add rows where the flows turn or the rate steps up.",
+        say(
+            "The projected reserve of {year} is {ours:,.1f} and the table's "
+            "{stated:,.1f}. Add rows where the flows turn or the rate steps up.",
+            year=flows.years[row],
+            ours=ours[row],
+            stated=stated[row],
+        ),
     )
 
 
@@ -87,9 +105,11 @@ def flows_from(
         if name in given:
             table[name] = fill_years(years, known, given[name].to_numpy(float))
     filled = len(np.setdiff1d(years, known))
-    notice = (
-        f"{filled} of {len(years)} years are interpolated: amounts at constant growth between "
-        "the table's years, rates in a straight line."
+    notice = say(
+        "{filled} of {number} years are interpolated: amounts at constant growth between "
+        "the table's years, rates in a straight line.",
+        filled=filled,
+        number=len(years),
     )
     flows = Flows(
         years=years,
@@ -108,13 +128,31 @@ def flows_from(
     return replace(flows, notices=flows.notices + _drift(flows)) if fund_return is None else flows
 
 
-def load_flows(source: Source, fund_return: float | None, base_year: int | None) -> Flows:
-    """The flows of a user's table, or of a scheme on its expected path."""
+def load_flows(
+    source: Source,
+    fund_return: float | None,
+    base_year: int | None,
+    options: Mapping[str, Any] | None = None,
+) -> Flows:
+    """The flows of a user's table, or of a scheme on its expected path.
+
+    `options` are those of a `Layout`, and the `contribution_rate` of a table that has none.
+    """
+    options = dict(options or {})
     try:
         if source is not None and not is_scheme(source):
-            return flows_from(read_flows(source), fund_return, base_year)
+            level = _level_rate(options.pop("contribution_rate", None))
+            layout = Layout.of(source, options)
+            flows = flows_from(read_flows(source, layout, level), fund_return, base_year)
+            return replace(flows, notices=flows.notices + layout.notices, assumed=layout.assumed)
+        Layout.of(None, options)
         projection = project(load_scheme(source))
         flows = flows_from(projection.years, fund_return, base_year)
         return replace(flows, notices=projection.notices)
     except InputError as error:
         raise error.within(source) from None
+
+
+@checked
+def _level_rate(contribution_rate: Annotated[float | None, rate(0.005, 1)]) -> float | None:
+    return contribution_rate

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from nursery.arrays import FloatArray, IntArray
+from nursery.assumed import Assumption
 from nursery.errors import InputError
 from nursery.wording import say
 
@@ -45,6 +46,7 @@ class Flows:
     table: pd.DataFrame
     given: pd.DataFrame
     notices: tuple[str, ...] = ()
+    assumed: tuple[Assumption, ...] = ()
 
     @property
     def cash_flow(self) -> FloatArray:

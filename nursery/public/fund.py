@@ -1,6 +1,7 @@
 """The fund's projection and its indicators: Hirose (2002), section 1.1."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -55,17 +56,30 @@ class Fund(Result):
 
 @checked
 def project_fund(
-    source: Source = None, *, fund_return: OptionalGrowth = None, base_year: OptionalYear = None
+    source: Source = None,
+    *,
+    fund_return: OptionalGrowth = None,
+    base_year: OptionalYear = None,
+    **layout: Any,
 ) -> Fund:
     """Roll the reserve forward on the cash flows of a table or a scheme.
 
     `fund_return` is nominal; the default is what the source states or implies. The projection
     starts from the reserve at the end of `base_year`, by default the first that is given.
+    `layout` says how to read a table: sheet, range, header_rows, columns, unit, decimal, encoding,
+    and the contribution_rate if it has none.
     """
-    flows = load_flows(source, fund_return, base_year)
+    flows = load_flows(source, fund_return, base_year, layout)
     years = indicators(flows.accounts())
     reported = None
     if "investment_income" in flows.given and not is_scheme(source):
         reported = indicators(flows.given.dropna(subset=["investment_income", "reserve"]))
     depletion = first_year(flows.years, years["reserve"] < 0)
-    return Fund(depletion, years, reported, notices=flows.notices, scope=source_scope(source))
+    return Fund(
+        depletion,
+        years,
+        reported,
+        notices=flows.notices,
+        assumed=flows.assumed,
+        scope=source_scope(source),
+    )

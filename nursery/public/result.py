@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from nursery.assumed import Assumption, assumed_rows
 from nursery.public.scope import Scope
 
 
@@ -14,11 +15,13 @@ class Result:
 
     notices: tuple[str, ...] = field(default=(), kw_only=True)
     scope: Scope = field(kw_only=True)
+    assumed: tuple[Assumption, ...] = field(default=(), kw_only=True)
 
     def summary(self) -> dict[str, Any]:
         """Everything but the notices, as `--json` prints it."""
         own = (f.name for f in fields(self) if f.name not in ("notices", "scope"))
-        return {name: getattr(self, name) for name in own} | {"scope": dict(vars(self.scope))}
+        about = {"scope": dict(vars(self.scope)), "assumed": assumed_rows(self.assumed)}
+        return {name: getattr(self, name) for name in own} | about
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The frames, by name."""

@@ -1,7 +1,7 @@
 """The slide rule replayed on a record of prices, wages and slide rates."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from nursery.public.arguments import Source, checked
 from nursery.public.indexation import Basis, Floor, apply_slide, revision_before_slide
 from nursery.public.result import Result
 from nursery.public.scope import JAPAN, YEARLY_RATES, Scope
+from nursery.public.tables.columns import Layout
 from nursery.public.tables.growth import read_revisions
 from nursery.wording import say
 
@@ -41,13 +42,15 @@ def replay_revisions(
     carry_over_from: Annotated[int, whole(1800, 2500)] = 2018,
     wage_rule_from: Annotated[int, whole(1800, 2500)] = 2021,
     one_off: Annotated[Schedule | None, rate(-0.2, 0.2, by="year")] = None,
+    **layout: Any,
 ) -> Revisions:
     """The revisions of new and existing pensions, rounded to a tenth of a point as in law.
 
     Unused slide is carried over from `carry_over_from`, and falling wages pass through from
     `wage_rule_from`. `one_off` holds further changes by year, such as {2015: -0.005}.
     """
-    years = pd.DataFrame(_EXAMPLE) if table is None else read_revisions(table)
+    given = Layout.of(table, layout)
+    years = pd.DataFrame(_EXAMPLE) if table is None else read_revisions(table, given)
     if isinstance(one_off, float) or set(one_off or {}) - set(years["year"]):
         fix = say(
             "Name one from {first} to {last}.", first=years["year"].min(), last=years["year"].max()
@@ -83,4 +86,6 @@ def replay_revisions(
     if table is None:
         notices = (say("These years are made up, to show each branch of the rule."),)
     scope = Scope(JAPAN, say("the yearly revision of public pensions"), YEARLY_RATES)
-    return Revisions(differences, years, notices=notices, scope=scope)
+    return Revisions(
+        differences, years, notices=notices + given.notices, assumed=given.assumed, scope=scope
+    )

@@ -1,6 +1,7 @@
 """Holding assets steady against wages: Muralidhar (2007), section 4 and Appendix 2."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -109,13 +110,14 @@ def stabilise(
     productivity: Growth = 0.011,
     working_years: Span = 40,
     retired_years: Span = 18,
+    **layout: Any,
 ) -> Stabilisation:
     """The one-time change in contributions, or the return, that meets the golden rule at the end.
 
-    Pensions stay as the source has them. The last four arguments serve only the split into a
+    Pensions stay as the source has them. The four after `base_year` serve only the split into a
     funded and an unfunded part; their defaults are the paper's.
     """
-    flows = load_flows(source, fund_return, base_year)
+    flows = load_flows(source, fund_return, base_year, layout)
     if len(flows.years) < 2:
         raise InputError(
             say("the projection has only one year"), say("Give a longer table."), source
@@ -170,5 +172,6 @@ def stabilise(
         ),
         years=years,
         notices=notices,
+        assumed=flows.assumed,
         scope=source_scope(source),
     )

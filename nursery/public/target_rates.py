@@ -1,7 +1,7 @@
 """Contribution rates that reach a target: Hirose (2002), equations 6 and 7 and section 2.2."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -95,13 +95,14 @@ def contribution_rates(
     first_step: OptionalYear = None,
     fund_return: OptionalGrowth = None,
     base_year: OptionalYear = None,
+    **layout: Any,
 ) -> ContributionRates:
     """The level rates that reach each ratio in `target_year`, and a stepped schedule.
 
     The schedule starts from the base year's rate, rises by `step` in `first_step` (by default at
     once) and then `every` so many years, and stops at the rate that reaches `funding_ratio`.
     """
-    flows = load_flows(source, fund_return, base_year)
+    flows = load_flows(source, fund_return, base_year, layout)
     row = flows.row(target_year, "target_year")
     start = 0 if first_step is None else flows.row(first_step, "first_step")
     present = np.interp(flows.years[0] - 1, flows.given["year"], flows.given["contribution_rate"])
@@ -134,5 +135,6 @@ def contribution_rates(
         ultimate_from=None if ultimate is None else first_year(flows.years, stairs >= ultimate),
         years=years[: row + 1],
         notices=tuple(notices),
+        assumed=flows.assumed,
         scope=source_scope(source),
     )

@@ -56,7 +56,7 @@ def test_a_japanese_table_with_a_title_eras_and_notes(tmp_path):
         ({"year": [2020, "total"]}, "not a year"),
         ({"expenditure": [25, ""]}, "expenditure is missing"),
         ({"payroll": [100, 300]}, "year 2030: contributions are not the rate times payroll"),
-        ({"subsidy": None}, "subsidy or income"),
+        ({"subsidy": None}, "no column subsidy or income"),
     ],
 )
 def test_a_doubtful_table_of_flows_is_refused(table, change, message):

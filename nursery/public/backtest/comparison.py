@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from nursery.public.backtest.rules import FAMILIES, rules_for
 from nursery.public.backtest.trading import Record, Trading, aims_within, follow
 from nursery.public.result import Result
 from nursery.public.scope import JAPAN, NO_COUNTRY, Scope, file_scope
+from nursery.public.tables.columns import Layout
 from nursery.public.tables.markets import ASSETS, SIGNALS, read_returns
 from nursery.wording import listed, say, say_count
 
@@ -37,7 +38,9 @@ class Backtest(Result):
     months: pd.DataFrame
 
 
-def _history(table: Source, proxies: Mapping[str, str | Path]) -> tuple[pd.DataFrame, list[str]]:
+def _history(
+    table: Source, proxies: Mapping[str, str | Path], layout: Layout
+) -> tuple[pd.DataFrame, list[str]]:
     if table is not None and proxies:
         raise InputError(
             say("there are two histories"), say("Give a table of returns or the proxy files.")
@@ -46,7 +49,7 @@ def _history(table: Source, proxies: Mapping[str, str | Path]) -> tuple[pd.DataF
     if proxies:
         history, notices = proxy_history(proxies), [PROXY_NOTICE]
     elif table is not None:
-        history, notices = read_returns(table), []
+        history, notices = read_returns(table, layout), list(layout.notices)
     else:
         return random_history(), [
             say("This market is made up: it shows the method and is no evidence.")
@@ -94,6 +97,7 @@ def backtest_rebalancing(
     cash_flow: Growth = 0.0,
     first_year: OptionalYear = None,
     last_year: OptionalYear = None,
+    **layout: Any,
 ) -> Backtest:
     """Backtest on a `table` of monthly returns, on `proxies`, or on a made-up market.
 
@@ -103,7 +107,8 @@ def backtest_rebalancing(
     net inflow as a share of the fund, on top of any in the table. Months before `first_year`
     only feed the signals.
     """
-    history, notices = _history(table, proxies or {})
+    given = Layout.of(table, layout)
+    history, notices = _history(table, proxies or {}, given)
     mix = np.array(targets)
     trading = Trading(*_limits(mix, np.array(bands)), tolerance, cost)
     months = pd.PeriodIndex(history.index)
@@ -177,5 +182,6 @@ def backtest_rebalancing(
         statistics=pd.DataFrame(statistics),
         months=pd.DataFrame(by_month),
         notices=tuple(notices),
+        assumed=given.assumed,
         scope=_scope(table, bool(proxies)),
     )

@@ -1,25 +1,31 @@
 """Named columns under a header row, wherever on whichever sheet it stands."""
 
+import functools
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from nursery.assumed import Assumption, assumed_notices
 from nursery.errors import InputError
 from nursery.readers.tabular.book import Book, open_book
-from nursery.readers.tabular.dates import parse_year
 from nursery.readers.tabular.dialect import Dialect
-from nursery.readers.tabular.labels import label, listed, shown
+from nursery.readers.tabular.headings import Headings, find_headings
+from nursery.readers.tabular.labels import all_shown, label, spaced, squeezed
 from nursery.readers.tabular.numbers import has_per_cent_sign
 from nursery.readers.tabular.sheet import Sheet
+from nursery.wording import listed, say, sentences
 
+OPTIONS = ("sheet", "range", "header_rows", "columns", "unit", "decimal", "date_order", "encoding")
 _NO_OPTION = "<option>"
 _PER_CENT = re.compile(r"%|\bpct\b|\bper ?cent\b")
 _UNIT = re.compile(rf"\(.*\)|\[.*\]|{_PER_CENT.pattern}")
+_CONSTANT_PRICES = re.compile(r"価格|\bprices\b")
 
 
 @dataclass(frozen=True)
@@ -37,109 +43,198 @@ class Column:
 YEAR = Column(("fy", "fiscal year", "年度", "年", "西暦"))
 
 
+@functools.lru_cache(maxsize=256)
+def _is_per_cent(heading: str) -> bool:
+    return _PER_CENT.search(spaced(heading)) is not None
+
+
+@dataclass
+class Layout:
+    """What a user says of a table, by the names in `OPTIONS`; and, once it is read, its record."""
+
+    options: Mapping[str, Any]
+    assumed: tuple[Assumption, ...] = ()
+
+    @classmethod
+    def of(cls, table: str | Path | None, options: Mapping[str, Any]) -> "Layout":
+        """From a function's keywords, which are refused if there is no `table` to read."""
+        given = {key: value for key, value in options.items() if value is not None}
+        for key in given:
+            if table is None:
+                cause = say("this applies only to a table in a file")
+                raise InputError(cause, say("Leave it out."), place=key)
+            if key not in OPTIONS:
+                raise InputError(say("there is no such option"), place=key)
+        return cls(given)
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return assumed_notices(self.assumed)
+
+
+@dataclass(frozen=True)
+class _Opened(Book):
+    """A book with the user's sheet and `unit`, and the sheets on which a table was found."""
+
+    chosen: str | None = None
+    unit: str | None = None
+    used: list[str] = field(default_factory=list)
+
+
 @contextmanager
-def reading(path: str | Path) -> Iterator[Book]:
-    """The open file. These commands have no options for a file's dialect, so errors offer none."""
+def reading(path: str | Path, layout: Layout | None = None) -> Iterator[_Opened]:
+    """The open file. With no `layout` the caller has no options for it, so errors offer none."""
+    options: dict[str, Any] = dict(layout.options if layout else {"option_form": _NO_OPTION})
     try:
-        yield open_book(path, Dialect(option_form=_NO_OPTION))
+        sheet, unit = options.pop("sheet", None), options.pop("unit", None)
+        book = open_book(path, Dialect(**options))
+        book.dialect.check("unit", unit, "percent", "decimal")
+        opened = _Opened(book.file, book.dialect, book.content, chosen=sheet, unit=unit)
+        yield opened
+        if layout:
+            layout.assumed = opened.assumed(opened.used, sheet is not None)
     except InputError as error:
-        fix = "Save it as UTF-8 CSV, with decimal points and dates as YYYY-MM-DD."
-        fix = fix if _NO_OPTION in error.fix else error.fix
+        plain = say(
+            "Save the table alone as UTF-8 CSV, with one row of headings, decimal points, and "
+            "dates as YYYY-MM-DD."
+        )
+        fix = plain if _NO_OPTION in error.fix else error.fix
         raise InputError(error.cause, fix, error.file or path, error.place) from None
 
 
 @dataclass(frozen=True)
 class Table:
-    """A sheet's header row, and where each known column stands in it."""
+    """A sheet's headings, and where each known column stands under them."""
 
-    sheet: Sheet
-    header: int
+    headings: Headings
     places: Mapping[str, int]
     columns: Mapping[str, Column]
+    unit_given: bool = False
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.headings.sheet
+
+    @property
+    def header(self) -> int:
+        """The first row of headings."""
+        return self.headings.row
 
     def rows(self) -> list[int]:
         """The rows below the header that hold figures, which leaves out notes and blank rows."""
-        below = range(self.header + 1, len(self.sheet.rows))
-        at = self.places.values()
-        rows = [row for row in below if any(self.sheet.is_number(row, column) for column in at)]
+        sheet, at = self.sheet, self.places.values()
+        below = range(self.headings.rows.stop, len(sheet.rows))
+        rows = [row for row in below if any(sheet.is_figure(row, column) for column in at)]
         if not rows:
-            raise self.sheet.error(
-                "there are no figures below the header", "Add them.", self.header
+            raise sheet.error(
+                say("there are no figures below the header"), say("Add them."), self.header
             )
+        sheet.leave_out_rows(set(below) - set(rows))
         return rows
 
-    def need(self, *choices: str) -> None:
+    def need(self, *choices: str, otherwise: str | None = None) -> None:
         """Refuse a table that has none of these columns."""
         if not set(choices) & set(self.places):
-            fix = f"Add a column {' or '.join(choices)}."
-            raise self.sheet.error("a column is missing", fix, self.header)
+            cause = say("there is no column {names}", names=listed(choices, "or"))
+            fix = sentences(self.sheet.dialect.way_in(*choices[:1]), otherwise)
+            raise self.sheet.error(cause, fix, self.header)
+
+    def years(self, rows: Sequence[int]) -> list[int]:
+        at = self.places["year"]
+        return self.sheet.years(rows, at, self.headings.text(at))
 
     def year(self, row: int) -> int:
-        cell = self.sheet.cell(row, self.places["year"])
-        year = parse_year(label(cell).removeprefix("fy").removesuffix(".0").replace(",", ""))
-        if year is None or not 1800 <= year <= 2500:
-            cause = f"{shown(cell)} is not a year"
-            raise self.sheet.error(cause, "Write four digits.", row, self.places["year"])
-        return year
+        return self.years([row])[0]
 
     def value(self, row: int, name: str) -> float:
         """A figure within its column's limits; a rate as a decimal, and a permitted gap as NaN."""
         sheet, at, column = self.sheet, self.places[name], self.columns[name]
-        value = sheet.number(row, at)
+        cell = sheet.cell(row, at)
+        per_cent = column.rate and (column.always_per_cent or _is_per_cent(self.headings.text(at)))
+        value = sheet.rate(cell, row, at, 100 if per_cent else 1)
         if value is None:
             if column.gaps:
                 return math.nan
-            raise sheet.error(f"{name} is missing", "Fill in the cell or remove the row.", row, at)
-        per_cent = column.always_per_cent or _PER_CENT.search(sheet.label(self.header, at))
-        if column.rate and per_cent and not has_per_cent_sign(sheet.cell(row, at)):
-            value /= 100
+            fix = say("Fill in the cell or remove the row.")
+            raise sheet.error(say("{name} is missing", name=name), fix, row, at)
         if not column.low <= value <= column.high:
-            fix = "Rates are decimals, unless the header ends in % or _pct." * column.rate
-            cause = f"{name} cannot be {value:.6g}"
-            raise sheet.error(cause, fix or "Correct the cell.", row, at)
+            fix = say("Rates are decimals, unless the header ends in % or _pct.")
+            cause = say("{name} cannot be {value:.6g}", name=name, value=value)
+            raise sheet.error(cause, fix if column.rate else say("Correct the cell."), row, at)
         return value
 
     def figures(self, rows: Sequence[int], *skip: str) -> pd.DataFrame:
         """Every known column but those in `skip`."""
         names = [name for name in self.places if name not in skip]
+        for name in names:
+            at, column = self.places[name], self.columns[name]
+            stated = (
+                self.unit_given or column.always_per_cent or _is_per_cent(self.headings.text(at))
+            )
+            if (
+                column.rate
+                and not stated
+                and not any(has_per_cent_sign(self.sheet.cell(r, at)) for r in rows)
+            ):
+                what = say("Unit of {heading}", heading=self.headings.name(at))
+                self.sheet.assume(what, say("decimals"), "unit", minor=True)
         return pd.DataFrame({name: [self.value(row, name) for row in rows] for name in names})
 
     def by_year(self) -> pd.DataFrame:
         """The figures in order of year, each year once."""
         rows: dict[int, int] = {}
-        for row in self.rows():
-            if rows.setdefault(year := self.year(row), row) != row:
-                raise self.sheet.error(f"{year} comes twice", "Keep one row a year.", row)
+        for row, year in zip(found := self.rows(), self.years(found), strict=True):
+            if rows.setdefault(year, row) != row:
+                fix = sentences(say("Keep one row a year."), self.sheet.dialect.way_in("year"))
+                raise self.sheet.error(say("{year} comes twice", year=year), fix, row)
         frame = self.figures([rows[year] for year in sorted(rows)], "year")
         frame.insert(0, "year", sorted(rows))
         return frame
 
 
-def _on_sheet(sheet: Sheet, columns: Mapping[str, Column], needed: set[str]) -> Table | None:
-    names = {label(alias): name for name, c in columns.items() for alias in (name, *c.aliases)}
-    for header, cells in enumerate(sheet.rows[:50]):
-        found = [names.get(label(_UNIT.sub("", label(cell)))) for cell in cells]
-        if needed <= set(found):
-            places = {name: at for at, name in enumerate(found) if name}
-            for name, at in places.items():
-                if found.count(name) > 1:
-                    raise sheet.error(f"two columns give {name}", "Keep one.", header, at)
-            return Table(sheet, header, places, columns)
-    return None
+def _on_sheet(sheet: Sheet, columns: Mapping[str, Column], needed: set[str]) -> Headings | None:
+    names = {squeezed(alias): name for name, c in columns.items() for alias in (name, *c.aliases)}
+
+    def meaning(heading: str) -> str | None:
+        return names.get(squeezed(_UNIT.sub("", spaced(heading))))
+
+    return find_headings(sheet, meaning, lambda found: needed <= set(found))
 
 
-def find_table(book: Book, columns: Mapping[str, Column], *needed: str) -> Table | None:
-    """The table whose header, in a sheet's first 50 rows, has all the columns `needed`."""
-    sheets = map(book.sheet, book.names)
+def find_table(book: _Opened, columns: Mapping[str, Column], *needed: str) -> Table | None:
+    """The table whose headings, in a sheet's first rows, have all the columns `needed`."""
+    book.dialect.check_names("columns", book.dialect.columns or (), columns)
+    sheets = map(book.sheet, book.select(book.chosen))
     tables = [table for sheet in sheets if (table := _on_sheet(sheet, columns, set(needed)))]
     if len(tables) > 1:
-        cause = f"the sheets {listed([table.sheet.name for table in tables])} all hold such a table"
-        raise InputError(cause, "Save each one that you want as a file of its own.")
-    return tables[0] if tables else None
+        names = [table.sheet.name for table in tables]
+        raise book.which_sheet(
+            say("the sheets {sheets} all hold such a table", sheets=all_shown(names)), names
+        )
+    if not tables:
+        return None
+    headings = tables[0]
+    headings.check_named()
+    # MHLW prints the reserve twice: in money, and at the prices of the valuation year.
+    found = {
+        name: [at for at in own if not _CONSTANT_PRICES.search(label(headings.text(at)))] or own
+        for name, own in headings.found.items()
+    }
+    places = {name: replace(headings, found=found).only(name) for name in found}
+    headings.leave_out_others(places.values(), minor=True)
+    book.used.append(headings.sheet.name)
+    if book.unit:
+        per_cent = book.unit == "percent"
+        columns = {name: replace(c, always_per_cent=per_cent) for name, c in columns.items()}
+    return Table(
+        headings, dict(sorted(places.items(), key=lambda item: item[1])), columns, bool(book.unit)
+    )
 
 
-def table_in(book: Book, columns: Mapping[str, Column], *needed: str) -> Table:
+def table_in(book: _Opened, columns: Mapping[str, Column], *needed: str) -> Table:
     """As `find_table`, but a file without one is an error."""
     if table := find_table(book, columns, *needed):
         return table
-    raise InputError("no row has the headers needed", f"Name the columns {', '.join(needed)}.")
+    raise book.not_understood(
+        say("no row has the headings {names}", names=listed(needed, "and")), "", *needed
+    )

@@ -5,7 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from nursery.errors import InputError
-from nursery.public.tables.columns import YEAR, Column, reading, table_in
+from nursery.public.tables.columns import YEAR, Column, Layout, reading, table_in
+from nursery.wording import say
 
 _TINY = 1e-12
 _COLUMNS = {
@@ -28,19 +29,36 @@ _PAYING = ("contribution_rate", "contributions", "payroll")
 
 def _refuse(frame: pd.DataFrame, wrong: "pd.Series[bool]", cause: str, fix: str) -> None:
     if wrong.any():
-        raise InputError(cause, fix, place=f"year {frame['year'][wrong].iloc[0]}")
+        raise InputError(cause, fix, place=say("year {year}", year=frame["year"][wrong].iloc[0]))
 
 
-def read_flows(path: str | Path) -> pd.DataFrame:
-    """The table, with whichever of the rate, contributions, payroll and subsidy it left implied."""
-    with reading(path) as book:
+def read_flows(
+    path: str | Path, layout: Layout | None = None, rate: float | None = None
+) -> pd.DataFrame:
+    """The table, with whichever of the rate, contributions, payroll and subsidy it left implied.
+
+    `rate` is the contribution rate of every year, for a table that has none.
+    """
+    with reading(path, layout) as book:
         table = table_in(book, _COLUMNS, "year", "expenditure")
-        for name in _PAYING:
-            table.need(*(other for other in _PAYING if other != name))
+        if rate is not None and (
+            "contribution_rate" in table.places or {*_PAYING[1:]} <= {*table.places}
+        ):
+            cause = say("the table gives the contribution rate")
+            raise InputError(cause, say("Leave it out."), place="contribution_rate")
+        level = say(
+            "Or give the rate of every year with {option}.",
+            option=book.dialect.option("contribution_rate"),
+        )
+        for name in _PAYING if rate is None else _PAYING[:1]:
+            others = [other for other in _PAYING if other != name]
+            table.need(*others, otherwise=level if _PAYING[0] in others else None)
         table.need("subsidy", "income")
         table.need("subsidy", "investment_income")
         table.need("reserve")
         frame = table.by_year()
+        if rate is not None:
+            frame["contribution_rate"] = rate
 
         if "payroll" not in frame:
             frame["payroll"] = frame["contributions"] / frame["contribution_rate"]
@@ -50,19 +68,28 @@ def read_flows(path: str | Path) -> pd.DataFrame:
         _refuse(
             frame,
             (frame.get("contribution_rate", implied) / implied - 1).abs() > 0.05,
-            "contributions are not the rate times payroll",
-            "Correct them, or leave out one of the three columns.",
+            say("contributions are not the rate times payroll"),
+            say("Correct them, or leave out one of the three columns."),
         )
-        _refuse(frame, implied > 1, "contributions exceed payroll", "Use one unit for all money.")
+        _refuse(
+            frame,
+            implied > 1,
+            say("contributions exceed payroll"),
+            say("Use one unit for all money."),
+        )
         frame["contribution_rate"] = implied
         if "subsidy" not in frame:
             rest = frame["income"] - frame["contributions"] - frame["investment_income"]
             _refuse(
                 frame,
                 ~(rest >= -0.01 * frame["income"]),
-                "the subsidy, income less contributions and investment income, is negative or "
-                "unknown",
-                "Check those cells, or add a column subsidy.",
+                say(
+                    "the subsidy, income less contributions and investment income, is "
+                    "negative or unknown"
+                ),
+                say("Check those cells, or add a column subsidy."),
             )
             frame["subsidy"] = rest.clip(lower=0)
+            value = say("income less contributions and investment income")
+            table.sheet.assume(say("Subsidy"), value, "columns", minor=True)
         return frame

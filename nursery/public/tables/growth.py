@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from nursery.errors import InputError
-from nursery.public.tables.columns import YEAR, Column, Table, find_table, reading, table_in
+from nursery.public.tables.columns import YEAR, Column, Layout, Table, find_table, reading, table_in
+from nursery.readers.tabular.headings import join
 from nursery.readers.tabular.sheet import Sheet
+from nursery.wording import say
 
 
 def _rate(*aliases: str, high: float = 0.35, gaps: bool = False) -> Column:
@@ -41,13 +43,13 @@ def _mhlw_economy(sheet: Sheet) -> pd.DataFrame:
     """MHLW's 2024 input file: seven columns and no header, years from 2000, rates in per cent."""
     places = {"year": 0, "real_return": 1, "real_wage_growth": 5, "inflation": 6}
     columns = {name: Column((), -0.35, 0.35, True, always_per_cent=True) for name in places}
-    table = Table(sheet, -1, places, columns | {"year": Column((), 0, 500)})
+    table = Table(join(sheet, range(0)), places, columns | {"year": Column((), 0, 500)})
     rows = table.rows()
     widths = {sum(sheet.is_number(row, at) for at in range(sheet.width)) for row in rows}
     if widths != {7} or not (np.diff((frame := table.figures(rows))["year"]) == 1).all():
         raise InputError(
-            "this is neither a table with headers nor MHLW's seven columns for every year",
-            "Name the columns year, inflation, real_wage_growth and fund_return.",
+            say("this is neither a table with headers nor MHLW's seven columns for every year"),
+            say("Name the columns year, inflation, real_wage_growth and fund_return."),
         )
     return frame.assign(year=frame["year"].astype(int) + 2000)
 
@@ -66,24 +68,29 @@ def read_economy(path: str | Path) -> pd.DataFrame:
     return frame
 
 
-def read_revisions(path: str | Path) -> pd.DataFrame:
+def read_revisions(path: str | Path, layout: Layout | None = None) -> pd.DataFrame:
     """Columns year, inflation, wage_growth and slide for consecutive years, and any published."""
-    with reading(path) as book:
+    with reading(path, layout) as book:
         frame = table_in(book, _REVISIONS, "year", "inflation", "wage_growth", "slide").by_year()
         if (gaps := frame["year"].diff() > 1).any():
             missing = frame["year"][gaps].iloc[0] - 1
-            raise InputError(f"{missing} is missing", "The carry-over needs a row for every year.")
+            raise InputError(
+                say("{year} is missing", year=missing),
+                say("The carry-over needs a row for every year."),
+            )
         return frame
 
 
-def read_growth(path: str | Path) -> pd.DataFrame:
+def read_growth(path: str | Path, layout: Layout | None = None) -> pd.DataFrame:
     """Columns period (text), wage_growth, population_growth and fund_return."""
-    with reading(path) as book:
+    with reading(path, layout) as book:
         table = table_in(book, _GROWTH, *_GROWTH)
         rows, at = table.rows(), table.places["period"]
         for row in rows:
             if table.sheet.label(row, at) in ("total", "合計", "計"):
-                raise table.sheet.error("a total is no period", "Remove the row.", row, at)
+                raise table.sheet.error(
+                    say("a total is no period"), say("Remove the row."), row, at
+                )
         frame = table.figures(rows, "period")
         frame.insert(0, "period", [table.sheet.text(row, at) for row in rows])
         return frame

@@ -1,13 +1,14 @@
 """Monthly market history: the user's own returns, or the series in publishers' files."""
 
-import re
 from pathlib import Path
 
 import pandas as pd
 
 from nursery.errors import InputError
-from nursery.public.tables.columns import YEAR, Column, Table, reading, table_in
+from nursery.public.tables.columns import YEAR, Column, Layout, Table, reading, table_in
+from nursery.readers.tabular.dates import parse_month
 from nursery.readers.tabular.labels import shown
+from nursery.wording import say
 
 ASSETS = ("domestic_bonds", "domestic_stocks", "foreign_stocks", "foreign_bonds", "cash")
 SIGNALS = (
@@ -15,27 +16,26 @@ SIGNALS = (
     "dividend_yield",
 )
 _DATE = Column(("month", "observation date", "基準日"))
-_MONTH = re.compile(r"([0-9]{4}) ?[-/年]? ?(0?[1-9]|1[0-2])月?")
 _YIELD = Column((), -0.05, 0.3, rate=True, gaps=True)
 
 
 def _month(table: Table, row: int) -> pd.Period | None:
-    found = _MONTH.fullmatch(table.sheet.label(row, table.places["date"]))
-    return pd.Period(f"{found[1]}-{found[2]:0>2}", "M") if found else None
+    month = parse_month(table.sheet.cell(row, table.places["date"]))
+    return pd.Period(month, "M") if month else None
 
 
 def _dates(table: Table, rows: list[int]) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(table.sheet.dates([(row, table.places["date"]) for row in rows]))
 
 
-def read_returns(path: str | Path) -> pd.DataFrame:
+def read_returns(path: str | Path, layout: Layout | None = None) -> pd.DataFrame:
     """A row a month: the five assets' returns, and any signals and cash flows, as decimals."""
     columns = {
         "date": _DATE,
         **dict.fromkeys((*ASSETS, "cash_flow"), Column((), -0.6, 0.6, rate=True)),
         **dict.fromkeys(SIGNALS, _YIELD),
     }
-    with reading(path) as book:
+    with reading(path, layout) as book:
         table = table_in(book, columns, "date", *ASSETS)
         rows = table.rows()
         named = {row: _month(table, row) for row in rows}
@@ -43,7 +43,10 @@ def read_returns(path: str | Path) -> pd.DataFrame:
         named.update(zip(dated, _dates(table, dated).to_period("M"), strict=True))
         months = pd.PeriodIndex(list(named.values()))
         if months.has_duplicates:
-            raise InputError(f"{months[months.duplicated()][0]} comes twice", "Give a row a month.")
+            raise InputError(
+                say("{month} comes twice", month=str(months[months.duplicated()][0])),
+                say("Give a row a month."),
+            )
         return table.figures(rows, "date").set_axis(months).sort_index()
 
 
@@ -81,11 +84,13 @@ def read_french(path: str | Path) -> "pd.Series[float]":
     with reading(path) as book:
         found = table_in(book, {"Mkt-RF": factor, "RF": factor}, "Mkt-RF", "RF")
         first = min(found.places.values()) - 1
-        table = Table(found.sheet, found.header, {**found.places, "date": first}, found.columns)
+        table = Table(found.headings, {**found.places, "date": first}, found.columns)
         months = {row: month for row in table.rows() if (month := _month(table, row))}
         if not months:
-            cause = f"{shown(table.sheet.cell(table.rows()[0], first))} is not a month"
-            raise InputError(cause, "Give the monthly file, not the daily one.")
+            cause = say(
+                "{cell} is not a month", cell=shown(table.sheet.cell(table.rows()[0], first))
+            )
+            raise InputError(cause, say("Give the monthly file, not the daily one."))
         figures = table.figures(list(months), "date").set_axis(pd.PeriodIndex([*months.values()]))
     return figures.where(figures > -0.99).sum(axis=1, skipna=False).sort_index()
 
@@ -105,6 +110,6 @@ def read_dividends(path: str | Path) -> "pd.Series[float]":
         ]
         if not rows:
             raise InputError(
-                "no row has the country JPN", "Remove the column iso to use every row."
+                say("no row has the country JPN"), say("Remove the column iso to use every row.")
             )
         return pd.Series({table.year(row): table.value(row, "dividend_yield") for row in rows})

@@ -93,10 +93,6 @@ class Dialect:
         choice = listed(choices, "or")
         return say("Set {option} to {choices}.", option=self.option(key), choices=choice)
 
-    def error(self, key: str, cause: str, choices: str) -> InputError:
-        """An error whose fix is to set the option `key` to one of `choices`."""
-        return InputError(cause, self.choose(key, choices))
-
     def leave_out(self, key: str) -> Text:
         return say("Leave out {option}.", option=self.option(key))
 

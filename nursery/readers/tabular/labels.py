@@ -5,8 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from nursery import wording
-from nursery.wording import Text
+from nursery.wording import Text, listed
 
 Cell = str | float | datetime.date
 """A text file holds only strings. A blank cell is ""."""
@@ -65,7 +64,7 @@ def shown(cell: Cell) -> str:
 
 def all_shown(cells: Iterable[Cell]) -> Text:
     """Every one of `cells` for a message, each as `shown`."""
-    return wording.listed(map(shown, cells))
+    return listed(map(shown, cells))
 
 
 def runs(numbers: Iterable[int]) -> Text:
@@ -76,9 +75,4 @@ def runs(numbers: Iterable[int]) -> Text:
             spans[-1][1] = number
         else:
             spans.append([number, number])
-    return wording.listed(f"{first}-{last}" if first < last else first for first, last in spans)
-
-
-def listed(cells: list[str] | tuple[str, ...], most: int = 12) -> str:
-    """As `all_shown`."""
-    return all_shown(cells)
+    return listed(f"{first}-{last}" if first < last else first for first, last in spans)

@@ -52,7 +52,7 @@ def test_returns_what_was_written(tmp_path, scenarios, years, seed, titled):
 def test_the_choice_of_inflation_is_stated(tmp_path):
     sheets = dnb_sheets()
     path = saved_dnb(tmp_path, sheets)
-    assert "Dutch inflation" in read(path).notices[0]
+    assert "that of the Netherlands" in read(path).notices[0]
     euro = read(path, country="Euro").scenarios.inflation
     np.testing.assert_allclose(euro, sheets["5_Prijsinflatie_EU"].T, atol=1e-15)
     with pytest.raises(InputError, match='Set --country to "NL" or "euro"'):

@@ -153,7 +153,7 @@ def test_refusals_name_the_place_and_the_cause(tmp_path, rows, message):
 
 def test_a_misspelt_column_is_reported(tmp_path):
     (notice,) = read(saved(tmp_path, with_column("foriegn_equity", 0.1))).notices
-    assert "foriegn equity" in notice
+    assert "foriegn_equity" in notice
 
 
 def test_a_decimal_comma_cannot_shift_the_columns(tmp_path):

@@ -13,6 +13,7 @@ from nursery.cli.commands.public.running import (
     argument,
     option,
     present,
+    with_layout,
 )
 from nursery.cli.options import Json, Out
 
@@ -40,6 +41,7 @@ def steady_state(
     present(context, public.steady_state, steady_state_page)
 
 
+@with_layout
 def stabilise(
     context: typer.Context,
     source: FlowSource = None,
@@ -87,6 +89,7 @@ def swap(
     present(context, treasury_swap, swap_page)
 
 
+@with_layout
 def backtest(
     context: typer.Context,
     table: Annotated[str | None, argument("TABLE", "Monthly returns and yields.")] = None,

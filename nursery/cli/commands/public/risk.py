@@ -12,6 +12,7 @@ from nursery.cli.commands.public.running import (
     option,
     pairs,
     present,
+    with_layout,
 )
 from nursery.cli.options import Json, Out
 
@@ -74,6 +75,7 @@ def risk(
     present(context, reserve_risk, risk_page, *_USED, scheme=loaded)
 
 
+@with_layout
 def revisions(
     context: typer.Context,
     table: Annotated[

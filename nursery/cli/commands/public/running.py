@@ -4,6 +4,8 @@ A command's parameters are named as its analysis names them, and reach it throug
 The analysis checks them, so rates may stay text until then.
 """
 
+import functools
+import inspect
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +14,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from nursery.cli import show
+from nursery.cli.options import Decimal, Encoding, Sheet, Unit
+from nursery.cli.reading import Columns, DateOrder, HeaderRows, Range, entries, print_record
 from nursery.errors import InputError
 from nursery.wording import say
 
@@ -59,6 +63,35 @@ def pairs(texts: list[str] | None, flag: str) -> dict[str, Any]:
         ) from None
 
 
+_LAYOUT = {
+    "sheet": Sheet,
+    "range": Range,
+    "header_rows": HeaderRows,
+    "columns": Columns,
+    "unit": Unit,
+    "decimal": Decimal,
+    "encoding": Encoding,
+}
+_LevelRate = Annotated[str | None, option("RATE", "For every year, if the table has none.")]
+
+
+def with_layout(command: Callable[..., None]) -> Callable[..., None]:
+    """`command` with the options that say how to read its table, which `present` passes on."""
+    own = inspect.signature(command)
+    added: dict[str, Any] = {"contribution_rate": _LevelRate}
+    added = _LAYOUT | (added if "source" in own.parameters else {"date_order": DateOrder})
+
+    @functools.wraps(command)
+    def call(**given: Any) -> None:
+        command(**{name: given[name] for name in own.parameters})
+
+    kind = inspect.Parameter.KEYWORD_ONLY
+    more = [inspect.Parameter(name, kind, default=None, annotation=a) for name, a in added.items()]
+    call.__annotations__ = command.__annotations__ | added
+    vars(call)["__signature__"] = own.replace(parameters=[*own.parameters.values(), *more])
+    return call
+
+
 def present(
     context: typer.Context,
     analysis: Callable[..., R],
@@ -68,6 +101,8 @@ def present(
 ) -> None:
     """Run `analysis` on `arguments` and on the command's parameters, less those `used` already."""
     given = {k: v for k, v in context.params.items() if k not in ("json", "out", *used)}
+    if "columns" in given:
+        given["columns"] = entries(given["columns"], "--columns")
     try:
         with show.working():
             result = analysis(**given | arguments)
@@ -90,3 +125,4 @@ def present(
         if section.table is not None:
             show.print_text("")
             show.print_table(section.table, section.formats, section.title)
+    print_record(result.assumed, ())

@@ -13,12 +13,14 @@ from nursery.cli.commands.public.running import (
     option,
     pairs,
     present,
+    with_layout,
 )
 from nursery.cli.options import Json, Out
 from nursery.errors import InputError
 from nursery.wording import say
 
 
+@with_layout
 def fund(
     context: typer.Context,
     source: FlowSource = None,
@@ -34,6 +36,7 @@ def fund(
     present(context, project_fund, fund_page)
 
 
+@with_layout
 def rates(
     context: typer.Context,
     source: FlowSource = None,
@@ -57,6 +60,7 @@ def rates(
     present(context, contribution_rates, rates_page)
 
 
+@with_layout
 def balance_sheet(
     context: typer.Context,
     source: FlowSource = None,
@@ -101,6 +105,7 @@ def transfers(
     present(context, net_transfers, transfers_page, overrides=pairs(overrides, "--set"))
 
 
+@with_layout
 def aaron(
     context: typer.Context,
     table: Annotated[str | None, argument("TABLE", "Growth and returns by period.")] = None,
