@@ -15,10 +15,10 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationInfo, field_validator
 from pydantic_core import PydanticCustomError, core_schema
 
 from nursery.arrays import FloatArray, IntArray
@@ -30,12 +30,32 @@ class Section(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
+    @field_validator("*", mode="before")
+    @classmethod
+    def _in_any_case(cls, value: Any, info: ValidationInfo) -> Any:
+        """A choice such as "flat" may be written "Flat"."""
+        if not isinstance(value, str):
+            return value
+        key = cls.model_fields[info.field_name or ""]
+        plain = unicodedata.normalize("NFKC", value).strip().casefold()
+        return plain if plain in _words(key.annotation, *key.metadata) else value
+
     def unused(self) -> dict[str, str]:
         """Keys that the other choices leave without effect, each with the reason.
 
         Setting such a key is an error, and a saved plan leaves it out.
         """
         return {}
+
+
+def _words(*annotations: Any) -> set[Any]:
+    """The fixed choices in a key's annotations."""
+    words: set[Any] = set()
+    for each in annotations:
+        inner = get_args(each)
+        words |= {*inner} if get_origin(each) is Literal else _words(*inner)
+        words.update(each.words if isinstance(each, Bounded) else ())
+    return words
 
 
 @dataclass(frozen=True)

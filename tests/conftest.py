@@ -1,5 +1,7 @@
 import json
 import os
+import shutil
+import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,6 +33,25 @@ def data():
             pytest.fail(reason)
         pytest.skip(reason)
     return DATA
+
+
+@pytest.fixture(scope="session")
+def libreoffice(tmp_path_factory):
+    """`convert(kind, *files)` has LibreOffice open files and save them as another kind."""
+    if not shutil.which("soffice"):
+        reason = "LibreOffice's soffice is not on the path"
+        if os.environ.get("CI"):
+            pytest.fail(reason)
+        pytest.skip(reason)
+    profile = tmp_path_factory.mktemp("libreoffice").as_uri()
+
+    def convert(kind, *files):
+        folder = tmp_path_factory.mktemp(kind)
+        options = [f"-env:UserInstallation={profile}", "--headless", "--convert-to", kind]
+        subprocess.run(["soffice", *options, "--outdir", folder, *files], check=True, timeout=300)
+        return [folder / Path(file).with_suffix(f".{kind}").name for file in files]
+
+    return convert
 
 
 @dataclass

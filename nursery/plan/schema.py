@@ -176,6 +176,7 @@ class Plan(Section):
     @field_validator("format", mode="before")
     @classmethod
     def _known_format(cls, value: Any) -> Any:
+        value = int(value) if value in ("1", "2") else value
         if type(value) is not int or not 1 <= value <= FORMAT:
             raise invalid(
                 say("this version of nursery reads formats 1 and 2, not {value!r}", value=value),

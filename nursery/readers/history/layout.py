@@ -39,7 +39,7 @@ def split_unit(heading: str) -> tuple[str, bool]:
 
 
 def says_per_cent(heading: str) -> bool:
-    return re.search(r"(?<![0-9] )(?<![0-9])(?:%|per ?cent)", label(heading)) is not None
+    return re.search(r"(?<![0-9])%|%$|per ?cent", label(heading)) is not None
 
 
 def _series(heading: str) -> str | None:

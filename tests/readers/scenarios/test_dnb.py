@@ -97,3 +97,41 @@ def test_damaged_cells_give_only_our_error(tmp_path, edits):
     with contextlib.suppress(InputError):
         paths = read(saved_dnb(tmp_path, sheets)).scenarios.paths(("cash", "equity"), 0.0)
         assert np.isfinite(paths.returns).all()
+
+
+def saved_as_csv(folder, sheets, mark=",", padding=None):
+    """The blocks one below another, and then three for real rates, as DNB publishes them."""
+    blocks = [*sheets.values(), sheets[PHI], sheets[PSI], sheets[PHI]]
+    rows = [list(map(str, row)) for block in blocks for row in block.tolist()]
+    width = max(map(len, rows)) * (padding is not None)
+    text = "".join(mark.join([*row, *[padding] * (width - len(row))]) + "\n" for row in rows)
+    path = folder / "set.csv"
+    path.write_text(text.replace(".", ",") if mark == ";" else text)
+    return path
+
+
+@pytest.mark.parametrize(("mark", "padding"), [(",", None), (",", ""), (",", "0"), (";", "")])
+@pytest.mark.parametrize("country", ["NL", "euro"])
+def test_the_csv_set_is_the_workbooks(tmp_path, mark, padding, country):
+    sheets = dnb_sheets()
+    book = read(saved_dnb(tmp_path, sheets), country=country).scenarios
+    found = read(saved_as_csv(tmp_path, sheets, mark, padding), country=country)
+    assets = ("cash", "bond_10", "domestic_equity")
+    paths, expected = found.scenarios.paths(assets, 0.0), book.paths(assets, 0.0)
+    np.testing.assert_allclose(paths.returns, expected.returns, rtol=1e-12)
+    np.testing.assert_allclose(paths.prices, expected.prices, rtol=1e-12)
+    assert found.assumed[0].value == {"NL": "33-40, 129-248", "euro": "41-48, 129-248"}[country]
+
+
+def test_a_csv_set_that_is_cut_or_has_deflators(tmp_path):
+    path = saved_as_csv(tmp_path, dnb_sheets())
+    lines = path.read_text().splitlines(keepends=True)
+    for kept, message in (
+        (lines[:45], "cut short"),
+        (lines[:26] + lines[27:], "line 48: .* 6 fig"),
+    ):
+        path.write_text("".join(kept))
+        with pytest.raises(InputError, match=message):
+            read(path)
+    path.write_text("".join(lines + lines[24:32]))
+    assert read(path).measure == "risk-neutral"
