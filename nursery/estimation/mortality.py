@@ -4,7 +4,6 @@ python -m nursery.estimation.mortality Mx_1x1.txt --projection ipss.csv --out es
 """
 
 import json
-import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,6 +13,7 @@ import typer
 
 from nursery.arrays import FloatArray
 from nursery.errors import InputError
+from nursery.estimation.script import run_script
 from nursery.mortality.makeham import fit_makeham
 from nursery.mortality.table import SEXES, Sex
 from nursery.outputs import check_folder, write_files
@@ -101,13 +101,7 @@ def _estimate(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-    app.command()(_estimate)
-    try:
-        app(args=arguments, prog_name="python -m nursery.estimation.mortality")
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2)
+    run_script(_estimate, "nursery.estimation.mortality", arguments)
 
 
 if __name__ == "__main__":

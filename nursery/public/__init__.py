@@ -18,6 +18,7 @@ from nursery.public.stabilisation import stabilise
 from nursery.public.steady import steady_state
 from nursery.public.swap import treasury_swap
 from nursery.public.target_rates import contribution_rates
+from nursery.public.two_tier.valuation import valuation
 
 __all__ = [
     "aaron_condition",
@@ -34,4 +35,5 @@ __all__ = [
     "stabilise",
     "steady_state",
     "treasury_swap",
+    "valuation",
 ]

@@ -1,8 +1,10 @@
 """Paths of inflation, wages and returns: Kitamura and Nakashima (2003), equations 1 to 4."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from nursery.arrays import FloatArray, IntArray
 from nursery.errors import InputError
@@ -20,6 +22,42 @@ class Paths:
     wage_growth: FloatArray
     fund_return: FloatArray
 
+    def __iter__(self) -> Iterator[FloatArray]:
+        return iter((self.inflation, self.wage_growth, self.fund_return))
+
+    def rows(self, start: int | None, stop: int | None) -> "Paths":
+        return Paths(*(rates[start:stop] for rates in self))
+
+    def then(self, later: "Paths") -> "Paths":
+        """These years followed by `later`. A single path is shared by all of the other's."""
+        width = max(self.inflation.shape[1], later.inflation.shape[1])
+        return Paths(
+            *(
+                np.vstack([np.broadcast_to(rates, (len(rates), width)) for rates in pair])
+                for pair in zip(self, later, strict=True)
+            )
+        )
+
+    def typical(self) -> "Paths":
+        """The one path of each year's geometric mean rates."""
+        return Paths(*(np.expm1(np.log1p(rates).mean(1, keepdims=True)) for rates in self))
+
+    @property
+    def spread(self) -> float:
+        """The fund's mean yearly return above wage growth."""
+        return float(np.expm1(np.mean(np.log1p(self.fund_return) - np.log1p(self.wage_growth))))
+
+
+def _one_path(inflation: FloatArray, real_wages: FloatArray, returns: FloatArray) -> Paths:
+    wages = (1 + inflation) * (1 + real_wages) - 1
+    return Paths(inflation[:, None], wages[:, None], returns[:, None])
+
+
+def table_paths(table: pd.DataFrame, years: IntArray) -> Paths:
+    """The path of a table of rates: straight between its years, and level beyond them."""
+    keys = ("inflation", "real_wage_growth", "fund_return")
+    return _one_path(*(np.interp(years, table["year"], table[key]) for key in keys))
+
 
 def expected_paths(economy: Economy, years: IntArray) -> Paths:
     """The one path on which every rate is as expected."""
@@ -35,12 +73,8 @@ def expected_paths(economy: Economy, years: IntArray) -> Paths:
                 say("Add a row for {year}.", year=years[0] + 1),
                 economy.file,
             )
-        keys = ("inflation", "real_wage_growth", "fund_return")
-        rates = [np.interp(years, table["year"], table[key]) for key in keys]
-    else:
-        rates = [interpolate(schedule, years) for schedule in schedules]
-    inflation, real_wages, returns = (rate[:, None] for rate in rates)
-    return Paths(inflation, (1 + inflation) * (1 + real_wages) - 1, returns)
+        return table_paths(table, years)
+    return _one_path(*(interpolate(schedule, years) for schedule in schedules))
 
 
 def random_paths(economy: Economy, expected: Paths, scenarios: int, seed: int) -> Paths:

@@ -12,15 +12,22 @@ from nursery.errors import InputError
 from nursery.wording import say
 
 
-def investment_income(opening: FloatArray, cash_flow: FloatArray, rate: FloatArray) -> FloatArray:
-    """I = r F + (r / 2) D, with F the opening reserve and D the net cash flow."""
-    return rate * (opening + cash_flow / 2)
+def half_year_growth(rate: FloatArray, compound: bool = False) -> FloatArray:
+    """What 1 spread over a year grows to: Hirose's 1 + r / 2, or MHLW's `compound` √(1 + r)."""
+    return np.sqrt(1 + rate) if compound else 1 + rate / 2
 
 
-def discount_factors(returns: FloatArray) -> tuple[FloatArray, FloatArray]:
+def investment_income(
+    opening: FloatArray, cash_flow: FloatArray, rate: FloatArray, compound: bool = False
+) -> FloatArray:
+    """I = r F + (r / 2) D, with F the opening reserve and D the net cash flow, or its compound."""
+    return rate * opening + (half_year_growth(rate, compound) - 1) * cash_flow
+
+
+def discount_factors(returns: FloatArray, compound: bool = False) -> tuple[FloatArray, FloatArray]:
     """Present values of 1 at each year's end, and of 1 spread over each year."""
     year_end = 1 / np.cumprod(1 + returns)
-    return year_end, year_end * (1 + returns / 2)
+    return year_end, year_end * half_year_growth(returns, compound)
 
 
 def first_year(years: IntArray, where: ArrayLike) -> int | None:

@@ -39,3 +39,17 @@ def apply_slide(
         return wanted, np.ones_like(wanted)
     slid = np.maximum(wanted, np.minimum(revision, 1 if floor == "nominal" else prices))
     return slid, wanted / slid
+
+
+def share_needed(deficit: FloatArray, saving: FloatArray) -> FloatArray:
+    """The share of this year's slide that balances the fund, 1 if all of it is not enough."""
+    partial = (deficit > 0) & (deficit < saving)
+    share: FloatArray = np.divide(deficit, saving, out=(deficit > 0) * 1.0, where=partial)
+    return share
+
+
+def take_share(
+    unslid: FloatArray, slid: FloatArray, unused: FloatArray, share: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Pensions after `share` of the slide, and what is carried over. That lapses unless it is 1."""
+    return unslid + share * (slid - unslid), np.where(share == 1, unused, 1.0)

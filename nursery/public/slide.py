@@ -11,7 +11,7 @@ from nursery.errors import InputError
 from nursery.parameters import interpolate
 from nursery.public.economy import Paths
 from nursery.public.flows import investment_income
-from nursery.public.indexation import apply_slide, revision_before_slide
+from nursery.public.indexation import apply_slide, revision_before_slide, share_needed, take_share
 from nursery.public.outlook import Outlook, outlook
 from nursery.public.scheme import Scheme
 from nursery.public.settings import load_scheme
@@ -38,13 +38,6 @@ class Projected:
     expenditure: FloatArray
     investment_income: FloatArray
     reserve: FloatArray
-
-
-def _share_needed(deficit: FloatArray, saving: FloatArray) -> FloatArray:
-    """The share of this year's slide that balances the fund, 1 if all of it is not enough."""
-    partial = (deficit > 0) & (deficit < saving)
-    share: FloatArray = np.divide(deficit, saving, out=(deficit > 0) * 1.0, where=partial)
-    return share
 
 
 def run_years(scheme: Scheme, view: Outlook, paths: Paths) -> Projected:
@@ -74,15 +67,16 @@ def run_years(scheme: Scheme, view: Outlook, paths: Paths) -> Projected:
             costs = indices[t] * np.stack([np.full(scenarios, view.new_value[row]), in_payment])
             assets = reserve[t] + view.contribution_value[row] * wage_index[t]
             deficit = (costs * unslid).sum(axis=0) - assets
-            share = running * _share_needed(deficit, (costs * (unslid - slid)).sum(axis=0))
+            share = running * share_needed(deficit, (costs * (unslid - slid)).sum(axis=0))
         else:
             share = np.full(scenarios, float(isinstance(rules.runs, int) and year <= rules.runs))
         sliding[t] = share == 1
         if rules.runs == "once":
             running = sliding[t]
+        revision, left = take_share(unslid, slid, unused, share)
+        indices[row] = indices[t] * revision
         if rules.carry_over:
-            carried = np.where(sliding[t], unused, 1)
-        indices[row] = indices[t] * (unslid + share * (slid - unslid))
+            carried = left
 
         new, existing = indices[row]
         awarded[row] = new / existing
@@ -109,8 +103,7 @@ def run_years(scheme: Scheme, view: Outlook, paths: Paths) -> Projected:
 
 def expected_rows(view: Outlook, last_year: int) -> Paths:
     """The expected path from the year after the base year to `last_year`."""
-    rows, path = slice(1, last_year - view.members.years[0] + 1), view.expected
-    return Paths(path.inflation[rows], path.wage_growth[rows], path.fund_return[rows])
+    return view.expected.rows(1, last_year - view.members.years[0] + 1)
 
 
 def project_paths(
@@ -146,12 +139,6 @@ def project_paths(
         raise InputError(cause, say("Start later, or use an earlier scheme."), place="start_year")
 
     view = outlook(scheme, start_year + len(given[0]) - 1)
-    bridge = expected_rows(view, start_year - 1)
-    known = (bridge.inflation, bridge.wage_growth, bridge.fund_return)
-    joined = (
-        np.vstack([np.repeat(before, rates.shape[1], axis=1), rates])
-        for before, rates in zip(known, given, strict=True)
-    )
-    whole = run_years(scheme, view, Paths(*joined))
+    whole = run_years(scheme, view, expected_rows(view, start_year - 1).then(Paths(*given)))
     rows: dict[str, Any] = {f.name: getattr(whole, f.name)[gap:] for f in fields(whole)}
     return Projected(**rows)

@@ -8,6 +8,7 @@ from nursery import public
 from nursery.report.jsontext import json_text
 
 COMMANDS = {
+    "valuation": public.valuation,
     "project": public.project,
     "risk": public.reserve_risk,
     "revisions": public.replay_revisions,
@@ -86,6 +87,13 @@ def test_options_reach_the_analyses(cli, data, adverse):
         ("project --set last_year=2000", "not after the base year"),
         ("project --set base.year=1990", "leaves out the base year"),
         ("project japan-2005", "japan-2004"),
+        ("valuation --economy 3009", "--economy: 3009 is neither a case nor a file"),
+        ("valuation --population 210", "--population: only population 110 is built in"),
+        ("valuation --labour 5", "--labour: only labour 1, 2 and 3"),
+        ("valuation --data nowhere", "nowhere: --data: there is no such folder"),
+        ("valuation --data .", "there is no file econ-3003.csv"),
+        ("valuation --fixed-horizon", "--fixed-horizon: this applies only"),
+        ("valuation --set simulation.start_year=2020", "base year, 2024"),
         ("risk --scenarios 1", "--scenarios"),
         ("revisions --one-off 2015=1%", "--one-off"),
         ("revisions --floor real", "--floor"),

@@ -43,7 +43,8 @@ def _projection_findings(result: Projection) -> list[str]:
             say(
                 "This {final:.1%} is not the figure under current law. The law slides the basic "
                 "and the earnings-related pension separately, and MHLW's 2024 valuation then ends "
-                "at {official:.1%} in its case that projects the past 30 years.",
+                "at {official:.1%} in its case that projects the past 30 years. "
+                "`nursery public valuation` models that.",
                 final=final,
                 official=result.current_law_rate,
             )

@@ -2,7 +2,7 @@
 
 import typer
 
-from nursery.cli.commands.public import funding, risk, stability
+from nursery.cli.commands.public import funding, risk, stability, valuation
 
 
 def register(app: typer.Typer) -> None:
@@ -12,6 +12,7 @@ def register(app: typer.Typer) -> None:
         help="Analyse the public pension. Each command runs a built-in example by default.",
     )
     for command in (
+        valuation.valuation,
         *(risk.project, risk.risk, risk.revisions),
         *(stability.fund, stability.rates, stability.balance_sheet),
         *(stability.transfers, stability.aaron),

@@ -1,0 +1,139 @@
+"""The year loop: revise each cohort's pensions, slide them, pay them and roll the reserves on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from nursery.arrays import FloatArray
+from nursery.public.flows import half_year_growth, investment_income
+from nursery.public.indexation import Floor, apply_slide, revision_before_slide, take_share
+from nursery.public.two_tier.law import (
+    BASE_RATES,
+    COHORTS,
+    IN_ARREARS,
+    LEAST_SHARE_OF_NEW,
+    Indices,
+)
+from nursery.public.two_tier.system import (
+    BASIC,
+    EMPLOYEES,
+    NATIONAL,
+    NET,
+    RELATED,
+    System,
+    index_levels,
+)
+
+
+@dataclass(frozen=True)
+class Position:
+    """What is known at the start of the year in `row`, when its slide is decided.
+
+    `unslid` and `slid` [tier, cohort, scenario] are the levels of pensions with none and with all
+    of the slide that is due. `arrears` [pension, scenario] will be paid at last year's levels.
+    """
+
+    row: int
+    reserves: FloatArray
+    arrears: FloatArray
+    unslid: FloatArray
+    slid: FloatArray
+
+
+Rule = Callable[[Position], FloatArray]
+"""Gives the share [tier, scenario] of the year's slide that is taken."""
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """Arrays from the base year, with the scenario last. Indices and levels start at 1.
+
+    index     [year, cohort]        a pension had there been no slide
+    levels    [year, tier, cohort]  and with it
+    payable   [year, tier]          the share of pensions that the accounts can pay
+    pensions  [year, pension]       the totals paid, in the unit of `System.rights`
+    reserves  [year, account]       at the year's end
+    """
+
+    index: FloatArray
+    levels: FloatArray
+    payable: FloatArray
+    pensions: FloatArray
+    reserves: FloatArray
+
+    @property
+    def rates(self) -> FloatArray:
+        """[year, tier]: the model household's new pensions over the net wage."""
+        left = self.payable * self.levels[:, :, 0] / self.index[:, :1]
+        return np.asarray(BASE_RATES[:, None] * left)
+
+
+def _a_year_older(values: FloatArray) -> FloatArray:
+    """Those who still follow wages stay in the first row, and hand their value to the second."""
+    return np.concatenate([values[..., :1, :], values[..., :-1, :]], axis=-2)
+
+
+def _payable(available: FloatArray, due: FloatArray) -> FloatArray:
+    """The share of each tier that `available` [account] meets of `due` [account, pension]."""
+    if len(available) == 1:
+        return np.repeat((available / due.sum(1)).clip(0, 1), 2, axis=0)
+    basic = (available[NATIONAL] / due[NATIONAL, BASIC]).clip(0, 1)
+    left = available[EMPLOYEES] - basic * due[EMPLOYEES, BASIC]
+    return np.stack([basic, (left / due[EMPLOYEES, RELATED]).clip(0, 1)])
+
+
+def project(
+    system: System,
+    indices: Indices,
+    rule: Rule,
+    scenarios: int,
+    *,
+    floor: Floor = "nominal",
+    pay_as_you_go: bool = False,
+    cohorts: int = 1,
+) -> Trajectory:
+    """Run the years of `indices`, which hold `scenarios` paths or one that all share.
+
+    An empty account borrows at the fund's return or, with `pay_as_you_go`, pays only what its
+    income covers. The result keeps the first so many `cohorts`.
+    """
+    count, accounts = len(indices.prices), len(system.pooling)
+    kept = Trajectory(
+        index=np.empty((count, cohorts, indices.prices.shape[1])),
+        levels=np.empty((count, 2, cohorts, scenarios)),
+        payable=np.ones((count, 2, scenarios)),
+        pensions=np.empty((count, 2, scenarios)),
+        reserves=np.empty((count, accounts, scenarios)),
+    )
+    costs, rights = system.pension_outgo(NET), system.rights.reshape(-1, 2, 2 * COHORTS)
+    income = -system.other_outgo(NET)[:count] @ index_levels(indices)
+    reserves = (system.pooling @ system.reserves)[:, None]
+    index = np.ones((COHORTS, indices.prices.shape[1]))
+    levels, carried = np.ones((2, 2, COHORTS, scenarios))
+    for t in range(count):
+        levels = _a_year_older(levels)
+        arrears = IN_ARREARS * rights[t] @ levels.reshape(-1, scenarios)
+        if t:
+            prices, before = indices.price_rule[t], _a_year_older(index)
+            new, existing = revision_before_slide(prices, indices.wage_rule[t], "2021")
+            index = np.maximum(before * existing, LEAST_SHARE_OF_NEW * before[0] * new)
+            index[0] = before[0] * new
+            revision = index / before
+            due = _a_year_older(carried) * system.slide[t]
+            slid, unused = apply_slide(revision, due, prices, floor)
+            position = Position(t, reserves, arrears, levels * revision, levels * slid)
+            share = rule(position)[:, None]
+            levels, carried = take_share(position.unslid, position.slid, unused, share)
+
+        pensions = arrears + (1 - IN_ARREARS) * rights[t] @ levels.reshape(-1, scenarios)
+        earned = indices.fund_return[t]
+        if pay_as_you_go:
+            available = reserves * half_year_growth(earned, compound=True) + income[t]
+            kept.payable[t] = _payable(available, costs[t, :, :, None] * pensions)
+            pensions *= kept.payable[t]
+        cash_flow = income[t] - costs[t] @ pensions
+        reserves = reserves + cash_flow + investment_income(reserves, cash_flow, earned, True)
+        kept.index[t], kept.levels[t] = index[:cohorts], levels[:, :cohorts]
+        kept.pensions[t], kept.reserves[t] = pensions, reserves
+    return kept
