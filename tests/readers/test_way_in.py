@@ -167,3 +167,15 @@ def test_errors_within_a_range_name_the_cell_of_the_file(cli):
 @pytest.mark.parametrize("cell", ["17(2005)", "平成17（2005）年度", "2005(H17)", "FY2005", "H17"])
 def test_years_with_eras(cell):
     assert parse_year(cell) == 2005
+
+
+def test_a_life_table_with_no_headings_and_mhlws_codes():
+    sexes = {1: "male", 2: "female"}
+    rows = [
+        [s, y, a, q(a, sexes[s], 2000 + y)] for s in sexes for y in (50, 51) for a in range(101)
+    ]
+    columns = {"sex": "A", "year": "B", "age": "C", "q": "D"}
+    file = write_csv(Path("a.csv"), rows)
+    reading = nursery.read_table(file, columns=columns, sex="female", year=2051)
+    assert reading.q[65] == q(65, "female", 2051)
+    assert "counted from 2000" in " ".join(reading.notices)

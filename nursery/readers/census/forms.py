@@ -20,14 +20,14 @@ from nursery.readers.tabular.numbers import is_missing
 from nursery.wording import say
 
 _LIFE = re.compile(r"\blife|終身")
-_TERM = re.compile(r"\b(?:term|fixed|certain|temporary)\b|有期|確定")
+_TERM = re.compile(r"\b(?:term|fixed|certain|temporary)\b|有期|確定(?!給付|拠出)")
 _NONE = re.compile(r"no|なし|無し?")
 _MONTHS = re.compile(r"month|[かヶケカヵ]月|月数|\(月\)")
 _LENGTH = re.compile(
     r"(?:([0-9]{1,2}(?:\.[0-9]+)?)[ -]?(?:年間?|y(?:ea)?rs?\b))? ?"
     r"(?:([0-9]{1,3})[ -]?(?:[かヶケカヵ]?月|months?\b))?"
 )
-_LONGEST = 12 * 80
+_LONGEST = 12 * 70
 """Months. A later end, such as 2099 or 99 years, is how systems write "for life"."""
 
 
@@ -65,7 +65,9 @@ class _Terms:
         months, launch = self._blank(), self.launch
         if role in self.header.columns:
             sheet, column = self.header.headings.sheet, self.header.columns[role]
-            for day, entries in column_dates(sheet, self.members, column, launch.year):
+            for day, entries in column_dates(
+                sheet, self.members, column, launch.year, role == "end"
+            ):
                 whole = 12 * (day.year - launch.year) + day.month - launch.month
                 months[entries] = whole + (launch.day <= 15)
         return months
@@ -82,7 +84,7 @@ class _Terms:
                 months[entries] = 12 * float(parts[0] or 0) + float(parts[1] or 0)
             elif _NONE.fullmatch(word):
                 months[entries] = 0
-            elif role != "form" and not _LIFE.search(word):
+            elif role != "form" and re.search("[0-9#]", word):
                 self.refuse(entries, say("{cell} is no length of time", cell=shown(word)), role)
         return months
 
@@ -105,11 +107,11 @@ def _months_left(terms: _Terms) -> tuple[FloatArray, FloatArray]:
     started, in_form = terms.until("start") - 1, terms.length("form")
     whole = _first(terms.length("term"), np.where(life, np.nan, in_form))
     whole[(whole == 0) | (whole > _LONGEST)] = np.nan
-    ends = terms.until("end")
-    life |= (terms.until("end") > _LONGEST - 120) | (terms.length("term_left") > _LONGEST)
+    ends, left = terms.until("end"), terms.length("term_left")
+    life |= (ends > _LONGEST) | (left > _LONGEST)
     # A pension that has yet to start is paid from launch, for its own length.
     ahead, begun = np.maximum(np.nan_to_num(started), 0), np.minimum(started, 0)
-    term = _first(ends - ahead, terms.length("term_left"), begun + whole)
+    term = _first(ends - ahead, left, begun + whole)
     certain = _first(terms.length("guarantee"), np.where(life, in_form, np.nan))
     guarantee = _first(
         terms.until("guarantee_end") - ahead,
@@ -117,7 +119,7 @@ def _months_left(terms: _Terms) -> tuple[FloatArray, FloatArray]:
         np.where(certain == 0, 0, begun + certain),
     )
     cause = say("this pension is for life, and yet has an end")
-    terms.refuse(terms.paid & life & (term > 0) & (term <= _LONGEST - 120), cause, "end")
+    terms.refuse(terms.paid & life & (term > 0) & (term <= _LONGEST), cause, "end")
     term = np.where(life, np.nan, _first(term, np.where(fixed, guarantee, np.nan)))
     cause = say("this pension is for a term, but has no end date, and no length with a start date")
     terms.refuse(terms.paid & ~life & (fixed | (whole > 0)) & np.isnan(term), cause, "form")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from nursery.readers.census.units import take_apart
-from nursery.readers.tabular.headings import Headings, find_headings
+from nursery.readers.tabular.headings import Headings, find_headings, is_unit
 from nursery.readers.tabular.labels import Cell, label, shown, spaced, text
 from nursery.readers.tabular.numbers import is_number
 from nursery.readers.tabular.sheet import Row, Sheet
@@ -160,6 +160,10 @@ def read_header(headings: Headings, use_points: bool) -> Header:
             at: "left" for at in ends if not re.search("給|年金|pension", headings.text(at))
         }
         found = {role: at for role, at in found.items() if role not in PENSION_TERMS}
+    # The form of a pension is listed as assumed, so columns that leave it open need not be refused.
+    found = {
+        r: at for r, at in found.items() if len(at) == 1 or r not in PENSION_TERMS or r == "end"
+    }
     columns = {role: at[0] if role == "id" else headings.only(role) for role, at in found.items()}
     cells = [headings.text(at) for at in range(sheet.width)]
     for at, cell in enumerate(cells):
@@ -169,7 +173,12 @@ def read_header(headings: Headings, use_points: bool) -> Header:
             leaving.setdefault(at, roles[0])
     above, titles = _above_header(sheet, headings.rows.start, cells, columns)
     cells = [f"{cell} {above.get(at, '')}".strip() for at, cell in enumerate(cells)]
-    header = Header(headings, tuple(cells), columns, leaving, above, (*sheet.above, *titles))
+    amounts = {columns[role] for role in AMOUNTS if role in columns}
+    lower = (part for at, own in enumerate(headings.own) if at not in amounts for part in own[1:])
+    notes = [label(part) for part in lower if not is_unit(part)]  # a note may pass for a heading
+    header = Header(
+        headings, tuple(cells), columns, leaving, above, (*sheet.above, *titles, *notes)
+    )
     points = [at for at in header.credits() if POINTS.search(spaced(cells[at]))]
     if use_points and points and "contribution" not in named:
         columns["contribution"] = replace(headings, found={"contribution": points}).only(
@@ -223,7 +232,7 @@ def _refuse_near_misses(sheet: Sheet, header: Header, named: Mapping[str, str | 
         if role in header.columns or role in named:
             continue
         for column, cell in enumerate(header.cells):
-            if column in known or not re.search(pattern, word := spaced(cell)):
+            if column in known or not re.search(pattern, word := label(cell)):
                 continue
             if role != "count" and _IDENTIFIER.search(word) and "per " not in word:
                 continue

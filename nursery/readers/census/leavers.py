@@ -11,9 +11,9 @@ from nursery.readers.census.codes import Status
 from nursery.readers.census.gathering import Rows
 from nursery.readers.census.header import Header
 from nursery.readers.census.members import Members
-from nursery.readers.tabular.dates import date_readings, parse_month, parse_year
-from nursery.readers.tabular.labels import Cell, label
-from nursery.readers.tabular.numbers import is_error, is_missing
+from nursery.readers.tabular.dates import date_readings, parse_month, parse_year, serial_date
+from nursery.readers.tabular.labels import Cell, all_shown, label
+from nursery.readers.tabular.numbers import is_error, is_missing, parse_number
 from nursery.readers.tabular.sheet import Sheet
 from nursery.wording import listed, say
 
@@ -27,11 +27,14 @@ _YEARS_AHEAD = 45
 
 
 def column_dates(
-    sheet: Sheet, members: Members, column: int, year: int
+    sheet: Sheet, members: Members, column: int, year: int, strict: bool = False
 ) -> Iterator[tuple[datetime.date, list[int]]]:
-    """Each date in a column, with the entries that hold it. A month or year is its last day."""
+    """Each date in a column, with the entries that hold it. A month or year is its last day.
+
+    Unless `strict`, a cell that is no date is passed over, and put on the record.
+    """
     dated: list[tuple[Cell, int, int]] = []
-    cells = members.remarks[column]
+    cells, unread = members.remarks[column], []
     for cell, entries in cells.items():
         if is_error(cell) and not is_missing(cell):
             raise sheet.unreadable(cell, members.rows[entries[0]], column)
@@ -41,8 +44,13 @@ def column_dates(
         day = datetime.date(bare, 12, 31) if 1900 < bare < 2200 else parse_month(cell)
         if day and not date_readings(cell):
             yield day, entries
-        else:
+        elif strict or date_readings(cell) or serial_date(parse_number(cell) or 0):
             dated.append((cell, members.rows[entries[0]], column))
+        else:
+            unread.append(cell)
+    if unread:
+        what = say("Cells left out as no date, in {place}", place=sheet.place(column=column))
+        sheet.assume(what, all_shown(unread), "columns")
     # Where the order of day and month stays in doubt, it matters only in the year of launch.
     near = [each for each in dated if year in {d.year for d in date_readings(each[0]).values()}]
     days = sheet.parse_dates(dated, year + _YEARS_AHEAD, only_years=not near)

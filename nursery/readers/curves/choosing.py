@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from nursery.readers.curves.layouts import EXAMPLE, find_table
+from nursery.readers.curves.lookalikes import REAL
 from nursery.readers.curves.series import EIOPA_CODE, Series, Table
 from nursery.readers.tabular.book import Book
 from nursery.readers.tabular.dates import date_readings, parse_month, stated_date
-from nursery.readers.tabular.headings import explicit_sheets
 from nursery.readers.tabular.labels import all_shown, label, shown
+from nursery.readers.tabular.relabelling import explicit_sheets
 from nursery.wording import listed, say, sentences
 
 KEYS = ("date", "name", "maturity")
@@ -110,6 +111,8 @@ def _named(table: Table, column: str | None, kind: str | None) -> Sequence[Serie
         raise sheet.error(cause, sheet.dialect.leave_out("column"))
     words = rf"\b{re.escape(label(column))}\b" if column else KIND_WORDS.get(kind or "")
     fitting = [name for name, said in about.items() if words and re.search(words, said)]
+    if label(column or "") == "nominal" and not fitting:
+        fitting = [name for name, said in about.items() if not REAL.search(said)]
     if len(fitting) == 1:
         return [series for series in table.series if series.name == fitting[0]]
     legends = {s.name: s.about for s in table.series if "xx" in s.about}

@@ -23,7 +23,7 @@ from nursery.wording import listed, say, sentences
 
 HEADER_ROWS = 50
 EXAMPLE = ("maturity", "rate")
-_DATE_HEADING = re.compile(r".*\bdate\b.*|datum|as of|基準日|日付|年月日")
+_DATE_HEADING = re.compile(r".*\bdate\b.*|datum|as of|time period|基準日|日付|年月日")
 
 _Families = dict[str, dict[int, float]]
 """For each name that headings share, the maturity of each of its columns."""
@@ -37,7 +37,9 @@ def find_table(sheet: Sheet, start: int = 0, per_year: float = 1.0) -> Table | N
     top = range(start, min(len(sheet.rows), start + HEADER_ROWS))
     for row in top:
         if found := _maturities_across(sheet, row, per_year):
-            return _across(sheet, row, {"": found[0]}, found[1])
+            twice = len(set(found[0].values())) < len(found[0]) and not found[1]
+            named = twice and _named_across(sheet, range(max(row - 1, 0), row + 1), per_year)
+            return _across(sheet, row, *(named or ({"": found[0]}, found[1])))
     cells = [(row, column) for row in top for column in range(min(len(sheet.rows[row]), 50))]
     for row, column in reversed(cells):  # a title may hold the same word as the header below it
         if heading_units(sheet.cell(row, column)) and (
@@ -48,7 +50,7 @@ def find_table(sheet: Sheet, start: int = 0, per_year: float = 1.0) -> Table | N
         if _starts_unheaded_maturities(sheet, row, column):
             return _down(sheet, row, column, None, per_year)
     for row in top:
-        if found_named := _named_across(sheet, row, per_year):
+        if found_named := _named_across(sheet, range(row, row + 1), per_year):
             return _across(sheet, row, *found_named)
     return None
 
@@ -59,6 +61,8 @@ def _maturities_across(
     """Maturity by column, if the row is a header of them, and whether they have no unit."""
     cells = sheet.rows[row]
     labelled = {at: years for at, cell in enumerate(cells) if (years := labelled_maturity(cell))}
+    if any(parse_month(f"{sheet.text(row - 1, at)} {cells[at]}") for at in labelled):
+        return None  # 11月 under 2025年 is a month of the year
     if len(labelled) > 1 or any(cells[at] in (sheet.dialect.columns or ()) for at in labelled):
         return labelled, False
     filled = [at for at, cell in enumerate(cells) if text(cell)]
@@ -72,12 +76,13 @@ def _maturities_across(
     return (bare, not stated) if max(bare.values()) < 1000 else None  # not calendar years or dates
 
 
-def _named_across(sheet: Sheet, row: int, per_year: float) -> tuple[_Families, bool] | None:
+def _named_across(sheet: Sheet, rows: range, per_year: float) -> tuple[_Families, bool] | None:
     """Maturities inside longer headings. Where one comes twice, the other words name the curves."""
+    headings = join(sheet, rows)
     for read, unitless in ((named_maturity, False), (coded_maturity, True)):
         families: _Families = defaultdict(dict)
-        for at, cell in enumerate(sheet.rows[row]):
-            if found := read(cell):
+        for at in range(sheet.width):
+            if found := read(headings.text(at)):
                 families[found[1]][at] = found[0] / (per_year if unitless else 1)
         together = {at: years for family in families.values() for at, years in family.items()}
         if len(set(together.values())) == len(together) > 1 and not unitless:
@@ -125,8 +130,11 @@ def _across(sheet: Sheet, header: int, families: _Families, unitless: bool) -> T
 
 def _without_scales(sheet: Sheet, rows: list[int], others: Sequence[int]) -> list[int]:
     """Leave out the rows of numbers that are headings too: a second scale, or a multiplier."""
-    labels = [" ".join(sheet.text(row, at) for at in others).strip() for row in rows[:10]]
-    dated = [any(_is_date(sheet.cell(row, at)) for at in others) for row in rows[:10]]
+    labels = [next(filter(None, (sheet.text(row, at) for at in others)), "") for row in rows[:10]]
+    dated = [
+        any(_is_date(sheet.cell(row, at)) or _is_serial(sheet.cell(row, at)) for at in others)
+        for row in rows[:10]
+    ]
     count = 0
     for words, has_date in zip(labels, dated, strict=True):
         is_heading = heading_units(words) or (any(dated) and re.fullmatch(r"\D+", words))
@@ -239,7 +247,8 @@ def _column_names(
     """Each column's name, or its date where all are headed by dates or months."""
     if all(date_readings(sheet.cell(header, column)) for column in columns):
         return [("", date) for date in sheet.dates([(header, column) for column in columns])]
-    bands = (range(header, header + 1), range(header, first_row), range(header - 1, first_row))
+    above = next((row for row in reversed(range(header)) if sheet.line(row)), header)
+    bands = (range(header, header + 1), range(header, first_row), range(above, first_row))
     choices = [[join(sheet, rows).text(at) for at in columns] for rows in bands]
     for names in choices:
         if all(months := [parse_month(name) for name in names]):
@@ -256,6 +265,10 @@ def _assume_month_ends(sheet: Sheet) -> None:
     sheet.assume(say("Day of a month's curve"), say("its last"), "date", minor=True)
 
 
+def _is_serial(cell: Cell) -> bool:
+    return serial_date(parse_number(cell) or 0) is not None
+
+
 def _is_date(cell: Cell) -> bool:
     # 2015.5 could be a month too, but as a number it is more likely a year and a half.
     return bool(date_readings(cell) or (parse_month(cell) and not is_number(cell)))
@@ -268,12 +281,11 @@ def _is_name(cell: Cell) -> bool:
 def _date_column(sheet: Sheet, header: int, row: int, columns: Sequence[int]) -> int | None:
     for column in columns:
         cell = sheet.cell(row, column)
-        if _DATE_HEADING.fullmatch(sheet.label(header, column)) or _is_date(cell):
+        headings = (sheet.label(above, column) for above in range(header, row))
+        if any(map(_DATE_HEADING.fullmatch, headings)) or _is_date(cell):
             return column
     unheaded = [column for column in columns[:1] if not sheet.text(header, column)]
-    return next(
-        (at for at in unheaded if serial_date(parse_number(sheet.cell(row, at)) or 0)), None
-    )
+    return next((at for at in unheaded if _is_serial(sheet.cell(row, at))), None)
 
 
 def _dates(sheet: Sheet, rows: Sequence[int], column: int | None) -> Sequence[datetime.date | None]:

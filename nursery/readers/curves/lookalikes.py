@@ -9,7 +9,7 @@ from nursery.readers.curves.series import Series, Table
 from nursery.readers.tabular.numbers import has_per_cent_sign
 from nursery.wording import say
 
-_REAL = re.compile(
+REAL = re.compile(
     r"(?<!brazilian )\breal\b(?![- ](?:time|world|estate))|\btips(?:p?y\d*|\b)|\bdfii\d|break-?even"
     r"|(?:inflation|index)[- ](?:linked|indexed|protected)|実質(?!年率)|物価連動|ブレークイーブン"
 )
@@ -22,7 +22,7 @@ LONGEST_BARE_MATURITY = 150
 def refuse_real_rates(table: Table, series: Series, words: Sequence[str]) -> None:
     """The nearest of the passages `words` that says real or nominal decides."""
     for passage in words:
-        if found := _REAL.search(passage):
+        if found := REAL.search(passage):
             option = table.sheet.dialect.option
             raise table.sheet.error(
                 say(

@@ -40,8 +40,12 @@ def sheet_series(sheet: Sheet) -> list[Series]:
     blocks = find_blocks(sheet)
     if blocks and blocks[0].grid.turned_at is None:
         read = {row for block in blocks for row in block.rows}
-        rest = [row for row in range(min(read), len(sheet.rows)) if row not in read]
-        sheet.leave_out_rows([row for row in rest if any(map(is_number, sheet.rows[row]))])
+        first, ages = min(read), blocks[0].age_column
+        first -= words.age_in(sheet.text(first - 1, ages)) is not None  # a row taken for headings
+        rest = [row for row in range(first, len(sheet.rows)) if row not in read]
+        sheet.leave_out_rows(
+            [row for row in rest if any(map(is_number, sheet.rows[row])) or row == first]
+        )
     return [series for block in blocks for series in _block_series(block)]
 
 

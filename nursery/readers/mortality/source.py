@@ -10,6 +10,7 @@ from typing import Any
 from nursery.assumed import Assumption
 from nursery.errors import InputError
 from nursery.mortality.builtin import NAMES
+from nursery.mortality.table import SEXES
 from nursery.readers.mortality.layout import sheet_series
 from nursery.readers.mortality.series import Series
 from nursery.readers.mortality.settings import SOA
@@ -17,8 +18,8 @@ from nursery.readers.mortality.soa import csv_document, document_series
 from nursery.readers.mortality.xtbml import MAX_XML_BYTES, xml_document
 from nursery.readers.tabular.book import Book, open_book
 from nursery.readers.tabular.dialect import Dialect
-from nursery.readers.tabular.headings import explicit_sheets
 from nursery.readers.tabular.limits import check_limit
+from nursery.readers.tabular.relabelling import explicit_sheets
 from nursery.readers.tabular.sheet import Sheet
 from nursery.readers.tabular.text import find_encoding, read_bytes
 from nursery.wording import listed, say, sentences
@@ -89,7 +90,7 @@ def open_source(name: str, dialect: Dialect, sheet: str | None, books: dict[Any,
         if document:
             series += [replace(each, sheet=grid.name) for each in document_series(document, name)]
         else:
-            series += sheet_series(_with_full_years(grid, header))
+            series += sheet_series(_decoded(grid, header))
     if not series:
         raise book.not_understood(
             say("no table of rates by age was found"),
@@ -101,16 +102,23 @@ def open_source(name: str, dialect: Dialect, sheet: str | None, books: dict[Any,
     return Source(name, book.description, series, dialect, book)
 
 
-def _with_full_years(sheet: Sheet, header: int) -> Sheet:
-    """Small numbers in a column that the user calls the year count from 2000, as MHLW's do."""
-    if not (sheet.dialect.columns or {}).get("year") or "year" not in sheet.rows[header]:
-        return sheet
-    at, rows = sheet.rows[header].index("year"), list(sheet.rows)
-    for row in range(header + 1, len(rows)):
-        if re.fullmatch("[0-9]{1,3}", digits := sheet.text(row, at)):
-            rows[row] = [*rows[row][:at], str(2000 + int(digits)), *rows[row][at + 1 :]]
-            sheet.assume(say("Years with no century"), say("counted from 2000"), "columns")
-    return replace(sheet, rows=rows)
+def _decoded(sheet: Sheet, header: int) -> Sheet:
+    """The sheet with the codes spelt out in the columns that the user calls year and sex.
+
+    MHLW's files count years from 2000, and number the sexes 1 and 2.
+    """
+    rows = [list(row) for row in sheet.rows] if sheet.dialect.columns else []
+    for at, meaning in enumerate(rows[header] if rows else ()):
+        for row in range(header + 1, len(rows)) if meaning in (sheet.dialect.columns or ()) else ():
+            code = sheet.text(row, at)
+            if meaning == "year" and re.fullmatch("[0-9]{1,3}", code):
+                rows[row][at] = str(2000 + int(code))
+                sheet.assume(say("Years with no century"), say("counted from 2000"), "columns")
+            elif meaning == "sex" and code in ("1", "2"):
+                rows[row][at] = SEXES[int(code) - 1]
+                value = say("1 is read as male and 2 as female")
+                sheet.assume(say("Codes for sex"), value, "columns")
+    return replace(sheet, rows=rows) if rows else sheet
 
 
 def _soa_file(name: str) -> Path:

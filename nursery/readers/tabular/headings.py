@@ -9,7 +9,6 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from nursery.errors import InputError
-from nursery.readers.tabular.book import Book
 from nursery.readers.tabular.dates import date_readings
 from nursery.readers.tabular.dialect import column_letters, column_number
 from nursery.readers.tabular.labels import label, shown, squeezed, text
@@ -19,6 +18,7 @@ from nursery.wording import listed, say
 
 SEARCHED_ROWS = 100
 _DEEPEST = 4
+_DASHES = ("-", "–", "—", "―")
 _UNIT = re.compile(
     r"[(\[<〔【].*[)\]>〕】]|(?:(?:単位|units?|in|of|per|a|[¥$€£%‰]|per ?cent|pct|bps?|decimals?"
     r"|thousands?|[mb]illions?|trillions?|'?000s?|yen|jpy|usd|eur|gbp|years?|months?|annual|monthly"
@@ -67,7 +67,7 @@ class Headings:
         own = self.own[column]
         words = [part for part in own if not is_unit(part)] or list(own)
         alone = words[1:] if column in self.groups and len(words) > 1 else words
-        names = [self.text(column), " ".join(own), " ".join(words), *reversed(alone)]
+        names = [self.text(column), " ".join(own), " ".join(words), *alone]
         return list(dict.fromkeys(filter(None, names)))
 
     def locate(self, wanted: str | int) -> list[int]:
@@ -157,7 +157,8 @@ def is_body(row: Row) -> bool:
 
 def join(sheet: Sheet, rows: range) -> Headings:
     """The headings in `rows`. One with blanks to its right covers the headings beneath those."""
-    grid = [[sheet.text(row, at) for at in range(sheet.width)] for row in rows]
+    cells_of = ([sheet.text(row, at) for at in range(sheet.width)] for row in rows)
+    grid = [[cell * (cell not in _DASHES) for cell in cells] for cells in cells_of]
     spread, groups, starts = [list(cells) for cells in grid], set(), set[int]()
     for level, (row, cells) in enumerate(zip(rows, grid[:-1], strict=False)):
         start = None
@@ -207,7 +208,7 @@ def _continues(sheet: Sheet, row: int) -> bool:
     return bool(cells) and (len(cells) > 1 or is_unit(cells[0])) and not is_body(cells)
 
 
-def _bands(sheet: Sheet, units_above: bool) -> Iterator[range]:
+def bands(sheet: Sheet, units_above: bool) -> Iterator[range]:
     """The runs of rows that could be the headings: the highest and the shallowest first."""
     if sheet.dialect.header_rows is not None:
         yield stated_rows(sheet)
@@ -219,8 +220,11 @@ def _bands(sheet: Sheet, units_above: bool) -> Iterator[range]:
         if _filled(cells) < 2 and sheet.text(row, 0) and sheet.text(row + 1, 0):
             continue  # a title
         last = row
-        while last < row + _DEEPEST and _continues(sheet, last + 1):
-            last += 1
+        for below in range(row + 1, min(row + _DEEPEST + 1, len(sheet.rows))):
+            if _continues(sheet, below):
+                last = below
+            elif _filled(sheet.rows[below]):
+                break
         above = [cell for at in range(sheet.width) if (cell := sheet.text(row - 1, at))]
         has_units = units_above and len(above) > 1 and all(map(is_unit, above))
         yield range(row - has_units, last + 1)
@@ -249,12 +253,12 @@ def find_headings(
     above it may be titles.
     """
     named = [wanted for wanted in (sheet.dialect.columns or {}).values() if wanted != ""]
-    bands = list(_bands(sheet, units_above))
+    runs = list(bands(sheet, units_above))
     if named and sheet.dialect.header_rows is None:
         # A letter fits any row, so only rows that end where the figures begin can be meant.
         stated = stated_rows(sheet)
         if any(re.fullmatch("[A-Z]{1,2}|[a-z]|[0-9]+", str(wanted)) for wanted in named):
-            bands = [stated]
+            runs = [stated]
     tried: dict[range, Headings] = {}
 
     def read(rows: range) -> Headings:
@@ -263,56 +267,9 @@ def find_headings(
         return tried[rows]
 
     for test in tests:
-        for rows in bands:
+        for rows in runs:
             if test(read(rows).found):
-                lower = [read(band) for band in bands if band == rows or band.start in rows]
+                lower = [read(band) for band in runs if band == rows or band.start in rows]
                 passing = [each for each in lower if test(each.found)]
                 return max(reversed(passing), key=lambda each: len(each.found))
     return None
-
-
-def relabelled(sheet: Sheet, keys: Collection[str]) -> tuple[Sheet, int]:
-    """For readers that find their own layout: the sheet with the user's word for its headings.
-
-    The headings are joined into one row. If `columns` are named, a row of their meanings follows,
-    and unless all are `keys`, such as a date, the other columns are blank. The number is that of
-    the last row of headings, and 0 where the user has said nothing.
-    """
-    dialect = sheet.dialect
-    if not dialect.is_explicit:
-        return sheet, 0
-    headings = join(sheet, stated_rows(sheet))
-    named = {name: wanted for name, wanted in (dialect.columns or {}).items() if wanted != ""}
-    if dialect.header_rows is None and not all(map(headings.locate, named.values())):
-        bands = (join(sheet, rows) for rows in _bands(sheet, True))
-        headings = next((h for h in bands if all(map(h.locate, named.values()))), headings)
-    headings.check_named()
-    meanings = {headings.locate(wanted)[0]: name for name, wanted in named.items()}
-    kept = range(sheet.width) if set(named) <= set(keys) else meanings
-    headings.leave_out_others(kept, minor=True)
-    joined = [headings.text(at) * (at in kept) for at in range(sheet.width)]
-    top: list[Row] = [*sheet.rows[: headings.rows.start]]
-    if meanings:
-        top.append([cell * (at in meanings) for at, cell in enumerate(joined)])
-    top.append([meanings.get(at, cell) for at, cell in enumerate(joined)])
-    body = [
-        [cell if at in kept else "" for at, cell in enumerate(row)]
-        for row in sheet.rows[headings.rows.stop :]
-    ]
-    origin = (sheet.origin[0] + headings.rows.stop - len(top), sheet.origin[1])
-    return replace(sheet, rows=[*top, *body], origin=origin, merged=()), len(top) - 1
-
-
-def explicit_sheets(
-    book: Book, names: Sequence[str], keys: Collection[str]
-) -> Iterator[tuple[Sheet, int]]:
-    """Each sheet as `relabelled`, passing over those that lack the user's columns unless all do."""
-    errors = []
-    for name in names:
-        sheet = book.sheet(name)
-        try:
-            yield relabelled(sheet, keys)
-        except InputError as error:
-            errors.append(error)
-    if errors and len(errors) == len(names):
-        raise errors[0]

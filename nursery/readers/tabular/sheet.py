@@ -207,7 +207,9 @@ class Sheet:
             cell = self.cell(row, column)
             era = era_in(cell) or era
             year = cell.year if isinstance(cell, datetime.date) else parse_year(cell, era)
-            if year is None and (grouped := re.fullmatch("([12])[. ]([0-9]{3})", str(cell))):
+            if year is None and (
+                grouped := re.fullmatch("([12])[. ]([0-9]{3})", labels.text(cell))
+            ):
                 year = int(grouped[1] + grouped[2])
             if year is None or not 1500 <= year <= 2500:
                 fix = say(

@@ -70,7 +70,7 @@ def test_groups_add_up_to_the_pensions_and_an_ended_term_is_left_out(read):
         ("支給期間", "15", "no length with a start date"),
         ("form,end date", "life,2030-01", "for life, and yet has an end"),
         ("end date", "soon 1", "not a date"),
-        ("remaining term", "some", "no length of time"),
+        ("remaining term", "3 or so", "no length of time"),
     ],
 )
 def test_a_term_that_cannot_be_dated_is_not_taken_for_life(read, headings, cells, message):
@@ -162,3 +162,18 @@ def test_a_sheet_that_is_not_understood_is_named(tmp_path):
     sheets = {"A": [["dob", "sex", "salary"], [date(1980, 1, 1), "M", 5]], "Rentner": [["x", 1]]}
     census = read_census(write_workbook(tmp_path / "m.xlsx", sheets))
     assert "Sheets left out: 'Rentner'. To change that, set --sheet." in census.notices[0]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("Retirement date", "at 65"),
+        ("Payment period,Guarantee", "monthly,Yes"),
+        ("Pension type,Benefit type", "a,b"),
+        ("Form", "確定給付"),
+    ],
+)
+def test_columns_that_the_release_passed_over_are_no_reason_to_refuse(read, headings, cells):
+    census = read(f"age,sex,salary,pension,{headings}\n40,M,5,,{cells}\n70,M,,3,{cells}\n")
+    assert (census.salaries.sum(), forms(census)) == (5, [(None, None)])
+    assert "Pensions with no end date: for life" in " ".join(census.notices)
