@@ -111,7 +111,7 @@ def export_scenarios(
 
     def write(draft: Path) -> None:
         work = functools.partial(_block, model, contents, years)
-        write_set(draft, parquet, contents, each(work, todo, "Writing scenarios", threads))
+        write_set(draft, parquet, contents, each(work, todo, say("Writing scenarios"), threads))
 
     write_new(path, write)
     return Export(

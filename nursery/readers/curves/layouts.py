@@ -258,7 +258,10 @@ def _column_names(
     if len(columns) == 1:
         return [(choices[0][0], None)]
     numbers = (at + sheet.origin[1] + 1 for at in columns)
-    return [(name or f"column {at}", None) for name, at in zip(names, numbers, strict=True)]
+    return [
+        (name or say("column {number}", number=at), None)
+        for name, at in zip(names, numbers, strict=True)
+    ]
 
 
 def _assume_month_ends(sheet: Sheet) -> None:

@@ -1,7 +1,8 @@
 """Published mortality tables, read as they come.
 
 `source` lists the series in a file (`layout`, `soa`, `xtbml`), `choice` picks one, `rates` turns
-it into q, `published` closes and projects it, and `assembly` adds younger ages and improvement.
+it into q (`units`, `groups`), `published` closes and projects it, and `assembly` adds younger ages
+and improvement.
 """
 
 from collections.abc import Sequence

@@ -14,10 +14,10 @@ from nursery.mortality.surface import Scale, improve, join_ages
 from nursery.mortality.table import SEXES, LifeTable, Mortality, Sex
 from nursery.readers.mortality.choice import left_out
 from nursery.readers.mortality.published import Built, Published, build, find
-from nursery.readers.mortality.rates import UNIT_NAMES
 from nursery.readers.mortality.scales import read_scale
 from nursery.readers.mortality.settings import FILE_KEYS, MortalitySettings, for_sex, settings_from
 from nursery.readers.mortality.source import Source, open_source
+from nursery.readers.mortality.units import UNIT_NAMES
 from nursery.readers.mortality.words import UNITS, years_in
 from nursery.readers.tabular.book import Book
 from nursery.readers.tabular.dialect import Dialect

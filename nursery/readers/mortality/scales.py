@@ -6,10 +6,11 @@ from nursery.mortality.surface import Scale
 from nursery.mortality.table import Sex
 from nursery.readers.mortality.choice import IMPROVEMENTS, choose
 from nursery.readers.mortality.groups import WIDTH, is_grouped
-from nursery.readers.mortality.rates import no_rate, read_unit, refuse_faults, values
+from nursery.readers.mortality.rates import no_rate, refuse_faults
 from nursery.readers.mortality.series import Series
 from nursery.readers.mortality.settings import MortalitySettings, for_sex
 from nursery.readers.mortality.source import Source
+from nursery.readers.mortality.units import read_unit, values
 from nursery.readers.mortality.words import UNITS
 from nursery.wording import say, sentences
 

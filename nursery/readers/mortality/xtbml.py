@@ -22,12 +22,13 @@ MAX_XML_ELEMENTS = 500_000
 
 def _tree(xml: str, file: str) -> Element:
     depth = count = 0
+    levels, elements = say("levels of XML nesting"), say("XML elements")
     try:
         for event, element in iterparse(io.StringIO(xml.lstrip()), ("start", "end")):
             if event == "start":
                 depth, count = depth + 1, count + 1
-                check_limit(depth, MAX_XML_DEPTH, say("levels of XML nesting"), file)
-                check_limit(count, MAX_XML_ELEMENTS, "XML elements", file)
+                check_limit(depth, MAX_XML_DEPTH, levels, file)
+                check_limit(count, MAX_XML_ELEMENTS, elements, file)
                 element.tag = element.tag.rpartition("}")[2].lower()
             else:
                 depth -= 1
