@@ -9,10 +9,10 @@ from threadpoolctl import threadpool_limits
 from benchmarks import plain
 from benchmarks.timing import Row, medians
 from nursery import Plan
+from nursery.designs import prepare
 from nursery.engine import ledger
-from nursery.engine.draws import Block, Stream, blocks, market_normals, payout_normals
-from nursery.engine.pricing import price_collar
-from nursery.engine.projection import project
+from nursery.engine.draws import Block, Stream, blocks, draw, market_normals, payout_normals
+from nursery.engine.outcome import Wanted
 from nursery.engine.workers import each
 from nursery.plan.model import Model, assemble
 
@@ -24,7 +24,7 @@ def _floor(model: Model, block: Block) -> None:
     market_normals(block, model.years, model.market.normals_per_year)
     payout_normals(model, block, model.years)
     # A year has a bond price for each payment, three indices, the assets and three payout factors.
-    count = len(model.payout.tables.maturities) + 3 + len(model.market.assets) + 3
+    count = len(model.annuities.maturities) + 3 + len(model.market.assets) + 3
     logs, out = np.full((count, block.scenarios), -0.3), np.empty((count, block.scenarios))
     for _ in range(model.years):
         np.exp(logs, out=out)
@@ -33,12 +33,15 @@ def _floor(model: Model, block: Block) -> None:
 def rows() -> Iterator[Row]:
     """Each side draws its normals, projects 10,000 scenarios by 100 years and checks the ledger."""
     model = assemble(Plan())
-    collar, scenarios = price_collar(model), model.plan.simulation.scenarios
+    design, scenarios = prepare(model), model.plan.simulation.scenarios
+    collar = design.levelling.rule
     todo = blocks(1, Stream.PROJECTION, scenarios)
 
     def engine(threads: int) -> float:
         return max(
-            each(lambda b: ledger.check(model, project(model, collar, b)), todo, "", threads)
+            each(
+                lambda b: ledger.check(design.project(draw(model, b), Wanted())), todo, "", threads
+            )
         )
 
     def whole_arrays(threads: int) -> None:

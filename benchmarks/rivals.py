@@ -11,8 +11,8 @@ import QuantLib as ql
 
 from benchmarks.timing import Row, medians
 from nursery import Plan
+from nursery.designs.nursery.pricing import draw_sample
 from nursery.engine.draws import Stream, blocks, draw_paths
-from nursery.engine.pricing import draw_sample, launch_joiners
 from nursery.engine.workers import each
 from nursery.mechanisms.levelling.pricing import PUT
 from nursery.mechanisms.lifecycle import VARIANCE_FLOOR, PortfolioProblem
@@ -36,7 +36,9 @@ def _our_put(paths: int, seed: int) -> tuple[float, float, float]:
     )
     model = assemble(plan)
     start = time.perf_counter()
-    put = draw_sample(model, threads=1).pricer.option(PUT, launch_joiners(model), np.zeros(1))
+    put = draw_sample(model, threads=1).pricer.option(
+        PUT, model.cohorts.launch_joiners, np.zeros(1)
+    )
     error = put.errors.std(ddof=1) / np.sqrt(put.errors.size)
     return float(put.value[0]), float(error), time.perf_counter() - start
 
@@ -108,7 +110,7 @@ def scenario_generation() -> Iterator[Row]:
 def glide_path() -> Iterator[Row]:
     model = assemble(Plan())
     glide, (premia, covariance) = model.glide, model.market.excess_returns()
-    targets = liability_covariances(model.plan, model.market, model.payout.tables, glide.ages)
+    targets = liability_covariances(model.plan, model.market, model.annuities, glide.ages)
     problem = PortfolioProblem(premia, covariance, np.zeros(len(premia)), np.ones(len(premia)))
     ridge = cp.psd_wrap(covariance + VARIANCE_FLOOR * np.eye(len(premia)))
 

@@ -10,19 +10,19 @@ from typing import TYPE_CHECKING, Any
 from nursery.errors import InputError
 
 if TYPE_CHECKING:
-    from nursery.analysis.collar import collar
     from nursery.analysis.compare.compare import compare
     from nursery.analysis.fairness import fairness
-    from nursery.analysis.glidepath import glidepath
     from nursery.analysis.history import history
-    from nursery.analysis.pooling import pooling_age
     from nursery.analysis.run import simulate
     from nursery.analysis.scenarios.contents import describe_scenarios
     from nursery.analysis.scenarios.export import export_scenarios
     from nursery.analysis.search.optimise import optimise
     from nursery.analysis.search.sweep import sweep
-    from nursery.analysis.sizing.size import size
     from nursery.analysis.stress.stress import stress
+    from nursery.designs.nursery.collar import collar
+    from nursery.designs.nursery.glidepath import glidepath
+    from nursery.designs.nursery.pooling import pooling_age
+    from nursery.designs.nursery.sizing.size import size
     from nursery.engine.cluster import on_cluster
     from nursery.mechanisms.levelling.rules import Settlement
     from nursery.plan.loading import load_plan
@@ -36,23 +36,23 @@ if TYPE_CHECKING:
 _HOMES = {
     "Plan": "plan.schema",
     "Settlement": "mechanisms.levelling.rules",
-    "collar": "analysis.collar",
+    "collar": "designs.nursery.collar",
     "compare": "analysis.compare.compare",
     "describe_scenarios": "analysis.scenarios.contents",
     "export_scenarios": "analysis.scenarios.export",
     "fairness": "analysis.fairness",
-    "glidepath": "analysis.glidepath",
+    "glidepath": "designs.nursery.glidepath",
     "history": "analysis.history",
     "init_plan": "plan.saving",
     "load_curve": "readers.curves.reading",
     "load_plan": "plan.loading",
     "on_cluster": "engine.cluster",
     "optimise": "analysis.search.optimise",
-    "pooling_age": "analysis.pooling",
+    "pooling_age": "designs.nursery.pooling",
     "read_census": "readers.census.reading",
     "read_table": "readers.mortality.reading",
     "simulate": "analysis.run",
-    "size": "analysis.sizing.size",
+    "size": "designs.nursery.sizing.size",
     "stress": "analysis.stress.stress",
     "sweep": "analysis.search.sweep",
     "write_report": "report.writing",

@@ -11,8 +11,9 @@ reports bad input by raising `InputError`, with the key as its place.
 """
 
 import math
+import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from typing import Any, Literal, get_args, get_origin
@@ -63,12 +64,16 @@ class FileName:
     """Marks a key that holds a path relative to the plan, or a table of such paths.
 
     A value in `builtin`, or one that starts with one of `prefixes`, is a name and not a path.
+    With `numbers`, the key takes figures too, and "8%" is one.
     """
 
     builtin: tuple[str, ...] = ()
     prefixes: tuple[str, ...] = ()
+    numbers: bool = False
 
     def is_path(self, value: str) -> bool:
+        if self.numbers and re.fullmatch(r"[-+\d.\s]+[%％]?\s*", value):
+            return False
         return value not in self.builtin and not value.startswith(self.prefixes)
 
 
@@ -82,6 +87,7 @@ class Bounded:
     """Annotation for a number within limits, or one of a few `words`.
 
     With `by` set ("age", say), a table of such numbers by whole-number key is accepted too.
+    With `sexes` set, each sex may have a value of its own. With `files`, other text is a path.
     With `names` set, the value is a table by name, whose entries may be tables `by` age.
     An `interpolated` table is read at the working ages, or for `years` from launch (by default the
     projection's). An entry that cannot matter there gets a notice.
@@ -96,6 +102,8 @@ class Bounded:
     names: bool = False
     interpolated: bool = True
     years: int | None = None
+    sexes: bool = False
+    files: bool = False
 
     def __get_pydantic_core_schema__(
         self, source: Any, handler: GetCoreSchemaHandler
@@ -105,6 +113,10 @@ class Bounded:
     def _validate(self, value: Any) -> Any:
         if value is None:
             return None
+        if self.files and isinstance(value, str) and FileName(numbers=True).is_path(value):
+            return value
+        if self.sexes:
+            return by_sex(value, self._entry)
         if not self.names:
             return self._entry(value)
         if not isinstance(value, Mapping):
@@ -199,3 +211,48 @@ def interpolate(schedule: Schedule, at: IntArray) -> FloatArray:
     """The schedule's values: straight lines between its points, level beyond its ends."""
     points = schedule if isinstance(schedule, dict) else {0: schedule}
     return np.asarray(np.interp(at, list(points), list(points.values())))
+
+
+MOST_AGES = 16
+
+
+def shares_by_age(value: Any, check: Any) -> dict[int, float] | None:
+    """A wrap validator for [first age, last age], spread evenly, or shares that add up to 1."""
+    if value is None:
+        return None
+    if isinstance(value, list | tuple) and [type(age) for age in value] == [int, int]:
+        ages = range(value[0], min(value[1], value[0] + MOST_AGES) + 1)
+        value = {age: 1 / len(ages) for age in ages}
+    if not isinstance(value, dict) or not value:
+        raise invalid(
+            say("{value!r} is not a window of ages", value=value),
+            say("Write [first age, last age] or {{ age = share, ... }}."),
+        )
+    shares: dict[int, float] = check(value)
+    if len(shares) > MOST_AGES:
+        raise invalid(
+            say("the window spans more than {most} ages", most=MOST_AGES), say("Narrow it.")
+        )
+    if abs(sum(shares.values()) - 1) > 1e-9:
+        raise invalid(
+            say("the shares add up to {total:g}", total=sum(shares.values())),
+            say("Make them add to 1."),
+        )
+    return shares
+
+
+def by_sex(value: Any, check: Callable[[Any], Any]) -> Any:
+    """`check` applied to a value for both sexes, or to each entry of { male = , female = }."""
+    if not (isinstance(value, Mapping) and {"male", "female"} & value.keys()):
+        return check(value)
+    if value.keys() != {"male", "female"}:
+        raise invalid(
+            say("a table by sex needs male and female, and nothing else"),
+            say("Write {{ male = ..., female = ... }}."),
+        )
+    return {sex: check(value[sex]) for sex in ("male", "female")}
+
+
+def of_sex(value: Any, sex: str) -> Any:
+    """One sex's entry of a value that passed `by_sex`."""
+    return value.get(sex, value) if isinstance(value, Mapping) else value

@@ -5,9 +5,13 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from nursery import InputError, Plan
-from nursery.engine.draws import Stream, blocks
-from nursery.engine.pricing import price_collar
-from nursery.engine.projection import project
+from nursery.designs.nursery.design import Nursery
+from nursery.designs.nursery.pricing import price_collar
+from nursery.designs.nursery.saving import run_accounts
+from nursery.designs.nursery.terms import Terms
+from nursery.engine.draws import Stream, projection_blocks
+from nursery.engine.draws import draw as draw_scenarios
+from nursery.engine.outcome import Wanted
 from nursery.plan.model import assemble
 
 SMALL = Plan(
@@ -144,7 +148,28 @@ def priced(plan):
         raise
 
 
+class Run:
+    """A Nursery plan through some scenarios, with its funds laid open."""
+
+    def __init__(self, model, levelling, scenarios):
+        self.outcome = Nursery(model, Terms(levelling)).project(scenarios, Wanted())
+        insides, self.paths = self.outcome.insides, scenarios.paths
+        self.saving, self.accounts, self.buffer = (
+            insides.saving,
+            insides.saving.accounts,
+            insides.buffer,
+        )
+        self.payout, self.pensions = insides.purchase.fund, insides.purchase.fund.pensions
+        self.conversion_rate = self.payout.value_kept / self.payout.prices.own
+        self.funding_ratio, self.benefits = self.outcome.funds[-1].funding, self.outcome.benefits
+
+
+def project(model, levelling, block):
+    return Run(model, levelling, draw_scenarios(model, block))
+
+
 def first_block(model, levelling, observe=None, stream=Stream.PROJECTION):
-    simulation = model.plan.simulation
-    block = blocks(simulation.seed, stream, simulation.scenarios)[0]
-    return project(model, levelling, block, observe)
+    run = project(model, levelling, projection_blocks(model, stream)[0])
+    if observe:
+        run_accounts(model, levelling, run.paths, observe)
+    return run

@@ -22,7 +22,8 @@ def allowed(field):
             unit = "" if bounds.unit in ("rate", "age", "year") else f" {bounds.unit}"
             style = ".10g" if bounds.high < 1e4 else ",.13g"
             return f"{bounds.low:{style}} to {bounds.high:{style}}{unit}".rstrip()
-    return ", ".join(f"`{choice}`" for choice in choices(field.annotation))
+    named = (field.json_schema_extra or {}).get("enum") or choices(field.annotation)
+    return ", ".join(f"`{choice}`" for choice in named)
 
 
 def key_list():

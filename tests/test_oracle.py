@@ -7,11 +7,10 @@ import pytest
 
 from benchmarks import plain
 from nursery import Plan
+from nursery.designs.nursery.pricing import price_collar
 from nursery.engine.draws import Stream, blocks, market_normals, payout_normals
-from nursery.engine.pricing import price_collar
-from nursery.engine.projection import project
 from nursery.plan.model import assemble
-from tests.plans import SMALL, flat
+from tests.plans import SMALL, flat, project
 
 TOLERANCE = 1e-9
 LEVERED = {
@@ -104,20 +103,26 @@ def gaps(engine, run):
         "wages": (engine.paths.wages, run.economy.wages),
         "balance": (accounts.balance[:count], saving.balance),
         "levelled": (buffer.levelled, saving.levelled),
-        "pension": (payout.conversion_rate * buffer.levelled[:, None], paying.pension),
-        "served": (accounts.served, saving.served),
+        "pension": (engine.benefits.pension, paying.pension),
+        "served": (engine.saving.served, saving.served),
     }
     flows = {
-        name: (getattr(accounts, name), getattr(saving, name))
-        for name in ("contributions", "lent", "gains", "costs", "losses", "death_benefits")
+        name: (getattr(engine.saving, name), getattr(saving, name))
+        for name in ("lent", "gains", "costs", "losses")
     }
+    flows["contributions"] = accounts.contributions, saving.contributions
+    flows["death_benefits"] = accounts.exits.death_benefits, saving.death_benefits
     flows |= {
         f"buffer {name}": (getattr(buffer, name)[:years], getattr(saving, name))
         for name in ("top_ups", "rescues", "interest")
     }
     flows |= {
         f"payout {name}": (getattr(payout, name), getattr(paying, name))
-        for name in ("liabilities", "top_ups", "paid", "gains", "costs", "death_benefits")
+        for name in ("top_ups", "gains", "costs")
+    }
+    flows |= {
+        f"payout {name}": (getattr(engine.pensions, name), getattr(paying, name))
+        for name in ("liabilities", "paid", "death_benefits")
     }
     flows |= {
         "accounts": (accounts.closing, saving.accounts),

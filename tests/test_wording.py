@@ -52,7 +52,7 @@ MARKED = Language("xx", Marking(), "")
     [
         ("[lending]\nelder_share = 50", "lending elder share"),
         ("[members]\nentry_age = 20.5", "members entry age"),
-        ("[members]\nentrants = 'x'", "members entrants x"),
+        ("[members]\nentrants = 'x'", "members entrants x replace"),
         ("[members]\nentrants = { a = 1 }", "members entrants"),
         ("[members]\nstart = 1", "members start mature empty"),
         ("[lending]\nenabled = 3", "lending enabled"),

@@ -16,7 +16,7 @@ from nursery.plan.model import Model
 
 from .market import Economy, economy
 from .paying import Paying, pay
-from .saving import Saving, save
+from .saving import Saving, buffer_capital, save
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def _imbalance(model: Model, saving: Saving, paying: Paying) -> float:
     payout = s.converted + p.top_ups - p.paid + p.gains - p.costs - p.death_benefits
     gaps = (
         accounts.cumsum(0) - s.accounts,
-        model.buffer_capital + buffer.cumsum(0) - s.buffer,
+        buffer_capital(model) + buffer.cumsum(0) - s.buffer,
         p.capital + payout.cumsum(0) - p.fund,
     )
     most = np.maximum.accumulate(s.accounts + s.buffer + p.fund)

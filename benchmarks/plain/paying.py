@@ -35,7 +35,7 @@ def _unit_mean(spread: FloatArray | float, normals: FloatArray) -> FloatArray:
 
 def pay(model: Model, levelled: FloatArray, economy: Economy, normals: FloatArray) -> Paying:
     """Run the fund. `normals` are [year, (rate gap, tracking, longevity), scenario]."""
-    plan, cohorts, tables = model.plan, model.cohorts, model.payout.tables
+    plan, cohorts, tables = model.plan, model.cohorts, model.annuities
     years, scenarios, kept = model.years, levelled.shape[1], 1 - plan.conversion.risk_margin
     walk = np.vstack([np.zeros(scenarios), normals[:, 2].cumsum(0)])
     # Index-linked pensions are held in the prices of launch.
@@ -44,10 +44,10 @@ def pay(model: Model, levelled: FloatArray, economy: Economy, normals: FloatArra
     def curve(date: int) -> FloatArray:
         return np.asarray(economy.curve(date, tables.maturities, tables.indexed) * index[date])
 
-    pensions = np.outer(model.payout.opening, np.ones(scenarios))
+    pensions = np.outer(model.opening_pensions, np.ones(scenarios))
     prices, payments = curve(0), np.arange(len(tables.maturities))
     expected = tables.life[0] + (payments < tables.guarantee[0, :, None])
-    capital = float(model.payout.opening @ expected @ prices[:, 0]) / kept
+    capital = float(model.opening_pensions @ expected @ prices[:, 0]) / kept
     histories = np.zeros((len(fields(Paying)) - 2, years, scenarios))
     out = Paying(capital, np.zeros((len(levelled), 2, scenarios)), *histories)
     fund = np.full(scenarios, capital)
@@ -60,8 +60,8 @@ def pay(model: Model, levelled: FloatArray, economy: Economy, normals: FloatArra
         certain = (payments < guarantee[:, None]).astype(float)
 
         for account in np.flatnonzero(cohorts.conversion_year == year):
-            slot = 2 * (tables.oldest - cohorts.conversion_age[account])
-            pair, members = slice(slot, slot + 2), cohorts.members[account, :, year]
+            pair = tables.new_slots(year, cohorts.conversion_age[account])
+            members = cohorts.members[account, :, year]
             price = certain[pair] @ prices + life[pair] @ prices * revision[pair]
             spread = plan.payout.rate_gap_volatility * tables.duration[year, pair, None]
             bought = kept * levelled[account] / price * _unit_mean(spread, normals[year, 0])
@@ -92,7 +92,8 @@ def pay(model: Model, levelled: FloatArray, economy: Economy, normals: FloatArra
         out.costs[year] = worth * plan.costs.payout
         out.fund[year] = fund = worth - out.costs[year] + grown - out.death_benefits[year]
 
-        # A year on, each slot's people stand two slots nearer the front, and the oldest are gone.
-        pensions[:-2] = pensions[2:] - dying[2:]
-        pensions[-2:] = 0
+        # A year on, the oldest are gone, and the others stand that much nearer the front.
+        gone = tables.first[year + 1] - tables.first[year]
+        pensions[:-gone] = pensions[gone:] - dying[gone:]
+        pensions[-gone:] = 0
     return out

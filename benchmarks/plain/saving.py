@@ -38,6 +38,11 @@ class Saving:
     buffer: FloatArray
 
 
+def buffer_capital(model: Model) -> float:
+    plan = model.plan
+    return (plan.levelling.rule != "none") * plan.buffer.capital * model.cohorts.payroll
+
+
 def _share(part: FloatArray, whole: FloatArray) -> FloatArray:
     return np.divide(part, whole, out=np.zeros_like(part), where=whole > 0)
 
@@ -97,7 +102,7 @@ def save(model: Model, collar: Collar | None, economy: Economy) -> Saving:
     histories = np.zeros((len(fields(Saving)) - 2, years, scenarios))
     out = Saving(balance[:count], np.zeros((count, scenarios)), *histories)
     bounds = _bounds(model, collar, economy, count) if collar else None
-    buffer = np.full(scenarios, model.buffer_capital)
+    buffer = np.full(scenarios, buffer_capital(model))
 
     for year in range(years):
         rows = np.flatnonzero(cohorts.conversion_year == year)

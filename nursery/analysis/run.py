@@ -3,33 +3,58 @@
 import functools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from nursery.analysis.collar import (
-    cohort_table,
-    collar_notices,
-    frontier_notices,
-    frontier_table,
-    priced_terms,
-)
-from nursery.analysis.generations import Generations
-from nursery.analysis.glidepath import describe
-from nursery.analysis.outcomes import Outcomes, block_outcomes
-from nursery.analysis.quantiles import EXACT_UP_TO, FAN, percentile_error
-from nursery.analysis.sponsor import call_summary
-from nursery.analysis.tally import Tally
+from nursery.analysis import yearly
 from nursery.arrays import FloatArray
 from nursery.assumed import assumed_rows
-from nursery.engine.draws import Stream, blocks
+from nursery.designs import prepare, require
+from nursery.engine import ledger
+from nursery.engine.design import Design, Purpose, UserRule
+from nursery.engine.draws import Block, draw, projection_blocks
+from nursery.engine.generations import Generations
+from nursery.engine.outcome import Wanted
+from nursery.engine.quantiles import EXACT_UP_TO, points
+from nursery.engine.tally import Reduced, Tally
 from nursery.engine.workers import each
-from nursery.mechanisms.levelling.rules import Collar, Levelling, Rule
 from nursery.plan.model import Model, assemble
 from nursery.plan.saving import toml_value
 from nursery.plan.schema import Plan, plan_keys, plan_values
 from nursery.wording import say
+
+if TYPE_CHECKING:
+    from nursery.analysis.total_income import TotalIncome
+
+_ORDER = [
+    "cohorts",
+    "distribution",
+    "glide_path",
+    "lending",
+    "accounts",
+    "collar",
+    "cap_against_floor",
+    "buffer",
+    "payout",
+    "pooling",
+    "ledger",
+    "assumptions",
+    "public",
+]
+"""The first sheets of the workbook, on whose order users' scripts may rely."""
+
+
+@dataclass(frozen=True)
+class RunBlock:
+    """`by_cohort` and `by_year` hold arrays [row, scenario], in launch prices."""
+
+    by_cohort: dict[str, FloatArray]
+    by_year: dict[str, FloatArray]
+    reduced: Reduced
+    funds: list[yearly.FundLabel]
+    ledger_error: float
 
 
 @dataclass(frozen=True)
@@ -40,7 +65,7 @@ class Result:
     tables: dict[str, pd.DataFrame] = field(repr=False)
     notices: tuple[str, ...]
     _summary: dict[str, Any] = field(repr=False)
-    _replay: Callable[[], Iterator[Outcomes]] = field(repr=False)
+    _replay: Callable[[], Iterator[RunBlock]] = field(repr=False)
 
     def summary(self) -> dict[str, Any]:
         return dict(self._summary)
@@ -54,9 +79,9 @@ class Result:
         for block in self._replay():
             yield (
                 _long(block.by_cohort, self.tables["cohorts"]["birth_year"], first),
-                _long(block.by_year, self.tables["buffer"]["year"], first),
+                _long(block.by_year, self.tables["cash_flows"]["year"], first),
             )
-            first += block.by_year["buffer"].shape[1]
+            first += block.by_year["price_index"].shape[1]
 
 
 def _long(arrays: dict[str, FloatArray], rows: "pd.Series[int]", first: int) -> pd.DataFrame:
@@ -70,10 +95,32 @@ def _long(arrays: dict[str, FloatArray], rows: "pd.Series[int]", first: int) -> 
     )
 
 
-def _points(sample: FloatArray) -> dict[str, float]:
-    points = dict(zip((f"p{p}" for p in FAN), np.percentile(sample, FAN).tolist(), strict=True))
-    errors = {f"p{p}_standard_error": percentile_error(sample, p) for p in (5, 50, 95)}
-    return {**points, "mean": float(sample.mean()), **errors}
+def _run_block(
+    design: Design, generations: Generations, income: "TotalIncome | None", block: Block
+) -> RunBlock:
+    """Project one block, check its ledger, and keep what the tables need."""
+    model = design.model
+    outcome = design.project(draw(model, block), Wanted())
+    paths, pension = outcome.paths, generations.pension(outcome.benefits, outcome.paths)
+    by_cohort = {
+        "pension": pension,
+        "replacement_rate": generations.replacement_rate(pension, paths),
+    }
+    if unlevelled := design.unlevelled(outcome):
+        plain = generations.pension(unlevelled, paths)
+        by_cohort["unlevelled_replacement_rate"] = generations.replacement_rate(plain, paths)
+    funds = [yearly.FundLabel.of(fund, design.backer) for fund in outcome.funds]
+    by_year = yearly.by_year(model, outcome, funds)
+    reduced = yearly.reduce_years(outcome, funds, by_year) | design.reduce(outcome, generations)
+    if income:
+        by_cohort |= income.by_cohort(by_cohort["replacement_rate"], paths)
+        totals = by_cohort["total_replacement_rate"]
+        reduced.sums["short"] = np.where(
+            np.isnan(totals), np.nan, totals < model.plan.public.target
+        ).sum(1)
+    headline = {name: values[generations.reference] for name, values in by_cohort.items()}
+    reduced |= Reduced(fans=by_cohort, samples=headline)
+    return RunBlock(by_cohort, by_year, reduced, funds, ledger.check(outcome))
 
 
 def assumptions(model: Model) -> pd.DataFrame:
@@ -85,147 +132,110 @@ def assumptions(model: Model) -> pd.DataFrame:
     for key, value in plan_values(model.plan).items():
         text = value if isinstance(value, str) else toml_value(value)
         rows.append((key, text, keys[key].description or ""))
-    return pd.DataFrame(rows, columns=["assumption", "value", "meaning"])
+    return pd.DataFrame(rows, columns=["assumption", "value", "meaning"], dtype=object)
 
 
-def _headlines(
-    tally: Tally, cohorts: pd.DataFrame, rule: Levelling, terms: pd.DataFrame | None
-) -> dict[str, Any]:
-    model, generations = tally.model, tally.generations
-    plan, cohort = model.plan, cohorts.iloc[generations.reference]
-    effects = ["chance_of_floor", "chance_of_cap", "expected_return", "expected_return_given_up"]
-    levelling: dict[str, Any] = {"rule": "custom" if callable(rule) else plan.levelling.rule}
-    levelling |= {name: float(cohort[name]) for name in effects}
-    if terms is not None:
-        row = terms.iloc[generations.reference_account]
-        names = ("floor", "cap", "floor_standard_error", "cap_standard_error", "put", "call")
-        levelling |= {name: float(row[name]) for name in (*names, "account_value")}
+def _cohorts(tally: Tally, own: dict[str, Any]) -> pd.DataFrame:
+    spreads, plain = tally.spreads, tally.spreads.get("unlevelled_replacement_rate")
+    return pd.DataFrame(
+        {
+            **tally.generations.columns(),
+            **spreads["replacement_rate"].percentiles(),
+            "mean": spreads["replacement_rate"].mean,
+            **(plain.percentiles((5, 50, 95), "unlevelled_") if plain else {}),
+            **spreads["pension"].percentiles((5, 50, 95), "pension_"),
+            **own,
+        }
+    )
+
+
+def _distribution(tally: Tally) -> pd.DataFrame:
+    """The headline cohort's replacement rate. The last band holds all that lies above it."""
+    samples = {"share": tally.sample("replacement_rate")}
+    if "unlevelled_replacement_rate" in tally.spreads:
+        samples = {
+            "levelled": samples["share"],
+            "unlevelled": tally.sample("unlevelled_replacement_rate"),
+        }
+    top = np.nan_to_num(np.percentile(list(samples.values()), 99.5, axis=1).max()) or 1.0
+    width = min(w for w in np.outer(10.0 ** np.arange(-6, 9), [1, 2, 5]).flat if 70 * w >= top)
+    edges = np.append(np.arange(int(top / width) + 2) * width, np.inf)
+    shares = {name: np.histogram(rates, edges)[0] / len(rates) for name, rates in samples.items()}
+    return pd.DataFrame({"from": edges[:-1], "to": edges[1:], **shares})
+
+
+def _headlines(tally: Tally) -> dict[str, Any]:
+    generations, plan = tally.generations, tally.model.plan
+    cohort = {
+        name: int(values[generations.reference]) for name, values in generations.columns().items()
+    }
+    figures = ("replacement_rate", "unlevelled_replacement_rate", "pension")
     return {
         "name": plan.name,
+        "design": plan.design,
         "scenarios": plan.simulation.scenarios,
-        "years": model.years,
+        "years": plan.simulation.years,
         "currency": plan.members.currency,
         "price_year": plan.simulation.start_year,
         "cohort": {
-            **{name: int(cohort[name]) for name in ("age", "birth_year", "retirement_year")},
+            **{name: cohort[name] for name in ("age", "birth_year", "retirement_year")},
             "joins": generations.reference_joins,
         },
-        "replacement_rate": _points(tally.sample("replacement_rate")),
-        "unlevelled_replacement_rate": _points(tally.sample("unlevelled_replacement_rate")),
-        "pension": _points(tally.sample("pension")),
-        "levelling": levelling,
-        "payroll": model.cohorts.payroll,
-        "buffer_capital": model.buffer_capital,
-        "payout_capital": model.payout.opening_surplus,
-        "chance_of_any_call": float(tally.means["either_called"]),
-        "chance_of_any_cut": float(tally.means["ever_cut"]),
-        "sponsor_call": call_summary(tally.sample("sponsor_call")),
-        "payout_top_up": call_summary(tally.sample("payout_top_up")),
-        "lending": {
-            "mean_lent": float(tally.means["lent"].mean()),
-            "mean_costs_saved": float(tally.means["saved"].mean()),
-        },
-        "pooling_age": {sex: int(cohort[f"pooling_age_{sex}"]) for sex in ("male", "female")},
-        "checks": {"ledger_error": tally.ledger_error},
+        **{name: points(tally.sample(name)) for name in figures if name in tally.spreads},
+        "payroll": tally.model.cohorts.payroll,
     }
-
-
-def _public_headlines(tally: Tally) -> dict[str, Any]:
-    plan, extra = tally.model.plan, tally.sample("extra_contribution")
-    level = 100 * plan.public.confidence
-    needed = float(np.percentile(extra, level))
-    return {
-        "replacement_rate": _points(tally.sample("public_replacement_rate")),
-        "total_replacement_rate": _points(tally.sample("total_replacement_rate")),
-        "target": plan.public.target,
-        "chance_below_target": float(tally.means["short"][tally.generations.reference]),
-        "mean_lost_to_slide": float(tally.sample("lost_to_slide").mean()),
-        "confidence": plan.public.confidence,
-        "extra_contribution": needed,
-        "extra_contribution_standard_error": percentile_error(extra, level),
-        "contribution_rate": plan.members.contribution_rate + needed,
-    }
-
-
-def _notices(model: Model, levelling: Levelling, generations: Generations) -> Iterator[str]:
-    plan = model.plan
-    yield from model.notices
-    if isinstance(levelling, Collar):
-        yield from collar_notices(model, levelling)
-        yield from frontier_notices(model)
-    elif levelling:
-        yield "A levelling rule passed from Python was used. The saved plan does not hold it."
-    if generations.reference_age != plan.members.entry_age:
-        yield (
-            "No cohort that joins at launch converts within the projection, so the headline "
-            f"figures are for the cohort aged {generations.reference_age} at launch."
-        )
-    if plan.simulation.scenarios > EXACT_UP_TO:
-        yield "Percentiles in the tables are within 0.2 points of rank; headline ones are exact."
-
-
-def _refund_notice(tally: Tally) -> Iterator[str]:
-    refunds, balances = tally.means["refunds"], tally.means["accounts"]
-    if len(large := np.flatnonzero(refunds > 0.02 * balances)):
-        yield (
-            f"From {tally.model.plan.simulation.start_year + large[0]}, the reserve's ceiling "
-            "hands accounts more than 2% of their balances in a year. That windfall, the sponsor's "
-            "capital included, is in the pensions shown. In a shrinking plan it goes to the last "
-            "members."
-        )
 
 
 def simulate(
-    plan: Plan | None = None, *, levelling: Rule | None = None, threads: int | None = None
+    plan: Plan | None = None, *, levelling: UserRule | None = None, threads: int | None = None
 ) -> Result:
     """Project a plan under the real-world measure, checking the ledger as it goes.
 
-    `levelling` is a rule of your own, which takes the place of the plan's collar. The numbers do
-    not depend on `threads`.
+    `levelling` is a rule of your own, which takes the place of a Nursery plan's collar. The numbers
+    do not depend on `threads`.
     """
     plan = plan or Plan()
     if levelling:
-        plan.levelling.check_replaceable()
+        require(plan, "levelling", "nursery")
     model = assemble(plan)
-    simulation, generations = plan.simulation, Generations.of(model)
-    rule: Levelling = levelling
-    frontier, terms = None, None
-    if not levelling and plan.levelling.rule != "none":
-        rule, frontier, terms, _ = priced_terms(model, generations.reference_account, threads)
-
-    income, notices = None, tuple(_notices(model, rule, generations))
-    if model.plan.public.enabled:
+    generations, design = (
+        Generations.of(model),
+        prepare(model, Purpose.DESCRIBE, levelling, threads),
+    )
+    income, notices = None, (*design.notices(), *generations.headline_notices())
+    if plan.simulation.scenarios > EXACT_UP_TO:
+        notices += (
+            say(
+                "Percentiles in the tables are within 0.2 points of rank; headline ones are exact."
+            ),
+        )
+    if plan.public.enabled:
         from nursery.analysis.total_income import TotalIncome
 
         income = TotalIncome.of(generations)
         notices += income.notices
-    work = functools.partial(block_outcomes, generations, rule, frontier, income=income)
-    todo = blocks(simulation.seed, Stream.PROJECTION, simulation.scenarios)
-    replay = functools.partial(each, work, todo, "Projecting", threads)
+    work = functools.partial(_run_block, design, generations, income)
+    replay = functools.partial(each, work, projection_blocks(model), say("Projecting"), threads)
 
-    tally = Tally(generations)
+    tally, ledger_error = Tally(generations), 0.0
     for block in replay():
-        tally.add(block)
+        tally.add(block.reduced)
+        funds, ledger_error = block.funds, max(ledger_error, block.ledger_error)
+    own = design.results(tally)
     tables = {
-        "cohorts": tally.cohorts(),
-        "distribution": tally.distribution(),
-        "glide_path": describe(model.glide).table(),
-        "lending": tally.lending_by_age(),
-        "accounts": tally.accounts(),
-    }
-    if terms is not None and frontier:
-        tables["collar"] = cohort_table(model, terms, tally.means)
-        tables["cap_against_floor"] = frontier_table(model, frontier, tally.means)
-    tables |= {
-        "buffer": tally.buffer(),
-        "payout": tally.payout(),
-        "pooling": tally.pooling(),
-        "ledger": tally.ledger(),
+        "cohorts": _cohorts(tally, own.cohorts),
+        "distribution": _distribution(tally),
+        **own.tables,
+        **dict(yearly.fund_tables(tally, funds)),
+        "cash_flows": yearly.cash_flows(tally, funds),
+        "ledger": yearly.ledger_table(tally),
         "assumptions": assumptions(model),
     }
-    notices += tuple(_refund_notice(tally))
-    summary = _headlines(tally, tables["cohorts"], rule, terms) | {"notices": notices}
-    summary["assumed"] = assumed_rows(model.assumed, named=True)
+    notices += own.notices
+    summary = _headlines(tally) | yearly.sponsor_headlines(tally, funds) | own.summary
+    summary |= {"terms": design.terms(generations), "checks": {"ledger_error": ledger_error}}
+    summary |= {"notices": notices, "assumed": assumed_rows(model.assumed, named=True)}
     if income:
-        tables["public"], summary["public"] = tally.public(), _public_headlines(tally)
-    return Result(model.plan, tables, notices, summary, replay)
+        tables["public"], summary["public"] = income.table(tally), income.headlines(tally)
+    ordered = {name: tables[name] for name in _ORDER if name in tables} | tables
+    return Result(plan, ordered, notices, summary, replay)

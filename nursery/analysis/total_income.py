@@ -1,12 +1,16 @@
 """The member's total income: the public pension and the plan's, on the same scenarios."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from nursery.analysis.generations import Generations
 from nursery.arrays import BoolArray, FloatArray
 from nursery.engine.draws import BLOCK, Block, Stream, draw_paths
+from nursery.engine.generations import Generations
+from nursery.engine.quantiles import percentile_error, points
+from nursery.engine.tally import Tally
 from nursery.errors import InputError
 from nursery.market.paths import Paths
 from nursery.parameters import interpolate
@@ -133,11 +137,42 @@ class TotalIncome:
         loss = np.maximum(
             self._public_rate(self.scheme.with_slide(runs="never"), paths) - public, 0
         )
-        yield_on_rate = nursery_rate / self.generations.model.plan.members.contribution_rate
+        yield_on_rate = nursery_rate / self.generations.model.plan.members.mean_contribution_rate
         extra = loss / np.maximum(yield_on_rate, 1e-12)
         return {
             "public_replacement_rate": public,
             "total_replacement_rate": public + nursery_rate,
             "lost_to_slide": loss,
             "extra_contribution": np.where(self.full_career[:, None], extra, np.nan),
+        }
+
+    def table(self, tally: Tally) -> pd.DataFrame:
+        spreads, confidence = tally.spreads, 100 * tally.model.plan.public.confidence
+        (extra,) = spreads["extra_contribution"].percentiles([confidence]).values()
+        return pd.DataFrame(
+            {
+                **self.generations.columns(),
+                **spreads["public_replacement_rate"].percentiles((5, 50, 95), "public_"),
+                **spreads["replacement_rate"].percentiles((5, 50, 95), "nursery_"),
+                **spreads["total_replacement_rate"].percentiles(prefix="total_"),
+                "chance_below_target": tally.means["short"],
+                "mean_lost_to_slide": spreads["lost_to_slide"].mean,
+                "extra_contribution": extra,
+            }
+        )
+
+    def headlines(self, tally: Tally) -> dict[str, Any]:
+        plan, extra = tally.model.plan, tally.sample("extra_contribution")
+        level = 100 * plan.public.confidence
+        needed = float(np.percentile(extra, level))
+        return {
+            "replacement_rate": points(tally.sample("public_replacement_rate")),
+            "total_replacement_rate": points(tally.sample("total_replacement_rate")),
+            "target": plan.public.target,
+            "chance_below_target": float(tally.means["short"][self.generations.reference]),
+            "mean_lost_to_slide": float(tally.sample("lost_to_slide").mean()),
+            "confidence": plan.public.confidence,
+            "extra_contribution": needed,
+            "extra_contribution_standard_error": percentile_error(extra, level),
+            "contribution_rate": plan.members.mean_contribution_rate + needed,
         }

@@ -6,7 +6,8 @@ It is the sure, index-linked pension for life that a member would take in place 
 
 P_k is the k-th yearly payment in launch prices, and w_k the chance of being alive for it,
 discounted for impatience and scaled to add up to 1. Every payment counts, so level, index-linked
-and with-profits pensions can be compared, which their first payments cannot.
+and with-profits pensions can be compared, which their first payments cannot. A lump sum or a term
+pension counts as the life pension that its value would buy.
 
 Left out: bequests (death benefits and what is left of the guarantee), other income, and the pay
 given up to contribute. Past the horizon, prices follow the break-even inflation of that day
@@ -14,24 +15,27 @@ given up to contribute. Past the horizon, prices follow the break-even inflation
 so the last cohorts' risk in retirement is understated.
 
     welfare = Welfare.of(generations)
-    sums = UtilitySums.of(welfare.utility(one), welfare.utility(other))   # a block; add them up
+    sums = UtilitySums.of(*welfare.utilities([one, other], paths))   # a block; add them up
     pension, error = welfare.equivalent(sums)
     gain, error = welfare.gain(sums, 1, over=0)
 """
 
-from dataclasses import dataclass
+import functools
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from nursery.analysis.generations import Generations
 from nursery.arrays import FloatArray
-from nursery.engine.projection import Projection
+from nursery.engine.draws import Scenarios
+from nursery.engine.generations import Generations
+from nursery.engine.outcome import Benefits, Bonus, real_pension
 from nursery.errors import InputError
 from nursery.market.paths import Paths
 from nursery.market.scenario_set import ScenarioSet
 from nursery.mechanisms.conversion import life_payments
-from nursery.mortality.table import SEXES
 from nursery.plan.model import Model
+from nursery.wording import say
 
 RISK_AVERSION, MAX_RISK_AVERSION = 3.0, 20.0
 TIME_PREFERENCE = 0.01
@@ -39,42 +43,57 @@ TIME_PREFERENCE = 0.01
 LEAST_SHARE = 0.01
 """A pension of zero has infinite disutility. So a first pension counts as at least this share of
 `Welfare.scale`, and a later real payment as at least this share of the first."""
+BATCHES = 64
 _YEARS_OF_PENSION = 20
+
+
+def _batch_sums(values: FloatArray) -> FloatArray:
+    """[..., scenario] as [..., batch]: scenarios are dealt to the batches in turn."""
+    padding = [(0, 0)] * (values.ndim - 1) + [(0, -values.shape[-1] % BATCHES)]
+    return np.asarray(np.pad(values, padding).reshape(*values.shape[:-1], -1, BATCHES).sum(-2))
+
+
+def batch_error(residuals: FloatArray, counts: FloatArray) -> float:
+    """The standard error of a mean, from each batch's total departure from it."""
+    used = int((counts > 0).sum())
+    spread = np.sqrt(used / (used - 1) * residuals @ residuals) if used > 1 else np.nan
+    return float(spread / counts.sum())
 
 
 @dataclass(frozen=True)
 class UtilitySums:
     """Totals over scenarios for designs run on the same ones. Blocks' sums are added with `+`.
 
-    total    [design, cohort]
+    batches  [design, cohort, batch]   over `counts` [batch] scenarios each. They give the standard
+                                       error of a mean over cohorts, which share their scenarios
     products [design, design, cohort]
     """
 
-    scenarios: int
-    total: FloatArray
+    counts: FloatArray
+    batches: FloatArray
     products: FloatArray
 
     @classmethod
     def of(cls, *utilities: FloatArray) -> "UtilitySums":
         """From each design's utility [cohort, scenario] in one block."""
         stack = np.array(utilities)
-        return cls(stack.shape[2], stack.sum(2), np.einsum("acs,bcs->abc", stack, stack))
+        products = np.einsum("acs,bcs->abc", stack, stack)
+        return cls(_batch_sums(np.ones(stack.shape[2])), _batch_sums(stack), products)
 
     def __add__(self, other: "UtilitySums") -> "UtilitySums":
-        count = self.scenarios + other.scenarios
-        return UtilitySums(count, self.total + other.total, self.products + other.products)
+        return UtilitySums(*map(np.add, astuple(self), astuple(other)))
 
     @property
     def mean(self) -> FloatArray:
-        return self.total / self.scenarios
+        return np.asarray(self.batches.sum(2) / self.counts.sum())
 
     def error(self, slopes: FloatArray) -> FloatArray:
         """The standard error of Σ slopes × mean, with `slopes` [design, cohort]."""
-        if self.scenarios < 2:
-            return np.full(self.total.shape[1], np.nan)
-        covariance = self.products / self.scenarios - self.mean[:, None] * self.mean
+        if (scenarios := self.counts.sum()) < 2:
+            return np.full(self.batches.shape[1], np.nan)
+        covariance = self.products / scenarios - self.mean[:, None] * self.mean
         variance = np.einsum("ac,abc,bc->c", slopes, covariance, slopes)
-        return np.asarray(np.sqrt(variance.clip(0) / (self.scenarios - 1)))
+        return np.asarray(np.sqrt(variance.clip(0) / (scenarios - 1)))
 
 
 def has_real_curves(model: Model) -> bool:
@@ -86,10 +105,20 @@ def has_real_curves(model: Model) -> bool:
 def check_risk_aversion(risk_aversion: float, place: str = "risk_aversion") -> None:
     if not 0 <= risk_aversion <= MAX_RISK_AVERSION:
         raise InputError(
-            f"{risk_aversion:g} is not a risk aversion from 0 to {MAX_RISK_AVERSION:g}",
-            "Give one in that range; 2 to 5 is usual.",
+            say(
+                "{given:g} is not a risk aversion from 0 to {most:g}",
+                given=risk_aversion,
+                most=MAX_RISK_AVERSION,
+            ),
+            say("Give one in that range; 2 to 5 is usual."),
             place=place,
         )
+
+
+def worst_cohort(generations: Generations, gains: FloatArray) -> dict[str, float]:
+    """The age at launch of the cohort with the lowest of `gains`, and that gain."""
+    at = int(np.nan_to_num(gains, nan=np.inf).argmin())
+    return {"age": int(generations.ages[at]), "gain": float(gains[at])}
 
 
 @dataclass(frozen=True)
@@ -112,10 +141,11 @@ class Welfare:
     def of(cls, generations: Generations, risk_aversion: float = RISK_AVERSION) -> "Welfare":
         check_risk_aversion(risk_aversion)
         model, due = generations.model, generations.mix.shape[1]
-        cohorts, payments = model.cohorts, np.arange(len(model.payout.tables.maturities))
+        cohorts, payments = model.cohorts, np.arange(len(model.annuities.maturities))
         ages = cohorts.conversion_age[:due, None] + payments
-        years = model.basis.start_year + cohorts.conversion_year[:due, None] + payments
-        q = np.stack([model.basis.mortality.table(sex).q(ages, years) for sex in SEXES], 1)
+        q = model.membership.q(
+            ages, model.basis.start_year + cohorts.conversion_year[:due, None] + payments
+        )
         alive = life_payments(q, model.plan.conversion.timing) / (1 + TIME_PREFERENCE) ** payments
         weights = alive / np.maximum(alive.sum(2, keepdims=True), 1e-300)
         scale = generations.average(cohorts.schedule.sum(1)) / _YEARS_OF_PENSION
@@ -126,7 +156,7 @@ class Welfare:
         """1 - γ, or 0 where it is too small to divide by."""
         return 0.0 if abs(1 - self.risk_aversion) < 1e-4 else 1 - self.risk_aversion
 
-    def _felt(self, ratio: FloatArray) -> FloatArray:
+    def _utility(self, ratio: FloatArray) -> FloatArray:
         """Utility, less its constant divisor."""
         # At the default risk aversion this is a square, which is much faster than a power of -2.
         return np.asarray((1 / ratio) ** -self._power if self._power else np.log(ratio))
@@ -140,49 +170,56 @@ class Welfare:
         else:
             rise = (1 + model.plan.market.inflation) ** ahead[:, None]
         prices = np.vstack([paths.prices, paths.prices[-1] * rise])
-        time = model.payout.tables.payment_time
+        time = model.annuities.payment_time
         return np.asarray(prices[:-1] ** (1 - time) * prices[1:] ** time)
 
-    def course(self, paths: Paths, bonus: FloatArray | None = None) -> FloatArray:
-        """[account, sex, scenario]: the utility, over a life, of a first real pension of 1.
-
-        `bonus` is the payout fund's, [year, scenario]; without it there are no with-profits.
-        """
+    def lifetime(self, paths: Paths, bonus: Bonus | None = None) -> FloatArray:
+        """[account, sex, scenario]: the utility, over a life, of a first real pension of 1."""
         model, payments = self.generations.model, self.weights.shape[2]
-        variable, indexed = model.plan.payout.variable_share, model.payout.tables.indexed
-        prices = None if indexed else self._payment_prices(paths)
-        course = np.empty((*self.weights.shape[:2], paths.scenarios))
-        for date, year in enumerate(model.calendar[: paths.years]):
-            life = slice(date, date + payments)
-            real = np.ones((payments, 1)) if prices is None else paths.prices[date] / prices[life]
-            if variable and bonus is not None:
-                share = 1 - variable + variable * np.cumprod(bonus[life], axis=0)
-                real = real * share[np.minimum(np.arange(payments), len(share) - 1)]
-            felt = self._felt(np.maximum(real, LEAST_SHARE, out=real))
-            course[year.converting] = self.weights[year.converting] @ felt
-        return course
+        prices = None if model.annuities.indexed else self._payment_prices(paths)
+        lifetime, known = np.zeros((*self.weights.shape[:2], paths.scenarios)), None
+        for account in np.flatnonzero(self.generations.mix.any(axis=(0, 2))).tolist():
+            date = int(model.cohorts.conversion_year[account])
+            if bonus or date != known:
+                later = None if prices is None else prices[date : date + payments]
+                growth = bonus.growth(date, payments, account) if bonus else None
+                real = real_pension(paths.prices[date], later, growth)
+                by_payment, known = self._utility(np.maximum(real, LEAST_SHARE)), date
+            lifetime[account] = self.weights[account] @ np.broadcast_to(
+                by_payment, (payments, by_payment.shape[1])
+            )
+        return lifetime
 
-    def relative(self, pension: FloatArray) -> FloatArray:
-        """First pensions [account, sex, scenario] over their cohort's `scale`."""
-        member = self.generations.mix.any(2)
-        scale = np.nan_to_num(self.scale) @ member
-        return pension / np.where(scale > 0, scale, 1.0)[:, None, None]
+    def relative(self, benefits: Benefits, paths: Paths) -> FloatArray:
+        """First life pensions [account, sex, scenario], in launch prices, over their `scale`."""
+        scale = np.nan_to_num(self.scale) @ self.generations.mix.any(2)
+        real = self.generations.real(benefits.for_life, paths)
+        return real / np.where(scale > 0, scale, 1.0)[:, None, None]
 
-    def utility_of(self, pension: FloatArray, course: FloatArray) -> FloatArray:
-        """[cohort, scenario]: the mean utility of a cohort's members, men and women together.
+    def utility(
+        self, benefits: Benefits, paths: Paths, lifetime: FloatArray | None = None
+    ) -> FloatArray:
+        """[cohort, scenario]: the mean utility of a cohort's members, men and women together."""
+        later = self.lifetime(paths, benefits.bonus) if lifetime is None else lifetime
+        first = self._utility(np.maximum(self.relative(benefits, paths), LEAST_SHARE))
+        return self.generations.mean(first * later if self._power else first + later)
 
-        `pension` [account, sex, scenario] is the first year's, in launch prices.
-        """
-        first = self._felt(np.maximum(self.relative(pension), LEAST_SHARE))
-        felt, mix = first * course if self._power else first + course, self.generations.mix
-        return np.asarray(mix.reshape(len(mix), -1) @ felt.reshape(-1, felt.shape[2]))
+    def shared_utility(self, benefits: Benefits, scenarios: Scenarios) -> FloatArray:
+        """`utility`, reusing what the scenarios' store holds of a pension with no bonus."""
+        if benefits.bonus:
+            return self.utility(benefits, scenarios.paths)
+        item = self.risk_aversion, self.weights.shape, self.generations.ages.tobytes()
+        build = functools.partial(self.lifetime, scenarios.paths)
+        return self.utility(
+            benefits,
+            scenarios.paths,
+            scenarios.part(self.generations.model, "lifetime", item, build),
+        )
 
-    def utility(self, projection: Projection) -> FloatArray:
-        """[cohort, scenario]: the utility of the pensions that a projection pays."""
-        paths, payout = projection.paths, projection.payout
-        balance = self.generations.real(projection.buffer.levelled, paths)
-        course = self.course(paths, payout.bonus)
-        return self.utility_of(balance[:, None] * payout.conversion_rate, course)
+    def utilities(self, several: Sequence[Benefits], paths: Paths) -> list[FloatArray]:
+        """The utility of each, on the same paths. Those with no bonus share their work."""
+        level = None if all(each.bonus for each in several) else self.lifetime(paths)
+        return [self.utility(each, paths, None if each.bonus else level) for each in several]
 
     def logs(self, sums: UtilitySums) -> tuple[FloatArray, FloatArray]:
         """log(CE / scale) [design, cohort], and its slope in the mean utility."""
@@ -205,3 +242,25 @@ class Welfare:
         ratio = np.where(np.isnan(self.scale), np.nan, np.exp(logs[design] - logs[over]))
         signs = np.eye(len(logs))[design] - np.eye(len(logs))[over]
         return ratio - 1, ratio * sums.error(slopes * signs[:, None])
+
+    def groups(self) -> dict[str, FloatArray]:
+        """Weights by cohort, in which each member who reaches conversion counts once."""
+        members = self.generations.members * np.isfinite(self.scale)
+        joins = self.generations.ages <= self.generations.model.plan.members.entry_age
+        groups = {"all": members, "present at launch": members * ~joins, "joiners": members * joins}
+        return {name: heads / heads.sum() for name, heads in groups.items() if heads.any()}
+
+    def mean_logs(self, sums: UtilitySums, group: str = "all") -> tuple[FloatArray, FloatArray]:
+        """By design, the mean log equivalent of a group, and its residuals [design, batch]."""
+        weights = self.groups().get(group, self.scale * np.nan)
+        logs, slopes = self.logs(sums)
+        departures = slopes[:, :, None] * (sums.batches - sums.mean[:, :, None] * sums.counts)
+        return (logs + np.log(np.nan_to_num(self.scale, nan=1.0))) @ weights, weights @ departures
+
+    def mean_gain(
+        self, sums: UtilitySums, design: int, over: int, group: str = "all"
+    ) -> tuple[float, float]:
+        """The geometric mean over a group's members of a gain, and its standard error."""
+        logs, residuals = self.mean_logs(sums, group)
+        ratio = float(np.exp(logs[design] - logs[over]))
+        return ratio - 1, ratio * batch_error(residuals[design] - residuals[over], sums.counts)

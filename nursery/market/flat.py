@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from nursery.arrays import FloatArray
-from nursery.market.paths import Jolt, Paths
+from nursery.market.paths import Paths, Shock
 from nursery.market.recursion import FIRST_ASSET, LOG_PRICES, linear_paths
 
 
@@ -43,18 +43,18 @@ class FlatMarket:
         logs = np.log(self.opening_prices(maturities, real))
         return np.tile(logs, (dates, 1)), np.zeros((len(maturities), 0))
 
-    def paths(self, normals: FloatArray, risk_neutral: bool, jolt: Jolt | None = None) -> Paths:
+    def paths(self, normals: FloatArray, risk_neutral: bool, shock: Shock | None = None) -> Paths:
         """Scenarios from standard normals [year, draw, scenario]."""
         force = np.log1p(self.rate)
         premium = 0.0 if risk_neutral else self.equity_premium
         equity = force + premium - self.equity_volatility**2 / 2
         step = [np.log1p(self.inflation), np.log1p(self.real_wage_growth), -force, force, equity]
         drift = np.tile(step, (len(normals), 1))
-        if jolt:
-            if jolt.real_rate or jolt.expected_inflation:
+        if shock:
+            if shock.real_rate or shock.expected_inflation:
                 raise ValueError("rates cannot move in the flat market")
-            drift[jolt.year, -1] += jolt.equity
-            drift[jolt.year, LOG_PRICES] += jolt.prices
+            drift[shock.year, -1] += shock.equity
+            drift[shock.year, LOG_PRICES] += shock.prices
         carry = np.diag((np.arange(len(step)) < FIRST_ASSET).astype(float))
         loading = np.zeros((len(step), 1))
         loading[-1] = self.equity_volatility

@@ -25,7 +25,7 @@ import numpy as np
 from nursery.arrays import FloatArray
 from nursery.market import expectations
 from nursery.market.curve import ZeroCurve
-from nursery.market.paths import Jolt, Paths
+from nursery.market.paths import Paths, Shock
 from nursery.market.recursion import (
     FIRST_ASSET,
     LOG_DEFLATOR,
@@ -273,7 +273,7 @@ class GaussianMarket:
         mean, _ = expectations.mean_factor(self.reversion_levels, a)
         return mean[dates.astype(int)], np.sqrt(variance)
 
-    def paths(self, normals: FloatArray, risk_neutral: bool, jolt: Jolt | None = None) -> Paths:
+    def paths(self, normals: FloatArray, risk_neutral: bool, shock: Shock | None = None) -> Paths:
         """Scenarios from standard normals [year, draw, scenario]."""
         assets = slice(FIRST_ASSET, FIRST_ASSET + len(self.assets))
         x, y = assets.stop, assets.stop + 1
@@ -298,13 +298,13 @@ class GaussianMarket:
         drift[:, assets] = shift[:, None] - np.diag(self.excess_returns()[1]) / 2
         if not risk_neutral:
             drift += self.real_world_means(self.reversion_levels[: len(normals)]) @ exposure.T
-        if jolt:
-            drift[jolt.year] += exposure @ _shock(
-                domestic_equity=jolt.equity,
-                foreign_equity=jolt.equity,
-                real_rate=jolt.real_rate,
-                expected_inflation=jolt.expected_inflation,
-                prices=jolt.prices,
+        if shock:
+            drift[shock.year] += exposure @ _shock(
+                domestic_equity=shock.equity,
+                foreign_equity=shock.equity,
+                real_rate=shock.real_rate,
+                expected_inflation=shock.expected_inflation,
+                prices=shock.prices,
             )
         loading = exposure @ self._shock_loading
         return linear_paths(self.assets, drift, carry, loading, normals, self.terms)

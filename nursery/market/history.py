@@ -9,6 +9,7 @@ import numpy as np
 from nursery.arrays import FloatArray, IntArray
 from nursery.errors import InputError
 from nursery.market.scenario_set import EQUITY, Curves, ScenarioSet
+from nursery.wording import say
 
 LONGEST_FILL = 5
 """Years in a row that a replay will fill in one series."""
@@ -24,11 +25,19 @@ rebalanced into a 30-year bond would turn that noise into returns that nobody co
 """
 
 _RULES = {
-    "short_rate": "the last known rate is carried forward",
-    "long_yield": "the last known yield is carried forward",
-    "equity": "equities earn the short rate",
-    "bonds": "bonds earn the short rate",
-    "wage_growth": "wages keep pace with prices",
+    "short_rate": say("the last known rate is carried forward"),
+    "long_yield": say("the last known yield is carried forward"),
+    "equity": say("equities earn the short rate"),
+    "bonds": say("bonds earn the short rate"),
+    "wage_growth": say("wages keep pace with prices"),
+}
+_NAMES = {
+    "inflation": say("inflation"),
+    "short_rate": say("short rate"),
+    "long_yield": say("long yield"),
+    "equity": say("equity"),
+    "bonds": say("bonds"),
+    "wage_growth": say("wage growth"),
 }
 SERIES = ("inflation", *_RULES)
 
@@ -41,9 +50,13 @@ class Gap:
     first: int
     last: int
 
-    def __str__(self) -> str:
+    @property
+    def text(self) -> str:
         span = str(self.first) if self.first == self.last else f"{self.first}-{self.last}"
-        return f"{self.series.replace('_', ' ')} in {span}"
+        return say("{series} in {years}", series=_NAMES[self.series], years=span)
+
+    def __str__(self) -> str:
+        return self.text
 
     @property
     def rule(self) -> str:

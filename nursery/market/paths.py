@@ -15,6 +15,7 @@ loadings [maturity, factor] of log zero-coupon prices."""
 
 @kernel
 def _affine(intercepts: FloatArray, loadings: FloatArray, factors: FloatArray) -> FloatArray:
+    """log P [maturity, scenario] = intercepts + loadings · factors."""
     logs = np.empty((len(intercepts), factors.shape[1]))
     for maturity in range(len(logs)):
         total = logs[maturity]
@@ -71,7 +72,7 @@ class Paths:
 
 
 @dataclass(frozen=True)
-class Jolt:
+class Shock:
     """A shock at the end of one year, on top of that year's random ones.
 
     `equity` and `prices` are changes in log levels; `real_rate` and `expected_inflation` move the

@@ -14,6 +14,7 @@ LOG_PRICES, LOG_WAGES, LOG_DEFLATOR, FIRST_ASSET = range(4)
 def _step_through(
     drift: FloatArray, carry: FloatArray, loading: FloatArray, normals: FloatArray, out: FloatArray
 ) -> None:
+    """out[t + 1] = drift[t] + carry out[t] + loading normals[t], skipping the many zeros."""
     years, rows = drift.shape
     scenarios = out.shape[2]
     out[0] = 0.0

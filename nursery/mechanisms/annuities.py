@@ -1,7 +1,8 @@
-"""Annuity tables: what a unit of pension is expected to pay, for each year, age and sex.
+"""Annuity tables: what a unit of pension is expected to pay, for each year and group of pensions.
 
-A *slot* is an age and a sex. Slots run from the oldest age down, male before female, so a
-pensioner moves two slots forward each year.
+Groups run from the oldest cohort down. Each cohort has a life pension for men and one for women,
+and may have term pensions or other guarantees besides. A date's tables cover the groups that can be
+in payment then, and a group's place among them is its *slot*.
 
 Longevity beyond the table is a random walk ε with unit steps, which multiplies the force of
 mortality by exp(trend risk × ε). Its effect on a year's deaths and on the value of the life
@@ -9,7 +10,10 @@ annuity is held as a polynomial in ε, exact at ε = 0. An error in the trend's 
 amount to each of a scenario's steps.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +28,10 @@ from nursery.mechanisms.conversion import (
     pooling_curve,
 )
 from nursery.mortality.table import SEXES, Mortality
+
+RISKS = 3
+RATE_GAP, TRACKING, LONGEVITY = range(RISKS)
+"""The draws that a year of pensions in payment takes, beside the market's."""
 
 DEGREE = 4
 _BAND = 12
@@ -44,10 +52,20 @@ def _banded_product(life: FloatArray, prices: FloatArray) -> FloatArray:
     return values
 
 
+class PensionGroup(NamedTuple):
+    """Pensions of one `age` at launch and one sex, certain for `until` years from launch."""
+
+    age: int
+    sex: int
+    until: int
+    for_life: bool
+
+
 @dataclass(frozen=True)
 class Annuities:
     """Tables by date, from launch to the horizon.
 
+    first        [date]                 the group in slot 0
     guarantee    [date, slot]           payments still guaranteed
     life         [date, slot, payment]  the chance that each later payment is made
     death        [date, slot, power]    the year's chance of death, a polynomial in ε / reach
@@ -58,9 +76,13 @@ class Annuities:
     duration     [date, slot]           of the whole annuity, on the opening forward curve
     opening      [slot]                 C + D at launch
     pooling_ages {(age at launch, sex index): age}
+    terms        [sex, age]             the years for which a new pension is paid, if not for life
     """
 
     oldest: int
+    youngest: int
+    groups: tuple[PensionGroup, ...]
+    first: IntArray
     maturities: FloatArray
     payment_time: float
     indexed: bool
@@ -74,24 +96,56 @@ class Annuities:
     duration: FloatArray
     opening: FloatArray
     pooling_ages: dict[tuple[int, int], int]
+    terms: IntArray | None
 
     @property
     def slots(self) -> int:
         return int(self.guarantee.shape[1])
 
+    @cached_property
+    def _places(self) -> dict[PensionGroup, int]:
+        return {group: place for place, group in reversed(list(enumerate(self.groups)))}
+
+    def slot(self, date: int, group: PensionGroup) -> int:
+        return self._places[group] - int(self.first[date])
+
+    def life_slots(self, date: int, age: int) -> IntArray:
+        """By sex, those of a life pension with the plan's guarantee, at `age` on `date`."""
+        groups = (life_group(self.pooling_ages, age - date, sex) for sex in range(2))
+        return np.array([self.slot(date, group) for group in groups])
+
+    def new_slots(self, date: int, age: int) -> IntArray:
+        """By sex, those of a pension in the plan's own form that starts at `age` on `date`."""
+        if self.terms is None:
+            return self.life_slots(date, age)
+        return np.array([self.slot(date, group) for group in term_groups(self.terms, date, age)])
+
+    def expected_payments(self, date: int, age: int) -> FloatArray:
+        """[sex, payment], guaranteed and for life together, of a pension that starts then."""
+        payments = np.arange(len(self.maturities))
+        if self.terms is not None:
+            return np.asarray(payments < self.terms[:, age, None], dtype=float)
+        slots = self.life_slots(date, age)
+        return np.asarray((payments < self.guarantee[date, slots, None]) + self.life[date, slots])
+
     def deferred(self, date: int, prices: FloatArray) -> FloatArray:
         """D [slot, scenario] on the table's mortality, from `prices` [payment, scenario]."""
         return _banded_product(self.life[date], prices)
 
-    def slot(self, age: int) -> int:
-        """The men's slot at `age`; the women's is the next."""
-        return 2 * (self.oldest - age)
+    def trend(self, normals: FloatArray) -> FloatArray:
+        """ε / reach [date, scenario], from a block's `normals` [year, risk, scenario]."""
+        walk = np.insert(np.cumsum(normals[:, LONGEVITY], axis=0), 0, 0.0, axis=0)
+        return np.clip(walk / self.reach[: len(walk), None], -1, 1)
 
-    def expected_payments(self, date: int, age: int) -> FloatArray:
-        """[sex, payment]: guaranteed and life payments together."""
-        pair = slice(self.slot(age), self.slot(age) + 2)
-        guaranteed = np.arange(len(self.maturities)) < self.guarantee[date, pair, None]
-        return np.asarray(guaranteed + self.life[date, pair])
+
+def life_group(pooling_ages: dict[tuple[int, int], int], age: int, sex: int) -> PensionGroup:
+    """The life pensions, with the plan's guarantee, of those of `age` at launch."""
+    return PensionGroup(age, sex, max(pooling_ages[age, sex] - age, 0), True)
+
+
+def term_groups(terms: IntArray, date: int, age: int) -> list[PensionGroup]:
+    """Men's and women's term pensions that start at `age` on `date`, which may be before launch."""
+    return [PensionGroup(age - date, sex, date + int(terms[sex, age]), False) for sex in range(2)]
 
 
 @dataclass(frozen=True)
@@ -132,8 +186,7 @@ class AnnuityBasis:
         }
 
     def _pooling_ages(self, launch_ages: list[int]) -> dict[tuple[int, int], int]:
-        chosen = self.settings.pooling_age
-        if chosen != "optimal":
+        if (chosen := self.settings.fixed_pooling_age(self.retirement_age)) is not None:
             return {(age, sex): chosen for age in launch_ages for sex in range(2)}
         curves = self.pooling_curves(launch_ages)
         return {key: self.retirement_age + curve.best_guarantee for key, curve in curves.items()}
@@ -145,36 +198,50 @@ class AnnuityBasis:
         years: int,
         longevity_risk: float,
         drift_error: float = 0.0,
+        terms: IntArray | None = None,
+        others: Iterable[PensionGroup] = (),
     ) -> Annuities:
-        """Tables for `years`, covering at least the ages from `youngest` to `eldest`."""
-        tables = [self.mortality.table(sex) for sex in SEXES]
-        fixed = self.settings.pooling_age
-        oldest = max(eldest, *(table.last_age for table in tables))
-        oldest = max(oldest, 0 if fixed == "optimal" else fixed)
-        ages, dates = np.arange(oldest, youngest - 1, -1), np.arange(years + 1)
-        payments = np.arange(len(ages))
-
+        """Tables for `years`, for life pensions from the age `youngest` and for the `others`."""
+        tables, others = [self.mortality.table(sex) for sex in SEXES], set(others)
+        oldest = max(
+            eldest,
+            self.settings.fixed_pooling_age(self.retirement_age) or 0,
+            *(table.last_age for table in tables),
+            *(group.age + group.until for group in others),
+        )
+        dates, payments = np.arange(years + 1), np.arange(oldest - youngest + 1)
         launch_ages = list(range(oldest, youngest - years - 1, -1))
         pooling_ages = self._pooling_ages(launch_ages)
-        by_cohort = np.array([[pooling_ages[age, sex] for sex in range(2)] for age in launch_ages])
-        cohort = dates[:, None] + np.arange(len(ages))
-        guarantee = np.maximum(by_cohort[cohort] - ages[:, None], 0).reshape(len(dates), -1)
+        lives = {life_group(pooling_ages, age, sex) for age in launch_ages for sex in range(2)}
+        groups = sorted(lives | others, key=lambda group: (-group.age, *group[1:]))
+
+        minus_ages = [-group.age for group in groups]
+        first = np.searchsorted(minus_ages, dates - oldest)
+        slots = (np.searchsorted(minus_ages, dates - youngest, side="right") - first).max()
+        groups += groups[-1:] * (first[-1] + slots - len(groups))  # These never hold a pension.
+        held = np.array(groups)[first[:, None] + np.arange(slots)]
+        age, sex, until, for_life = np.moveaxis(held, 2, 0)[..., None]
+        guarantee = (until[..., 0] - dates[:, None]).clip(0, len(payments))
         pooled = payments >= guarantee[:, :, None]
 
-        later_ages = ages[:, None] + payments
+        later_ages = np.maximum(age + dates[:, None, None], youngest) + payments
         calendar = self.start_year + dates[:, None, None] + payments
-        q = np.stack([table.q(later_ages, calendar) for table in tables], 2).reshape(pooled.shape)
-        risk = np.stack([table.trend_risk(later_ages) for table in tables], 1).reshape(q.shape[1:])
+        q = np.choose(sex, [table.q(later_ages, calendar) for table in tables])
+        # A term pension passes to the family, and ends as if all died with its last payment.
+        q = np.where(for_life, q, payments + 1 >= guarantee[:, :, None])
+        risk = np.choose(sex, [table.trend_risk(later_ages) for table in tables])
 
         prices = self.forward_prices(dates, len(payments))[:, None, :]
-        life = life_payments(q, self.settings.timing) * pooled
+        life = life_payments(q, self.settings.timing) * pooled * for_life
         values = (life + ~pooled) * prices
         maturities = payments.astype(np.float64) + PAYMENT_TIME[self.settings.timing]
         price = values.sum(2)
         # 4.5 standard deviations of the walk, and room for a stress on top.
         deviation = np.sqrt(dates + (drift_error * dates) ** 2)
         reach, risk = 4.5 * deviation + 12, longevity_risk * risk
+        pooled &= for_life.astype(bool)
         death, revision = self._polynomials(q, risk, reach, pooled * prices)
+        death = np.where(for_life, death, q[:, :, :1] * np.eye(1, DEGREE + 1))
         fit_error = 0.0
         # These lie about halfway between two nodes, where the fit is at its worst.
         for walk in (-1.5 * deviation, 1.5 * deviation) if drift_error else ():
@@ -185,6 +252,9 @@ class AnnuityBasis:
             fit_error = max(fit_error, (np.abs(fitted - exact) / np.maximum(price, 1e-300)).max())
         return Annuities(
             oldest=oldest,
+            youngest=youngest,
+            groups=tuple(groups),
+            first=first,
             maturities=maturities,
             payment_time=PAYMENT_TIME[self.settings.timing],
             indexed=self.indexed,
@@ -198,6 +268,7 @@ class AnnuityBasis:
             duration=values @ maturities / np.maximum(price, 1e-300),
             opening=price[0],
             pooling_ages=pooling_ages,
+            terms=terms,
         )
 
     def _polynomials(

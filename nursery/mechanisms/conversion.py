@@ -11,13 +11,12 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from nursery.arrays import FloatArray
-from nursery.parameters import Section, invalid, rate, whole
+from nursery.parameters import MOST_AGES, Section, invalid, rate, shares_by_age, whole
+from nursery.wording import say
 
 Timing = Literal["mid", "advance", "arrears"]
 PAYMENT_TIME: dict[Timing, float] = {"advance": 0.0, "mid": 0.5, "arrears": 1.0}
 """The fraction of each year that has passed when its pension is paid."""
-
-MAX_WINDOW = 16
 
 
 class ConversionSettings(Section):
@@ -31,7 +30,9 @@ class ConversionSettings(Section):
         )
     )
     risk_margin: Annotated[float, rate(0, 0.3)] = Field(
-        0.03, description="Share of the balance that the payout fund keeps for its risks."
+        0.03,
+        description="Share of the balance that the payout fund, or DC's insurer, keeps for its "
+        "risks. In any design, a mature plan's pensions at launch were bought after it.",
     )
     timing: Timing = Field("mid", description="When in each year the pension is paid.")
     indexation: Literal["none", "prices"] = Field(
@@ -48,25 +49,44 @@ class ConversionSettings(Section):
         description="Ages at which members convert: [60, 69] for an even spread, or shares by age "
         "that add up to 1. Without it, all convert at the retirement age.",
     )
+    form: Literal["life", "term"] = Field(
+        "life",
+        description="A pension for life, or one for a fixed term that goes to the family after "
+        "death.",
+    )
+    term: Annotated[int, whole(1, 40, "years")] = Field(
+        15, description="The years for which a term pension is paid."
+    )
+    guarantee: Annotated[int | None, whole(0, 35, "years")] = Field(
+        None,
+        description="A fixed guarantee on a life pension, counted from the retirement age. It "
+        "takes the place of the pooling age.",
+    )
+    lump_sum: Annotated[float, rate(0, 1)] = Field(
+        0.0, description="Share of the benefit taken as cash at retirement, with no risk margin."
+    )
 
     @field_validator("window", mode="wrap")
     @classmethod
-    def _shares_by_age(cls, value: Any, check: Any) -> dict[int, float] | None:
-        if value is None:
-            return None
-        if isinstance(value, list | tuple) and [type(age) for age in value] == [int, int]:
-            ages = range(value[0], min(value[1], value[0] + MAX_WINDOW) + 1)
-            value = {age: 1 / len(ages) for age in ages}
-        if not isinstance(value, dict) or not value:
-            raise invalid(
-                f"{value!r} is not a window", "Write [first age, last age] or { age = share, ... }."
-            )
-        shares: dict[int, float] = check(value)
-        if max(shares) - min(shares) >= MAX_WINDOW:
-            raise invalid(f"the window spans more than {MAX_WINDOW} ages", "Narrow it.")
-        if abs(sum(shares.values()) - 1) > 1e-9:
-            raise invalid(f"the shares add up to {sum(shares.values()):g}", "Make them add to 1.")
+    def _narrow(cls, value: Any, check: Any) -> dict[int, float] | None:
+        shares = shares_by_age(value, check)
+        if shares and max(shares) - min(shares) >= MOST_AGES:
+            cause = say("the window spans more than {most} ages", most=MOST_AGES)
+            raise invalid(cause, say("Narrow it."))
         return shares
+
+    def unused(self) -> dict[str, str]:
+        if self.form == "term":
+            return dict.fromkeys(("pooling_age", "guarantee"), say('conversion.form is "term"'))
+        unused: dict[str, str] = {"term": say('conversion.form is "life"')}
+        if self.guarantee is not None:
+            unused["pooling_age"] = say("conversion.guarantee fixes it")
+        return unused
+
+    def fixed_pooling_age(self, retirement_age: int) -> int | None:
+        if self.guarantee is not None:
+            return retirement_age + self.guarantee
+        return None if self.pooling_age == "optimal" else self.pooling_age
 
     def shares(self, retirement_age: int) -> dict[int, float]:
         """The share of a cohort that converts at each age."""

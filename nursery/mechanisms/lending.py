@@ -54,11 +54,11 @@ class Position:
 
 
 @dataclass(frozen=True)
-class Book:
+class Portfolios:
     """The portfolios of the accounts open in one year, [account, asset] as shares of balance.
 
-    `tilt` is what an account adds when it borrows in full. `exposure` turns balances into the
-    plan's totals of `weights`, `tilt` and `hedging`. `costs` are yearly shares of each asset.
+    `tilt` is what an account adds when it borrows in full. `exposure` stacks `weights`, `tilt`,
+    `hedging` and `borrowed`, [row, account]. `costs` are yearly shares of each asset.
     """
 
     weights: FloatArray
@@ -74,19 +74,18 @@ class Book:
         cls,
         glide: GlidePath,
         ages: IntArray,
-        members: FloatArray,
         costs: FloatArray,
         elder_share: float,
-    ) -> "Book":
+    ) -> "Portfolios":
         rows = np.clip(ages - glide.ages[0], 0, len(glide.ages) - 1)
         weights, hedging = glide.weights[rows], glide.hedging[rows]
         tilt, borrowed = glide.levered[rows] - weights, glide.borrowed[rows]
-        exposure = np.vstack([weights.T, tilt.T, hedging.T, borrowed]) * members
+        exposure = np.vstack([weights.T, tilt.T, hedging.T, borrowed])
         return cls(weights, tilt, hedging, borrowed, exposure, costs, elder_share)
 
-    def trade(self, invested: FloatArray) -> Position:
-        """Net the orders of accounts that invest `invested` [account, scenario] a member."""
-        return Position(*_net(self.exposure, invested))
+    def trade(self, members: FloatArray, invested: FloatArray) -> Position:
+        """Net the orders of accounts whose `members` each invest `invested` [account, scenario]."""
+        return Position(*_net(self.exposure, members, invested))
 
     def growth(self, position: Position, returns: FloatArray) -> FloatArray:
         """[account, scenario]: what a unit invested becomes, after costs and lending."""
@@ -106,18 +105,20 @@ class Book:
 
 @kernel
 def _net(
-    exposure: FloatArray, invested: FloatArray
+    exposure: FloatArray, members: FloatArray, invested: FloatArray
 ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray]:
+    """lent = min(demand, supply), and holdings = own + served × tilt - used × hedges."""
     assets, scenarios = len(exposure) // 3, invested.shape[1]
     totals = np.zeros((len(exposure), scenarios))
     for account in range(len(invested)):
         for row in range(len(exposure)):
-            total, share, money = totals[row], exposure[row, account], invested[account]
+            total, money = totals[row], invested[account]
+            share = exposure[row, account] * members[account]
             if share != 0:  # An age holds few of the assets, so this beats a matrix product.
                 for s in range(scenarios):
                     total[s] += share * money[s]
     holdings, tilt, basket = totals[:assets], totals[assets:], totals[2 * assets : 3 * assets]
-    demand, supply = totals[-1], np.zeros(scenarios)
+    demand, supply, per_supply = totals[-1], np.zeros(scenarios), np.empty(scenarios)
     lent, served, used = np.empty(scenarios), np.empty(scenarios), np.empty(scenarios)
     for asset in range(assets):
         for s in range(scenarios):
@@ -125,13 +126,13 @@ def _net(
     for s in range(scenarios):
         lent[s] = min(demand[s], supply[s])
         served[s] = lent[s] / demand[s] if demand[s] > 0 else 0.0
-        supply[s] = 1 / supply[s] if supply[s] > 0 else 0.0
-        used[s] = lent[s] * supply[s]
+        per_supply[s] = 1 / supply[s] if supply[s] > 0 else 0.0
+        used[s] = lent[s] * per_supply[s]
     for asset in range(assets):
         held, added, hedge = holdings[asset], tilt[asset], basket[asset]
         for s in range(scenarios):
             held[s] += served[s] * added[s] - used[s] * hedge[s]
-            hedge[s] *= supply[s]
+            hedge[s] *= per_supply[s]
     return holdings, basket, lent, served, used
 
 
@@ -148,6 +149,7 @@ def _growth(
     served: FloatArray,
     used: FloatArray,
 ) -> FloatArray:
+    """Σ [(weights + served × tilt)(1 - costs) + used × rebate] returns - borrowed × interest."""
     assets, scenarios = returns.shape
     # Borrowers pay what the basket would have earned after costs, plus the lenders' share of them.
     interest = np.zeros(scenarios)

@@ -1,6 +1,6 @@
 """Life tables: yearly probabilities of death by age and calendar year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -99,6 +99,12 @@ class LifeTable:
         columns = np.clip(np.asarray(years) - self.first_year, 0, self.rates.shape[1] - 1)
         return self.rates[self._rows(ages), columns]
 
+    def scaled(self, multiplier: float) -> "LifeTable":
+        """With every chance of death multiplied, up to 1. The last age stays the last."""
+        rates = np.minimum(multiplier * self.rates, 1.0)
+        rates[-1] = 1.0
+        return replace(self, rates=rates)
+
     def cohort_q(self, age: int, year: int) -> FloatArray:
         """q along the life of someone aged `age` in `year`, up to and including `last_age`."""
         steps = np.arange(max(self.last_age - age, 0) + 1)
@@ -136,6 +142,16 @@ class Mortality:
     def trend_years(self) -> int:
         """The fewest years to which either sex's stochastic trend was fitted; 0 with no trend."""
         return min((t.trend_years for t in (self.male, self.female) if t.trend_years), default=0)
+
+    def scaled(self, male: float, female: float) -> "Mortality":
+        description = say(
+            "{table}, times {male:g} for men and {female:g} for women",
+            table=self.description,
+            male=male,
+            female=female,
+        )
+        men, women = self.male.scaled(male), self.female.scaled(female)
+        return replace(self, male=men, female=women, description=description)
 
     def table(self, sex: Sex) -> LifeTable:
         """The table of one sex."""

@@ -42,9 +42,8 @@ def idle_entries(plan: "Plan", key: str, field: FieldInfo, value: Any) -> Iterat
     if not (span := _span(plan, key, bounds)):
         return
     usual = field.default if isinstance(field.default, dict) else {}
-    tables = (
-        {f"{key}.{name}": table for name, table in value.items()} if bounds.names else {key: value}
-    )
+    named = bounds.names or "male" in value
+    tables = {f"{key}.{name}": table for name, table in value.items()} if named else {key: value}
     for name, table in tables.items():
         beyond = _beyond(table, *span) if isinstance(table, dict) else []
         if idle := [f"{name}.{at}" for at in beyond if table[at] != usual.get(at)]:

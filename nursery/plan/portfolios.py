@@ -6,7 +6,7 @@ from nursery.arrays import FloatArray, IntArray
 from nursery.market.models import Market
 from nursery.mechanisms.annuities import Annuities
 from nursery.mechanisms.lifecycle import GlidePath, Hedge, fixed_path, optimal_path
-from nursery.plan.cohorts import Membership
+from nursery.membership.population import Membership
 from nursery.plan.schema import Plan
 
 
@@ -25,7 +25,10 @@ def liability(
 def liability_covariances(
     plan: Plan, market: Market, tables: Annuities, ages: IntArray
 ) -> FloatArray:
-    """σ_AL [age, asset]. Inside a window it is the mean over the conversion ages still ahead."""
+    """σ_AL [age, asset]. Inside a window it is the mean over the conversion ages still ahead.
+
+    A lump sum is hedged as one payment on the day of conversion.
+    """
     shares = plan.conversion.shares(plan.members.retirement_age)
     mix = np.array([1 - plan.members.female_share, plan.members.female_share])
     payments = {at: mix @ tables.expected_payments(0, at) for at in shares}
@@ -37,9 +40,14 @@ def liability_covariances(
         for at in ahead:
             maturities, indexed, amounts = liability(hedge, at - age, payments[at], tables)
             values = amounts * market.opening_prices(maturities, real)
-            covariances.append(
-                market.liability_covariance(maturities, indexed, values / values.sum())
-            )
+            covariance = market.liability_covariance(maturities, indexed, values / values.sum())
+            if cash := plan.conversion.lump_sum:
+                wait = np.array([1.0 if hedge == "annuity-duration" else at - age])
+                lump = market.liability_covariance(
+                    wait, wait * (hedge == "real-pension"), np.ones(1)
+                )
+                covariance = (1 - cash) * covariance + cash * lump
+            covariances.append(covariance)
         rows.append(np.average(covariances, axis=0, weights=list(ahead.values())))
     return np.array(rows)
 
@@ -51,7 +59,7 @@ def glide_path(plan: Plan, market: Market, tables: Annuities, membership: Member
     if settings.weights is not None:
         return fixed_path(settings.weights, market.assets, ages)
     staying = np.array([sum(share for at, share in shares.items() if at > age) for age in ages])
-    typical = staying * np.array([membership.mature_balance(age + 1) for age in ages.tolist()])
+    typical = staying * membership.mature.balances[plan.members.entry_age][ages + 1]
     return optimal_path(
         settings,
         market.assets,

@@ -1,5 +1,6 @@
 """A plan: every section, and the checks that span them."""
 
+import functools
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,10 +17,11 @@ from nursery.mechanisms.levelling.reserve import ReserveSettings
 from nursery.mechanisms.levelling.settings import LevellingSettings
 from nursery.mechanisms.lifecycle import LifecycleSettings
 from nursery.mechanisms.payout.settings import PayoutSettings
+from nursery.membership.settings import MemberSettings
 from nursery.parameters import Section, invalid
+from nursery.plan.designs import DESIGNS, CashBalanceSettings, DbSettings, DcSettings, FundSettings
 from nursery.plan.idle import idle_entries
 from nursery.plan.market import FORMAT_1, MarketSettings
-from nursery.plan.members import MemberSettings
 from nursery.plan.messages import explain, unknown_key
 from nursery.plan.public import PublicSettings
 from nursery.plan.scenarios.settings import ScenarioSettings
@@ -45,6 +47,11 @@ class Plan(Section):
         description="The version of the plan file format. A file that does not say is format 1.",
     )
     name: str = Field("Nursery plan", max_length=200, description="The title of the report.")
+    design: str = Field(
+        "nursery",
+        description="The kind of plan. Each has sections of its own.",
+        json_schema_extra={"enum": list(DESIGNS)},
+    )
     simulation: SimulationSettings = SimulationSettings()
     members: MemberSettings = MemberSettings()
     market: MarketSettings = MarketSettings()
@@ -58,6 +65,10 @@ class Plan(Section):
     reserve: ReserveSettings = ReserveSettings()
     conversion: ConversionSettings = ConversionSettings()
     payout: PayoutSettings = PayoutSettings()
+    dc: DcSettings = DcSettings()
+    cash_balance: CashBalanceSettings = CashBalanceSettings()
+    db: DbSettings = DbSettings()
+    fund: FundSettings = FundSettings()
     public: PublicSettings = PublicSettings()
 
     _file: Path | None = PrivateAttr(None)
@@ -152,6 +163,17 @@ class Plan(Section):
         plan._dropped = {k: why for k, why in (self._dropped | dropped).items() if k not in changed}
         return plan
 
+    def as_design(self, design: str, keys: Mapping[str, Any] | None = None) -> "Plan":
+        """The same members and market in another design, with its default terms but for `keys`."""
+        special = tuple(key for kind in DESIGNS.values() for key in kind.keys)
+        shared = DESIGNS["nursery"].keys
+        own = [
+            k for k in plan_values(self, True) if k.startswith(special) and not k.startswith(shared)
+        ]
+        plan = self.replace({**dict.fromkeys(own), "design": design, "name": None, **(keys or {})})
+        plan._dropped = self._dropped
+        return plan
+
     def unused(self) -> dict[str, str]:
         """Dotted keys that this plan's choices leave without effect, each with the reason."""
         unused = {
@@ -165,13 +187,39 @@ class Plan(Section):
         idle += {"collar": [], "reserve": ["buffer.when_empty"]}.get(
             rule, ["buffer.when_empty", "buffer.capital"]
         )
-        unused |= dict.fromkeys(idle, f'levelling.rule is "{rule}"')
+        unused |= dict.fromkeys(idle, say('levelling.rule is "{rule}"', rule=rule))
         if self.lifecycle.weights is not None and self.lending.enabled:
             keys = (f"lending.{key}" for key in LendingSettings.model_fields)
             unused |= dict.fromkeys(keys, "lifecycle.weights fixes a portfolio with no borrowing")
         if self.conversion.window is None:
-            unused["lifecycle.window_speculative"] = "conversion.window is not set"
+            unused["lifecycle.window_speculative"] = say("conversion.window is not set")
+        return unused | self._unused_by_design()
+
+    def _unused_by_design(self) -> dict[str, str]:
+        special = tuple(key for kind in DESIGNS.values() for key in kind.keys)
+        own, reason = DESIGNS[self.design].keys, say('design is "{design}"', design=self.design)
+        unused: dict[str, str] = {
+            k: reason for k in plan_keys() if k.startswith(special) and not k.startswith(own)
+        }
+        if self.design == "dc" and self.dc.weights is not None:
+            keys = (f"lifecycle.{key}" for key in LifecycleSettings.model_fields)
+            unused |= dict.fromkeys(keys, say("dc.weights fixes the portfolio"))
+        if self.design == "dc" and (self.dc.loading != "plan" or self.dc.payout == "drawdown"):
+            unused["conversion.risk_margin"] = say("[dc] does not take it as its loading")
+        if self.members.start == "mature" and not self.members.census:
+            unused.pop("conversion.risk_margin", None)  # It sets the pensions at launch.
         return unused
+
+    @field_validator("design", mode="before")
+    @classmethod
+    def _known_design(cls, value: Any) -> Any:
+        if not isinstance(value, str) or (value := value.strip().lower()) not in DESIGNS:
+            choices = listed((f'"{name}"' for name in DESIGNS), "or")
+            raise invalid(
+                say("{value!r} is not a design", value=value),
+                say("Write {choices}.", choices=choices),
+            )
+        return value
 
     @field_validator("format", mode="before")
     @classmethod
@@ -201,6 +249,18 @@ class Plan(Section):
                 "Move the window or members.retirement_age.",
                 place="conversion.window",
             )
+        hired, first = members.hiring_ages or {}, min(window or [members.retirement_age])
+        if any(not members.entry_age <= age < first for age in hired):
+            raise InputError(
+                say(
+                    "members are hired from the entry age, {entry}, and before they can retire, at "
+                    "{first}",
+                    entry=members.entry_age,
+                    first=first,
+                ),
+                say("Change these ages, or members.entry_age."),
+                place="members.hiring_ages",
+            )
         for key in ("horizon_age_male", "horizon_age_female", "pooling_age"):
             age = getattr(self.conversion, key)
             if age != "optimal" and age < members.retirement_age + (key != "pooling_age"):
@@ -220,6 +280,13 @@ class Plan(Section):
         if self.market.model == "flat":
             # The flat market is for closed forms, so it adds no noise unless asked to.
             self._default("payout", rate_gap_volatility=0.0, tracking_error=0.0)
+        if self.design != "nursery":
+            # Whatever reads these keys finds the Nursery plan's mechanisms switched off.
+            self._default("payout", rate_gap_volatility=0.0, tracking_error=0.0)
+            self._default("levelling", rule="none")
+            self._default("lending", enabled=False)
+            if "name" not in self.model_fields_set:
+                vars(self)["name"] = DESIGNS[self.design].name
         if self.format == 1:
             self._default("market", **FORMAT_1)
         return self
@@ -237,9 +304,11 @@ def priced_accounts(plan: Plan) -> int:
     shares = plan.conversion.shares(plan.members.retirement_age)
     career = max(shares) - plan.members.entry_age
     cohorts = max(plan.simulation.years, career + 1) + 3 * career * bool(plan.members.census)
-    return cohorts * len(shares)
+    kinds = len(plan.members.hiring_shares) + 2 * bool(plan.members.leavers_defer)
+    return cohorts * len(shares) * kinds
 
 
+@functools.cache
 def plan_keys() -> dict[str, FieldInfo]:
     """Every dotted key of the format, in file order, with its default and description."""
     keys: dict[str, FieldInfo] = {}

@@ -21,6 +21,10 @@ _TABLES = {
     "payout": "By year. p5 to p95 are the funding ratio at the year's start, before any top-up. "
     "Liabilities and top-ups are in {money}. The bonus rate is the change in variable pensions.",
     "pooling": "The headline cohort's quotients, by the age from which longevity is pooled.",
+    "cash_flows": "By year: members at its start, after entrants join, and mean money in {money}. "
+    "A row holds what is paid at the year's start and at its end.",
+    "fund": "By year. p5 to p95 are the funding ratio at the year's start, before any top-up. "
+    "Liabilities and top-ups are in {money}.",
     "ledger": "Each flow's mean total over the projection, in {money}, not discounted.",
     "public": "By birth cohort: the public, Nursery and total first pensions over the last salary, "
     "and the extra share of salary that would make up for the slide.",

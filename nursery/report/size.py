@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nursery.analysis.sizing.confirmation import PENSION_YEARS
-from nursery.analysis.sizing.size import Sizing
+from nursery.designs.nursery.sizing.confirmation import PENSION_YEARS
+from nursery.designs.nursery.sizing.size import Sizing
 from nursery.plan.saving import plan_text
 from nursery.plan.schema import Plan
 from nursery.report import style

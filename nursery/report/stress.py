@@ -4,10 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from nursery.analysis.stress.designs import PLAN
-from nursery.analysis.stress.effects import PARTIES
 from nursery.analysis.stress.shocks import YIELD_MATURITY
-from nursery.analysis.stress.stress import Stress
+from nursery.analysis.stress.stress import PLAN, Stress
 from nursery.plan.schema import Plan
 from nursery.report import style
 from nursery.report.bundle import write_bundle
@@ -16,6 +14,7 @@ from nursery.report.page import Page, Section
 from nursery.report.style import Chart, axis, band, bars, chart, line
 from nursery.report.text import cell, heading, money
 
+PARTIES = ("buffer", "payout_fund", "sponsor")
 _DESIGNS = {
     PLAN: ("The plan", style.BLUE, "solid"),
     "without_lifecycle": ("Without lifecycle", style.RED, "dash"),

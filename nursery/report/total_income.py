@@ -28,7 +28,7 @@ def total_income_finding(result: "Result") -> str:
         f"{text} The slide takes {public['mean_lost_to_slide'] * 100:.1f} points on average. To "
         f"make that up in {public['confidence']:.0%} of scenarios, the contribution rate would "
         f"have to be {public['contribution_rate']:.1%}, not "
-        f"{result.plan.members.contribution_rate:.1%}."
+        f"{result.plan.members.mean_contribution_rate:.1%}."
     )
 
 

@@ -41,7 +41,7 @@ def _outline(x: Any, *ys: Any, **more: Any) -> list[Trace]:
 
 def _cap(shown: Shown) -> Reading:
     settings, figures = shown.design.plan.levelling, shown.figures
-    if figures.frontier is None:
+    if (frontier := figures.own.tables.get("cap_against_floor")) is None:
         return Reading("Cap", "none", "", "", "This plan has no levelling.", [])
     floor, cap = figures.metrics["floor"], figures.metrics["cap"]
     ends = {
@@ -49,8 +49,8 @@ def _cap(shown: Shown) -> Reading:
         "cap": percent(cap, 2) if math.isfinite(cap) else "none",
     }
     solved, stated = ("floor", "cap") if settings.floor == "fair" else ("cap", "floor")
-    chart = charts.cap_against_floor(figures.frontier, floor, cap)
-    outline = _outline(figures.frontier["floor"], figures.frontier["cap"])
+    chart = charts.cap_against_floor(frontier, floor, cap)
+    outline = _outline(frontier["floor"], frontier["cap"])
     if floor > -1 and math.isfinite(cap):
         ring = {"size": 11, "symbol": "circle-open", "color": _PINNED, "line": {"width": 2}}
         outline += _outline([floor], [cap], mode="markers", marker=ring)
@@ -61,7 +61,7 @@ def _cap(shown: Shown) -> Reading:
     return Reading(
         f"Fair {solved}" if settings.fair else "Cap",
         ends[solved],
-        _points(figures.metrics[f"{solved}_standard_error"]),
+        _points(figures.own.summary[f"{solved}_standard_error"]),
         caption,
         chart,
         outline,
@@ -102,15 +102,15 @@ def _calls(shown: Shown) -> Reading:
 
 
 def _fairness(shown: Shown) -> Reading:
-    table, unfair = shares(shown.figures.accounts), shown.figures.unfair
+    table, unfair = shares(shown.figures.accounts.cohorts), len(shown.figures.accounts.unfair)
     title = "Fairness: largest transfer"
     if table.empty:
         return Reading(title, "none", "", "", "No cohort that converts has contributed.", [])
     worst = table.iloc[int(table["levelling"].abs().argmax())]
-    chart = accounts_chart(shown.figures.accounts)
+    chart = accounts_chart(shown.figures.accounts.cohorts)
     chart["layout"]["yaxis"]["title"]["text"] = "% of contributions"
     verdict = (
-        f"is beyond sampling error for {unfair} of {len(shown.figures.accounts)} cohorts"
+        f"is beyond sampling error for {unfair} of {len(shown.figures.accounts.cohorts)} cohorts"
         if unfair
         else "is zero within sampling error for every cohort"
     )

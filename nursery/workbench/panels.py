@@ -123,16 +123,16 @@ def card(name: str, shown: Shown | None, pinned: Shown | None) -> TagList | None
 
 def _glide(shown: Shown) -> tuple[str, Chart]:
     text = "The portfolio at each age. What the young borrow from their elders is below zero."
-    return text, charts.glide_path(shown.figures.glide_path)
+    return text, charts.glide_path(shown.figures.own.tables["glide_path"])
 
 
 def _pooling(shown: Shown) -> tuple[str, Chart]:
-    men, women = shown.figures.pooling_ages
+    men, women = shown.figures.own.summary["pooling_age"].values()
     text = (
         f"For those aged {shown.figures.age} at launch, pensions are guaranteed to age {men} for "
         f"men and {women} for women, and paid for life after."
     )
-    return text, charts.pooling_curves(shown.figures.pooling)
+    return text, charts.pooling_curves(shown.figures.own.tables["pooling"])
 
 
 def _stacked_range(drawn: list[Chart]) -> list[float]:

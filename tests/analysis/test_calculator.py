@@ -6,8 +6,9 @@ import pytest
 from nursery import simulate
 from nursery.analysis.calculator import Calculator
 from nursery.analysis.fairness.accounts import generational_accounts
+from nursery.designs import prepare
 from nursery.engine import draws
-from nursery.engine.pricing import draw_sample, set_collar
+from nursery.engine.design import Purpose
 from nursery.plan.model import assemble
 from tests.plans import SMALL
 
@@ -42,27 +43,18 @@ def assert_same(ours, theirs):
 def test_a_changed_plan_has_the_numbers_of_a_fresh_run(calculator, changes):
     plan = BASE.replace(changes)
     figures, run = calculator.figures(plan), simulate(plan)
-    for ours, table in (
-        ("cohorts",) * 2,
-        ("calls", "buffer"),
-        ("glide_path",) * 2,
-        ("pooling",) * 2,
-    ):
-        assert_same(getattr(figures, ours), run.tables[table])
-    summary, model = run.summary(), assemble(plan)
-    assert figures.metrics["sponsor_call_probability"] == summary["sponsor_call"]["probability"]
-    assert figures.pooling_ages == tuple(summary["pooling_age"].values())
-
-    sample = collar = None
-    if plan.levelling.rule != "none":
-        sample = draw_sample(model)
-        collar = set_collar(model, sample)
-        assert_same(figures.frontier, run.tables["cap_against_floor"])
-        for name in ("floor", "cap", "floor_standard_error", "cap_standard_error"):
-            assert figures.metrics[name] == pytest.approx(summary["levelling"][name], rel=1e-9)
-    accounts = generational_accounts(model, collar, sample)
-    assert_same(figures.accounts, accounts.cohorts)
-    assert figures.unfair == len(accounts.unfair)
+    assert_same(figures.cohorts, run.tables["cohorts"])
+    assert_same(figures.calls, run.tables["buffer"])
+    levelled = plan.levelling.rule != "none"
+    for name in ("glide_path", "pooling", "cap_against_floor")[: 2 + levelled]:
+        assert_same(figures.own.tables[name], run.tables[name])
+    summary, shown = run.summary(), figures.metrics | figures.own.summary
+    assert shown["sponsor_call_probability"] == summary["sponsor_call"]["probability"]
+    assert shown["pooling_age"] == summary["pooling_age"]
+    for name in ("floor", "cap", "floor_standard_error", "cap_standard_error") * levelled:
+        assert shown[name] == pytest.approx(summary["levelling"][name], rel=1e-9)
+    accounts = generational_accounts(prepare(assemble(plan), Purpose.VALUE))
+    assert_same(figures.accounts.cohorts, accounts.cohorts)
 
 
 def test_moving_the_floor_draws_no_scenario(calculator, monkeypatch):
@@ -76,5 +68,5 @@ def test_moving_the_floor_draws_no_scenario(calculator, monkeypatch):
 
 def test_a_gift_to_members_is_called_unfair(calculator):
     """With no cap to pay for it, the floor is a transfer to every cohort at risk."""
-    assert calculator.figures(BASE).unfair == 0
-    assert calculator.figures(BASE.replace({"levelling.cap": "none"})).unfair > 5
+    assert calculator.figures(BASE).accounts.unfair.empty
+    assert len(calculator.figures(BASE.replace({"levelling.cap": "none"})).accounts.unfair) > 5

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from nursery import InputError, Plan
-from nursery.analysis.collar import collar
 from nursery.analysis.history import history
+from nursery.designs.nursery.collar import collar
 from nursery.plan.saving import plan_text
 from tests.readers.scenarios.samples import history_rows, saved
 

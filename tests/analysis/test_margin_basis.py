@@ -6,7 +6,7 @@ from scipy.stats import norm
 
 import nursery
 from nursery.engine.draws import Block, Stream, payout_normals
-from nursery.mechanisms.payout.fund import LONGEVITY
+from nursery.mechanisms.annuities import LONGEVITY
 from nursery.mortality.builtin import builtin
 from nursery.plan.model import assemble
 from nursery.report.size import findings
@@ -57,7 +57,7 @@ def test_the_accounts_still_add_up_and_too_wide_a_walk_gets_a_notice():
     plan = SMALL.replace(DRIFT)
     assert nursery.fairness(plan).summary()["zero_sum_error"] < 1e-9
     wide = assemble(plan.replace({"payout.longevity_risk": 2, "simulation.years": 80}))
-    assert "late annuity prices are out by up to" in wide.notices[-1]
+    assert "late annuity prices are out by up to" in " ".join(wide.notices)
     assert not any("annuity prices" in notice for notice in assemble(plan).notices)
 
 

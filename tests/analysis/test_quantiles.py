@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from nursery.analysis.quantiles import FAN, Spread, percentile_error
+from nursery.engine.quantiles import FAN, Spread, percentile_error
 
 
 def gathered(values):

@@ -8,10 +8,10 @@ from scipy.optimize import brentq
 from scipy.stats import norm
 
 from nursery import InputError
-from nursery.analysis.sizing.capital import ran_out
-from nursery.analysis.sizing.confirmation import verdict
-from nursery.analysis.sizing.needs import enough
-from nursery.analysis.sizing.size import size
+from nursery.designs.nursery.sizing.capital import ran_out
+from nursery.designs.nursery.sizing.confirmation import verdict
+from nursery.designs.nursery.sizing.needs import enough
+from nursery.designs.nursery.sizing.size import size
 from nursery.plan.model import assemble
 from tests.annuity_sums import duration
 from tests.plans import SMALL, first_block, flat, priced

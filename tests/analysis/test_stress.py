@@ -5,14 +5,13 @@ import pytest
 
 import nursery
 from nursery import InputError
-from nursery.analysis.stress.designs import common_portfolio
-from nursery.analysis.stress.shocks import LongevityJump, jolt
+from nursery.analysis.stress.shocks import LongevityJump, market_shock
 from nursery.analysis.stress.stress import stress
-from nursery.engine.draws import Block, Stream, draw_paths, payout_normals
-from nursery.engine.projection import project_on
+from nursery.designs.nursery.variants import common_portfolio
+from nursery.engine.draws import Block, Scenarios, Stream, draw_paths, payout_normals
 from nursery.plan.model import assemble
 from tests.annuity_sums import price
-from tests.plans import SMALL, flat
+from tests.plans import SMALL, Run, flat
 
 BLOCK = Block(1, Stream.PROJECTION, 0, 8)
 MEN = {"members__female_share": 0, "conversion__pooling_age": 80}
@@ -105,12 +104,12 @@ def test_a_jump_follows_a_trend_by_age_and_leaves_the_plans_own_risk_as_it_was(o
         payout_normals(model, BLOCK, model.years),
     )
     calm, _ = jump.draws(normals, 0)
-    before = project_on(model, None, paths, normals).payout.funding_ratio
-    after = project_on(jump.prepare(model), None, paths, calm).payout.funding_ratio
+    before = Run(model, None, Scenarios(paths, lambda: normals)).funding_ratio
+    after = Run(jump.prepare(model), None, Scenarios(paths, lambda: calm)).funding_ratio
     assert after == pytest.approx(before, abs=0.01 * before.std())
 
     _, jumped = jump.draws(0 * normals, 0)
-    rate = project_on(jump.prepare(model), None, paths, jumped).payout.conversion_rate[0, 0, 0]
+    rate = Run(jump.prepare(model), None, Scenarios(paths, lambda: jumped)).conversion_rate[0, 0, 0]
     q, ages = male.cohort_q(65, 2027), np.arange(65, 85)
     usual = np.mean([male.trend_risk(ages), model.basis.mortality.female.trend_risk(ages)])
     force = 0.8 ** (male.trend_risk(65 + np.arange(len(q))) / usual)
@@ -120,7 +119,8 @@ def test_a_jump_follows_a_trend_by_age_and_leaves_the_plans_own_risk_as_it_was(o
 def test_a_rate_fall_moves_the_ten_year_yield_by_its_size_at_the_years_end():
     model = assemble(SMALL)
     runs = (
-        draw_paths(model, BLOCK, 6, shock) for shock in (None, jolt(model, "rate_fall", 0.01, 3))
+        draw_paths(model, BLOCK, 6, shock)
+        for shock in (None, market_shock(model, "rate_fall", 0.01, 3))
     )
     calm, shocked = (paths.bond_prices(np.array([10.0])) for paths in runs)
     assert np.log(shocked(4) / calm(4)) / 10 == pytest.approx(0.01)
@@ -195,4 +195,4 @@ def test_on_scenarios_from_a_file_the_rate_fall_is_left_out(tmp_path):
     )
     nursery.export_scenarios(plan, file=tmp_path / "set.parquet")
     result = nursery.stress(plan.replace({"scenarios.file": str(tmp_path / "set.parquet")}))
-    assert any("the rate fall is left out" in notice for notice in result.notices)
+    assert any("The rate fall is left out" in notice for notice in result.notices)

@@ -5,15 +5,14 @@ import pandas as pd
 import pytest
 
 import nursery
-from nursery.analysis.generations import Generations
 from nursery.analysis.total_income import TotalIncome, reserve_weights
 from nursery.engine.draws import Stream, blocks
-from nursery.engine.projection import project
+from nursery.engine.generations import Generations
 from nursery.plan.loading import parse_plan
 from nursery.plan.saving import plan_text
 from nursery.public import load_scheme
 from nursery.public import project as project_scheme
-from tests.plans import SMALL, flat, priced
+from tests.plans import SMALL, flat, priced, project
 
 JOINED = SMALL.replace({"public.enabled": True, "public.target": 0.55})
 
@@ -66,7 +65,7 @@ def test_the_solved_rate_makes_up_for_the_slide_on_fresh_scenarios():
         model, collar = priced(plan.replace({"members.contribution_rate": rate}))
         generations = Generations.of(model)
         run = project(model, collar, blocks(1, Stream.CONFIRMATION, 1280)[0])
-        pension = generations.pension(run.buffer.levelled, run.payout.conversion_rate, run.paths)
+        pension = generations.pension(run.benefits, run.paths)
         rates.append(generations.replacement_rate(pension, run.paths))
     lost = TotalIncome.of(generations).by_cohort(rates[0], run.paths)["lost_to_slide"]
     made_up = (rates[1] - rates[0] >= lost)[generations.reference].mean()

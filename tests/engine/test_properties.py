@@ -7,22 +7,22 @@ import pytest
 from hypothesis import given, settings
 
 import nursery
-from nursery.engine import ledger, projection
-from nursery.engine.pricing import draw_sample
-from nursery.engine.projection import accumulate
-from nursery.mechanisms.lending import Book
+from nursery.designs.nursery.design import Nursery
+from nursery.designs.nursery.pricing import draw_sample
+from nursery.engine import ledger
+from nursery.mechanisms.lending import Portfolios
 from nursery.mechanisms.levelling.buffer import Buffer
 from nursery.mechanisms.levelling.pricing import Pricer
 from nursery.mechanisms.levelling.rules import Collar
 from nursery.mechanisms.payout.fund import PayoutFund
-from nursery.plan.cohorts import Cohorts
+from nursery.membership.cohorts import Cohorts
 from nursery.plan.model import assemble
 from tests.plans import SMALL, first_block, priced, random_plans
 
 
 def money_is_conserved(plan):
     model, collar = priced(plan)
-    assert ledger.imbalance(model, first_block(model, collar)) < 1e-9
+    assert ledger.imbalance(first_block(model, collar).outcome) < 1e-9
 
 
 def balances_lie_within_the_collar(plan):
@@ -52,9 +52,9 @@ def lending_harms_no_elder_and_shorts_nothing(plan):
     steps = []
     paths = first_block(model, None, steps.append).paths
     for step in steps:
-        book, total = step.year.book, step.year.members @ step.invested
-        alone = (book.weights * (1 - book.costs)) @ paths.returns[step.date]
-        assert (step.growth >= alone - 1e-12)[book.borrowed == 0].all()
+        held, total = step.portfolios, step.year.members @ step.invested
+        alone = (held.weights * (1 - held.costs)) @ paths.returns[step.date]
+        assert (step.growth >= alone - 1e-12)[held.borrowed == 0].all()
         assert (step.position.holdings >= -1e-12 * total).all()
         assert step.position.holdings.sum(0) == pytest.approx(total)
 
@@ -84,12 +84,12 @@ def conversion_with_no_margin_preserves_value(plan):
             q = model.basis.mortality.table(sex).cohort_q(age, 2026 + date)
             alive = np.concatenate([[1], np.cumprod(1 - q)])
             paid = (1 - offset) * alive[:-1] + offset * alive[1:]
-            paid[: max(model.payout.tables.pooling_ages[cohorts.age[account], index] - age, 0)] = 1
+            paid[: max(model.annuities.pooling_ages[cohorts.age[account], index] - age, 0)] = 1
             real = settings.indexation == "prices"
             price = paid @ run.paths.bond_prices(np.arange(len(q)) + offset, real)(date)
-            assert run.payout.conversion_rate[account, index] * price == pytest.approx(1)
+            assert run.conversion_rate[account, index] * price == pytest.approx(1)
     # Matched bonds then pay for every pension and death benefit, with nothing over or short.
-    funded = run.payout.funding_ratio[run.payout.liabilities > 0]
+    funded = run.funding_ratio[run.pensions.liabilities > 0]
     assert funded == pytest.approx(1, abs=1e-9)
     assert not run.payout.top_ups.any()
 
@@ -146,25 +146,26 @@ def skim_the_buffer(_, buffer, *rest):
     buffer.balance *= 1 - 1e-6
 
 
-def overprice(_, fund, account, *rest):
-    fund.conversion_rate[account] *= 0.999
+def overprice(_, fund, date, account, premium):
+    fund.value_kept[account] *= 0.999
 
 
 def pass_deficits_to_accounts(monkeypatch):
     """The payout fund's deficits lower the accounts' returns. The ledger still balances."""
-    sound = projection.project_on
+    sound = Nursery.project
 
-    def leaky(model, collar, paths, normals, observe):
-        run = sound(model, collar, paths, normals)
-        share = 1e-3 * run.payout.top_ups / (run.accounts.closing + run.payout.top_ups)
+    def leaky(design, scenarios, wanted):
+        outcome, paths = sound(design, scenarios, wanted), scenarios.paths
+        deficits = outcome.calls("payout").at_start
+        share = 1e-3 * deficits / (outcome.funds[0].closing + deficits)
         poorer = dataclasses.replace(paths, returns=paths.returns * (1 - share[:, None]))
-        return sound(model, collar, poorer, normals, observe)
+        return sound(design, dataclasses.replace(scenarios, paths=poorer), wanted)
 
-    monkeypatch.setattr(projection, "project_on", leaky)
+    monkeypatch.setattr(Nursery, "project", leaky)
 
 
-def pass_deficits_to_new_pensions(_, fund, account, *rest):
-    fund.conversion_rate[account] *= np.where(fund.top_ups.any(0), 0.999, 1)
+def pass_deficits_to_new_pensions(_, fund, date, account, premium):
+    fund.value_kept[account] *= np.where(fund.top_ups.any(0), 0.999, 1)
 
 
 def add_a_fixed_sum(monkeypatch):
@@ -179,7 +180,7 @@ def short_bonds(position, *_):
 
 FAULTS = [
     (money_is_conserved, after(Buffer, "earn", skim_the_buffer)),
-    (money_is_conserved, after(Book, "growth", lambda growth, *_: growth + 1e-7)),
+    (money_is_conserved, after(Portfolios, "growth", lambda growth, *_: growth + 1e-7)),
     (balances_lie_within_the_collar, after(Collar, "bounds", lambda k, *_: (k[0], k[1] * 1.01))),
     (
         the_cap_falls_as_the_floor_rises,
@@ -187,9 +188,9 @@ FAULTS = [
     ),
     (
         lending_harms_no_elder_and_shorts_nothing,
-        after(Book, "open", lambda book, *_: dataclasses.replace(book, elder_share=-0.5)),
+        after(Portfolios, "open", lambda book, *_: dataclasses.replace(book, elder_share=-0.5)),
     ),
-    (lending_harms_no_elder_and_shorts_nothing, after(Book, "trade", short_bonds)),
+    (lending_harms_no_elder_and_shorts_nothing, after(Portfolios, "trade", short_bonds)),
     (payout_losses_never_reach_accounts, pass_deficits_to_accounts),
     (
         payout_losses_never_reach_accounts,
@@ -227,11 +228,10 @@ def test_an_account_stops_at_zero_and_the_buffer_takes_the_loss():
     )
     model = assemble(plan)
     run = first_block(model, None)
-    accounts, buffer = accumulate(model, None, run.paths)
-    assert accounts.balance.min() == 0
-    assert accounts.losses.sum() > 0
-    assert buffer.rescues == pytest.approx(accounts.losses)
-    assert ledger.imbalance(model, run) < 1e-9
+    assert run.accounts.balance.min() == 0
+    assert run.saving.losses.sum() > 0
+    assert run.buffer.rescues == pytest.approx(run.saving.losses)
+    assert ledger.imbalance(run.outcome) < 1e-9
 
 
 def test_scarce_bonds_are_rationed_in_proportion():
@@ -240,7 +240,7 @@ def test_scarce_bonds_are_rationed_in_proportion():
     first_block(model, None, steps.append)
     step = steps[5]
     money = step.year.members[:, None] * step.invested
-    demand, supply = step.year.book.borrowed @ money, step.year.book.hedging.sum(1) @ money
+    demand, supply = step.portfolios.borrowed @ money, step.portfolios.hedging.sum(1) @ money
     assert (demand > supply).all()
     assert step.position.lent == pytest.approx(supply)
     assert step.position.served == pytest.approx(supply / demand)

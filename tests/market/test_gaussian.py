@@ -8,7 +8,7 @@ from scipy.linalg import expm
 from nursery import Plan
 from nursery.market.curve import ZeroCurve
 from nursery.market.gaussian import DRIVERS
-from nursery.market.paths import Jolt
+from nursery.market.paths import Shock
 
 # Larger and more entangled than Japan's, so that a missing covariance term would show.
 WILD = {
@@ -130,9 +130,9 @@ def test_rates_are_never_floored():
     assert (paths.returns[:, 0] < 1).all()
 
 
-def test_a_jolt_moves_only_what_it_names():
+def test_a_shock_moves_only_what_it_names():
     model, normals = market(), np.zeros((4, 9, 1))
-    calm, shaken = (model.paths(normals, False, j) for j in (None, Jolt(1, equity=np.log(0.6))))
+    calm, shaken = (model.paths(normals, False, j) for j in (None, Shock(1, equity=np.log(0.6))))
     ratio = shaken.returns[:, :, 0] / calm.returns[:, :, 0]
     expected = np.ones_like(ratio)
     expected[1, [i for i, name in enumerate(model.assets) if "equity" in name]] = 0.6

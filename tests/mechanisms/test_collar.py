@@ -4,9 +4,9 @@ from scipy.stats import norm
 
 import nursery
 from nursery import InputError
+from nursery.designs.nursery.pricing import draw_sample, set_collar
+from nursery.designs.nursery.saving import run_accounts
 from nursery.engine.draws import Stream, blocks, draw_paths
-from nursery.engine.pricing import draw_sample, launch_joiners, set_collar
-from nursery.engine.projection import accumulate
 from nursery.mechanisms.levelling.pricing import CALL, PUT
 from nursery.mechanisms.levelling.strikes import strikes
 from nursery.plan.model import assemble
@@ -24,7 +24,7 @@ from tests.plans import SMALL, first_block, flat, priced
 )
 def test_reference_fair_caps_within_three_basis_points(years, rate, volatility, rows):
     model = assemble(flat(years, rate, volatility, simulation__scenarios=200_000))
-    pricer, joiner = draw_sample(model).pricer, launch_joiners(model)
+    pricer, joiner = draw_sample(model).pricer, model.cohorts.launch_joiners
     for floor, put, cap in rows:
         quote = pricer.quote(floor, "fair", joiner)
         assert abs(quote.cap[0] - cap) < min(3e-4, 4 * quote.cap_error[0] + 5e-7)
@@ -52,7 +52,7 @@ def test_black_scholes_for_a_single_premium(tmp_path):
 def test_standard_errors_are_honest():
     def quote(seed):
         model, collar = priced(flat(10, simulation__seed=seed, levelling__pricing_scenarios=2048))
-        joiner = launch_joiners(model)[0]
+        joiner = model.cohorts.launch_joiners[0]
         return collar.quote.cap[joiner], collar.quote.cap_error[joiner]
 
     caps, errors = np.transpose([quote(seed) for seed in range(40)])
@@ -62,11 +62,11 @@ def test_standard_errors_are_honest():
 
 def test_the_fair_cap_is_fair_on_paths_that_did_not_set_it():
     model, collar = priced(SMALL.replace({"levelling.pricing_scenarios": 20_480}))
-    joiner, means = launch_joiners(model)[0], []
+    joiner, means = model.cohorts.launch_joiners[0], []
     for block in blocks(1, Stream.VALUATION, 10_240):
         paths = draw_paths(model, block, 16)
-        accounts, buffer = accumulate(model, collar, paths)
-        transfer = (buffer.levelled[joiner] - accounts.balance[joiner]) * paths.deflator[15]
+        saving, buffer = run_accounts(model, collar, paths)
+        transfer = (buffer.levelled[joiner] - saving.accounts.balance[joiner]) * paths.deflator[15]
         means += list(transfer.reshape(-1, 256).mean(1))
     error = np.std(means, ddof=1) / np.sqrt(len(means)) * np.sqrt(1.5)  # Pricing error as well.
     assert abs(np.mean(means)) < 4 * error < 0.25 * collar.quote.put[joiner]

@@ -53,7 +53,7 @@ def test_the_papers_ages_follow_from_the_built_in_table(sex, age, life):
 
 
 def test_a_plan_finds_the_papers_ages_too():
-    ages = assemble(flat(rate=0.015)).payout.tables.pooling_ages
+    ages = assemble(flat(rate=0.015)).annuities.pooling_ages
     assert (ages[50, 0], ages[50, 1]) == (84, 91)
 
 
@@ -80,5 +80,5 @@ def test_survival_crosses_the_ratio_at_the_optimum(b, rate, timing):
 
 
 def test_later_cohorts_live_longer_and_pool_later():
-    ages = assemble(nursery.Plan(lifecycle={"weights": {}})).payout.tables.pooling_ages
+    ages = assemble(nursery.Plan(lifecycle={"weights": {}})).annuities.pooling_ages
     assert ages[64, 0] < ages[20, 0] < ages[20, 1]

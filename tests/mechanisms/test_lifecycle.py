@@ -4,7 +4,7 @@ from scipy.optimize import minimize
 
 import nursery
 from nursery import Plan
-from nursery.analysis.generations import Generations
+from nursery.engine.generations import Generations
 from nursery.mechanisms.lifecycle import PortfolioProblem
 from nursery.plan.model import assemble
 from nursery.plan.portfolios import liability_covariances
@@ -49,7 +49,7 @@ def test_constrained_weights_match_another_solver():
     plan = Plan(lifecycle={"max_weight": {"foreign_equity": 0.25}, "min_weight": {"cash": 0.02}})
     model = assemble(plan)
     glide, (premia, covariance) = model.glide, model.market.excess_returns()
-    targets = liability_covariances(plan, model.market, model.payout.tables, glide.ages)
+    targets = liability_covariances(plan, model.market, model.annuities, glide.ages)
     bounds = [(0.02 * (a == "cash"), 0.25 if a == "foreign_equity" else 1) for a in glide.assets]
     for row in (12, 30, 44):
         target = glide.tolerance[row] * premia + (1 - glide.tolerance[row]) * targets[row]
@@ -101,7 +101,7 @@ def test_the_hedge_removes_the_conversion_rate_risk_that_cash_leaves():
         )
         model = assemble(plan)
         run, generations = first_block(model, None), Generations.of(model)
-        real = generations.pension(run.buffer.levelled, run.payout.conversion_rate, run.paths)
+        real = generations.pension(run.benefits, run.paths)
         return np.log(real[0] * run.paths.prices[1]).std()  # The cohort aged 64, in money.
 
     cash = risk(weights={})

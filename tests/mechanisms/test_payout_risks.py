@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 from numpy.polynomial.polynomial import polyval
 
-from nursery.engine.draws import Block, Stream, draw_paths, payout_normals
-from nursery.engine.projection import accumulate, pay_out
-from nursery.mechanisms.payout.fund import LONGEVITY, RATE_GAP, TRACKING
+from nursery.engine.draws import Block, Scenarios, Stream, draw_paths, payout_normals
+from nursery.mechanisms.annuities import LONGEVITY, RATE_GAP, TRACKING
 from nursery.plan.model import assemble
 from tests.annuity_sums import duration, payments, price
-from tests.plans import SMALL, flat
+from tests.plans import SMALL, Run, flat
 
 MEN = {"members__female_share": 0, "conversion__pooling_age": 80, "levelling__rule": "none"}
 QUIET = {
@@ -31,8 +30,7 @@ def run(plan, scenarios=64, draws=None):
         normals[:] = 0
         for at, value in draws.items():
             normals[at] = value
-    _, buffer = accumulate(model, None, paths)
-    return model, pay_out(model, buffer.levelled, paths, normals)
+    return model, Run(model, None, Scenarios(paths, lambda: normals))
 
 
 def men_at_65(model, year=2027):
@@ -45,7 +43,7 @@ def test_with_no_risk_the_bonds_match_the_pensions_in_any_market(indexation, tim
     keys = {"conversion.indexation": indexation, "conversion.timing": timing}
     _, fund = run(SMALL.replace(QUIET | keys | {"lifecycle.weights": {"foreign_equity": 0.5}}))
     assert fund.funding_ratio == pytest.approx(1, abs=1e-10)
-    assert not fund.top_ups.any()
+    assert not fund.payout.top_ups.any()
 
 
 def test_the_rate_gap_moves_the_price_as_a_change_of_interest_would():
@@ -67,8 +65,8 @@ def test_the_rate_gap_has_the_stated_size_and_costs_nothing_on_average():
 
 def test_tracking_error_has_the_stated_size_on_the_bonds_held():
     _, fund = run(flat(1, **MEN, payout__tracking_error=0.1), 20_000)
-    bonds = 1.03 * (fund.liabilities[0] - fund.paid[0])
-    ratio = 1 + (fund.funding_ratio[1] - 1) * fund.liabilities[1] / bonds
+    bonds = 1.03 * (fund.pensions.liabilities[0] - fund.pensions.paid[0])
+    ratio = 1 + (fund.funding_ratio[1] - 1) * fund.pensions.liabilities[1] / bonds
     assert abs(ratio.mean() - 1) < 4 * ratio.std() / np.sqrt(20_000)
     assert np.log(ratio).std() == pytest.approx(0.1, rel=4 / np.sqrt(2 * 20_000))
 
@@ -83,8 +81,8 @@ def trending():
 @pytest.mark.parametrize("sex", [0, 1])
 @pytest.mark.parametrize("age", [65, 80, 95])
 def test_the_longevity_polynomials_follow_exact_survival(trending, date, sex, age):
-    tables, life = trending.payout.tables, trending.basis.mortality.table(("male", "female")[sex])
-    q, slot = life.cohort_q(age, 2026 + date), tables.slot(age) + sex
+    tables, life = trending.annuities, trending.basis.mortality.table(("male", "female")[sex])
+    q, slot = life.cohort_q(age, 2026 + date), tables.life_slots(date, age)[sex]
     risk, guaranteed = life.trend_risk(age + np.arange(len(q))), max(80 - age, 0)
     certain = (1.03 ** -(np.arange(guaranteed) + 0.5)).sum()
     # Three standard deviations of the walk either way, and a stress on top.
@@ -115,9 +113,9 @@ def test_an_index_linked_pension_is_priced_at_the_real_rate_and_keeps_its_value(
     q, real = men_at_65(model), 1.03 / 1.02 - 1
     assert fund.conversion_rate[0, 0] == pytest.approx(1 / price(q, 15, real))
     # From 80 on, what is set aside each year is the survivors' pensions, half a year early.
-    pensions = fund.premiums[1, 0] / price(q, 15, real) * 1.02 ** np.arange(15, 29)
+    pensions = fund.payout.premiums[1, 0] / price(q, 15, real) * 1.02 ** np.arange(15, 29)
     expected = pensions * payments(q, 15)[15:29] / (1 + real) ** 0.5
-    assert fund.paid[16:, 0] == pytest.approx(expected)
+    assert fund.pensions.paid[16:, 0] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -132,6 +130,6 @@ def test_with_profits_smooths_a_gap_clears_a_deficit_and_spares_the_guarantee(
     _, fund = run(plan, 1, {(0, TRACKING): draw})
     ratio = fund.funding_ratio[1, 0]
     change = (0.97 * ratio - 1) / 4 if smoothed else max(ratio - 1, -0.2)
-    assert fund.bonus[1, 0] == pytest.approx(1 + change / 0.2)
-    shortfall = (0.8 - ratio) / 0.8 * fund.liabilities[1, 0] if sponsored else 0
-    assert fund.top_ups[1, 0] == pytest.approx(shortfall)
+    assert fund.pensions.bonus[1, 0] == pytest.approx(1 + change / 0.2)
+    shortfall = (0.8 - ratio) / 0.8 * fund.pensions.liabilities[1, 0] if sponsored else 0
+    assert fund.payout.top_ups[1, 0] == pytest.approx(shortfall)

@@ -67,7 +67,7 @@ def test_a_reserve_stays_between_zero_and_its_ceiling_with_no_sponsor(plan):
     within = reserve <= plan.reserve.ceiling * (reserve + accounts) * (1 + 1e-9)
     assert within[accounts > 0].all()
     assert not run.buffer.top_ups.any()
-    assert ledger.imbalance(model, run) < 1e-9
+    assert ledger.imbalance(run.outcome) < 1e-9
 
 
 def test_a_loss_is_made_up_as_far_as_the_reserve_goes():

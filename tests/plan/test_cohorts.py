@@ -28,7 +28,7 @@ def test_a_census_opens_the_plan_with_its_own_totals(with_census):
     heads = model.cohorts.members[:, :, 0].sum(1)
     assert (heads.sum(), model.cohorts.payroll) == pytest.approx((5, 2300))
     assert heads @ model.cohorts.opening == pytest.approx(9200)
-    assert model.payout.opening.sum() == pytest.approx(320)
+    assert model.opening_pensions.sum() == pytest.approx(320)
 
 
 def test_a_closed_plan_runs_off(with_census):
@@ -62,7 +62,7 @@ def test_a_mature_plan_in_a_steady_market_is_stationary():
         }
     )
     run = first_block(assemble(plan), None)
-    for history in (run.accounts.closing, run.payout.liabilities, run.payout.paid):
+    for history in (run.accounts.closing, run.pensions.liabilities, run.pensions.paid):
         assert history[1:, 0] / history[:-1, 0] == pytest.approx(1.01**2, rel=1e-9)
 
 
@@ -71,7 +71,7 @@ def test_death_before_conversion_pays_the_whole_balance():
         flat(2, 0.0, lifecycle__weights={}, members__start="empty", members__female_share=0)
     )
     q63, q64 = model.basis.mortality.male.q(np.array([63, 64]), np.array(2026))
-    benefits = first_block(model, None).accounts.death_benefits[0]
+    benefits = first_block(model, None).accounts.exits.death_benefits[0]
     assert benefits == pytest.approx(100 * q63 + 100 * (1 - q63) * q64)
 
 

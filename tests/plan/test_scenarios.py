@@ -9,7 +9,7 @@ import pytest
 from nursery import InputError, load_plan, simulate
 from nursery.analysis.scenarios.export import export_scenarios
 from nursery.engine.draws import Stream, blocks, draw_paths
-from nursery.market.paths import Jolt
+from nursery.market.paths import Shock
 from nursery.plan.model import assemble
 from nursery.plan.saving import plan_text
 from tests.plans import SMALL, flat
@@ -40,8 +40,8 @@ def on(file, pricing="model", plan=PLAN, **changes):
     return plan.replace(keys | {key.replace("__", "."): value for key, value in changes.items()})
 
 
-def first_block(model, stream, count=64, years=17, jolt=None):
-    return draw_paths(model, blocks(1, stream, count)[0], years, jolt)
+def first_block(model, stream, count=64, years=17, shock=None):
+    return draw_paths(model, blocks(1, stream, count)[0], years, shock)
 
 
 def assert_same_run(first, second):
@@ -178,14 +178,14 @@ def test_a_risk_neutral_set_with_no_label_is_noticed_in_a_projection(files, tmp_
 
 
 def test_jolts_match_the_models_or_are_refused(files):
-    jolt, model = Jolt(4, equity=-0.4, prices=0.1), assemble(on(files / "p.parquet"))
-    ours, own = (first_block(m, Stream.PROJECTION, jolt=jolt) for m in (model, assemble(PLAN)))
+    shock, model = Shock(4, equity=-0.4, prices=0.1), assemble(on(files / "p.parquet"))
+    ours, own = (first_block(m, Stream.PROJECTION, shock=shock) for m in (model, assemble(PLAN)))
     np.testing.assert_allclose(ours.returns, own.returns)
     np.testing.assert_allclose(ours.prices, own.prices)
     calm = first_block(model, Stream.PROJECTION)
     np.testing.assert_allclose(ours.prices[5], calm.prices[5] * np.exp(0.1))
     with pytest.raises(InputError, match="cannot be given a shock to interest rates"):
-        first_block(model, Stream.PROJECTION, jolt=Jolt(4, real_rate=0.01))
+        first_block(model, Stream.PROJECTION, shock=Shock(4, real_rate=0.01))
 
 
 def test_a_bootstrap_reports_gaps_and_does_not_depend_on_threads(tmp_path):

@@ -41,7 +41,8 @@ def departures(pinned, found, place="", scale=0.0):
 def test_a_released_command_gives_its_released_figures(case, cli, request):
     if "DATA" in case:
         request.getfixturevalue("data")
-    assert list(departures(PINS[case], surface.output(case))) == []
+    found = list(departures(PINS[case], surface.output(case)))
+    assert not found, "\n".join(found)
 
 
 def test_the_comparison_sees_a_changed_figure_a_lost_field_and_a_moved_column():

@@ -37,10 +37,9 @@ def test_with_profits_pensions_are_said_to_move():
 
 def test_the_payout_funds_opening_surplus_is_stated():
     result, words, _ = told()
-    payout = assemble(SMALL).payout
     owed = result.tables["payout"]["mean_liabilities"][0]
     assert result.summary()["payout_capital"] == pytest.approx(owed * 0.03 / 0.97)
-    assert payout.opening.any() and "opens with a surplus" in words
+    assert assemble(SMALL).opening_pensions.any() and "opens with a surplus" in words
     assert "opens with a surplus" not in told(members__start="empty")[1]
 
 

@@ -6,25 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from nursery.analysis.collar import collar_notices
-from nursery.analysis.compare.cost import sponsor_cost, valuation_blocks
-from nursery.analysis.compare.footing import (
-    RIVALS,
-    closed_after,
-    common_models,
-    design_names,
-    last_entry,
-)
+from nursery.analysis.compare.basis import common_models, design_names, youngest_valued
+from nursery.analysis.compare.cost import market_values
 from nursery.analysis.compare.outcomes import common_welfare, real_world
-from nursery.analysis.compare.rivals import Rivals
-from nursery.analysis.compare.settings import rival_settings
-from nursery.analysis.quantiles import EXACT_UP_TO
+from nursery.analysis.compare.rivals import RIVALS, rival_plans, rival_terms, todays_funding
 from nursery.analysis.welfare import RISK_AVERSION, check_risk_aversion
-from nursery.engine.pricing import price_collar
+from nursery.designs import prepare
+from nursery.engine.design import Design
+from nursery.engine.quantiles import EXACT_UP_TO
 from nursery.errors import InputError
-from nursery.mechanisms.levelling.rules import Collar
-from nursery.plan.model import Model
+from nursery.plan.model import assemble
 from nursery.plan.schema import Plan, blamed_on
+from nursery.wording import listed, say
 
 
 @dataclass(frozen=True)
@@ -32,7 +25,7 @@ class Comparison:
     """The `plans` as they were run, then the three rivals. Money is in launch prices.
 
     designs  a row for each: the pension of the cohort aged `age` at launch, the cost and its risk
-    cohorts  by design and cohort: replacement rates and the certainty-equivalent pension
+    cohorts  by design and cohort: replacement rates, the certainty equivalent and the market value
     cost     by design and item: market values, for members who join up to `last_entry_year`
     top_ups  by design and year: what the sponsor has paid by then beyond the contributions
     rivals   the value used for each of the rivals' keys
@@ -64,7 +57,7 @@ class Comparison:
             "risk_aversion": self.risk_aversion,
             "payroll": self.payroll,
             "last_entry_year": self.last_entry_year,
-            "designs": self.designs.to_dict("records"),
+            "designs": [_nested(row) for row in self.designs.to_dict("records")],
             "cost": self.cost.to_dict("records"),
             "rivals": dict(self.rivals),
             "checks": {"ledger_error": self.ledger_error},
@@ -72,19 +65,32 @@ class Comparison:
         }
 
 
-def _plan_notices(
-    names: Sequence[str], models: Sequence[Model], collars: Sequence[Collar | None]
-) -> Iterator[str]:
-    """Each once, with the names of the plans that it concerns unless that is all of them."""
+def _nested(row: dict[Any, Any]) -> dict[str, Any]:
+    worst = {name: row.pop(f"worst_cohort_{name}") for name in ("age", "gain")}
+    return row | {"worst_cohort": worst}
+
+
+def _design_notices(names: Sequence[str], designs: Sequence[Design], plans: int) -> Iterator[str]:
+    """Each once, with the names of those that it concerns unless that is all of the `plans`."""
     concerned: dict[str, list[str]] = {}
-    for name, model, collar in zip(names, models, collars, strict=True):
-        for notice in (*model.notices, *(collar_notices(model, collar) if collar else ())):
-            concerned.setdefault(notice, []).append(name)
+    for at, (name, design) in enumerate(zip(names, designs, strict=True)):
+        for notice in design.notices():
+            if at < plans or notice not in design.model.notices:
+                concerned.setdefault(notice, []).append(name)
     for notice, who in concerned.items():
-        yield notice if len(who) >= len(names) else f"{', '.join(who)}: {notice}"
+        everyone = len(who) >= plans or who[0] in names[plans:]
+        yield notice if everyone else say("{names}: {notice}", names=listed(who), notice=notice)
 
 
-def _with_cost(designs: pd.DataFrame, kinds: list[str], cost: pd.DataFrame) -> pd.DataFrame:
+def _stacked(names: Sequence[str], tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    stacked = pd.concat(tables, ignore_index=True)
+    stacked.insert(
+        0, "design", [name for name, table in zip(names, tables, strict=True) for _ in table.index]
+    )
+    return stacked
+
+
+def _cost_columns(cost: pd.DataFrame) -> dict[str, Any]:
     columns: dict[str, Any] = {}
     for item in ("gross_cost", "net_cost"):
         rows = cost[cost["item"] == item].reset_index()
@@ -94,9 +100,9 @@ def _with_cost(designs: pd.DataFrame, kinds: list[str], cost: pd.DataFrame) -> p
             f"{item}_share": rows["share_of_payroll"],
             f"{item}_share_standard_error": rows["share_standard_error"],
         }
-    table = designs.assign(**columns)
-    table.insert(1, "kind", kinds)
-    return table
+    return columns | {
+        "opening_capital": cost.loc[cost["item"] == "opening_capital", "value"].to_numpy()
+    }
 
 
 def compare(
@@ -111,46 +117,65 @@ def compare(
     differ. `rivals` changes the rivals' terms by dotted key, as in {"db.accrual": "1%"}.
     `risk_aversion` is that of the certainty-equivalent pension.
     """
-    plans, settings = plans or (Plan(),), rival_settings(rivals or {})
+    plans = plans or (Plan(),)
     if not all(isinstance(plan, Plan) for plan in plans):
-        fix = "Pass each as an argument, as in compare(load_plan('a.toml'), load_plan('b.toml'))."
-        raise InputError("compare takes plans", fix)
+        fix = say(
+            "Pass each as an argument, as in compare(load_plan('a.toml'), load_plan('b.toml'))."
+        )
+        raise InputError(say("compare takes plans"), fix)
     check_risk_aversion(risk_aversion)
     own_names = design_names(plans)
     models, notices = common_models(plans, own_names)
-    first, last = models[0], last_entry(models)
-    closed = [closed_after(model, last) for model in models]
+    first = models[0]
+    others = rival_plans(first.plan, rivals or {}, todays_funding(plans))
+    models += [assemble(plan, first.store) for plan in others]
+    names, youngest = (*own_names, *(plan.name for plan in others)), youngest_valued(models)
     with blamed_on(first.plan):
-        if not closed[0].cohorts.salary[closed[0].cohorts.peopled].any():
+        if not first.cohorts.salary[
+            first.cohorts.has_members & (first.cohorts.age >= youngest)
+        ].any():
             raise InputError(
-                "no member who converts within the projection earns a salary to set costs against",
-                "Give the plan entrants, or raise simulation.years.",
+                say(
+                    "no member who converts within the projection earns a salary to set costs "
+                    "against"
+                ),
+                say("Give the plan entrants, or raise simulation.years."),
                 place="members.entrants",
             )
         welfares = common_welfare(models, risk_aversion)
-    others, names = Rivals.of(first, settings), (*own_names, *RIVALS.values())
-    collars = [price_collar(model, threads) for model in models]
-    cost = sponsor_cost(names, list(zip(closed, collars, strict=True)), others, threads)
-    outcomes = real_world(names, list(zip(welfares, collars, strict=True)), others, threads)
+    generations, simulation = welfares[0].generations, first.plan.simulation
+    designs = [prepare(model, threads=threads) for model in models]
+    closed = [d.on(d.model.admitting(d.model.cohorts.age >= youngest)) for d in designs]
+    deficit = 1 - todays_funding([*plans, *others])
+    values = market_values(names, closed, generations.ages, deficit, threads)
+    real = real_world(designs, welfares, threads)
 
-    notices += [*_plan_notices(own_names, models, collars), *others.notices(first)]
-    simulation, age = first.plan.simulation, welfares[0].generations.reference_age
-    if age != first.plan.members.entry_age:
-        notices.append(f"Nobody joins at launch, so the headline cohort is aged {age} then.")
+    notices += [*_design_notices(names, designs, len(plans)), *generations.headline_notices()]
+    if deficit:
+        notices.append(
+            say(
+                "Every design starts from today's assets, {funding:.0%} of what is owed. In one "
+                "that opens fully funded, the difference is the sponsor's opening capital.",
+                funding=1 - deficit,
+            )
+        )
     if simulation.scenarios > EXACT_UP_TO:
-        notices.append("Percentiles by cohort and by year are within 0.2 points of rank.")
+        notices.append(say("Percentiles by cohort and by year are within 0.2 points of rank."))
+    table = pd.DataFrame({"design": names, "kind": ["plan"] * len(plans) + list(RIVALS)})
+    table = table.join(pd.DataFrame(real.headlines)).assign(**_cost_columns(values.cost))
+    cohorts = [rows.assign(**more) for rows, more in zip(real.cohorts, values.cohorts, strict=True)]
     return Comparison(
-        plans=tuple(model.plan for model in models),
-        designs=_with_cost(outcomes.designs, ["plan"] * len(plans) + list(RIVALS), cost),
-        cohorts=outcomes.cohorts,
-        cost=cost,
-        top_ups=outcomes.top_ups,
-        rivals=others.terms,
-        age=age,
+        plans=tuple(model.plan for model in models[: len(plans)]),
+        designs=table.join(pd.DataFrame(real.over_cohorts)),
+        cohorts=_stacked(names, cohorts),
+        cost=values.cost,
+        top_ups=_stacked(names, real.top_ups),
+        rivals=rival_terms(designs[len(plans) :]),
+        age=generations.reference_age,
         risk_aversion=risk_aversion,
         payroll=first.cohorts.payroll,
-        last_entry_year=simulation.start_year + last,
-        valuation_scenarios=sum(block.scenarios for block in valuation_blocks(first)),
-        ledger_error=outcomes.ledger_error,
+        last_entry_year=simulation.start_year + first.plan.members.entry_age - youngest,
+        valuation_scenarios=values.scenarios,
+        ledger_error=real.ledger_error,
         notices=tuple(notices),
     )

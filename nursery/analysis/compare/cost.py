@@ -1,10 +1,13 @@
-"""The market value of the sponsor's cost, on risk-neutral paths that set no design's terms.
+"""Market values of the sponsor's cost and of each cohort's benefits, on paths that set no terms.
 
     gross cost = contributions + opening capital + top-ups + owed at the horizon
     net cost   = gross cost - surplus at the horizon
 
-The models admit only those who convert within the projection. So at the horizon nothing is owed
+The designs admit only those who convert within the projection. So at the horizon nothing is owed
 but pensions in payment, which have a market price, and no guarantee is left uncounted.
+
+Every design starts from today's assets. One that opens better funded has the difference as opening
+capital, and one that carries the deficit on pays it in top-ups. So it is counted once in each.
 """
 
 import functools
@@ -14,89 +17,85 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nursery.analysis.compare.funding import payroll
-from nursery.analysis.compare.rivals import Rivals
-from nursery.analysis.compare.runs import Run, plan_run
-from nursery.analysis.fairness.estimates import Controlled, by_replicate, standard_error
-from nursery.arrays import FloatArray
+from nursery.analysis.fairness.accounts import cohort_lines
+from nursery.analysis.fairness.values import BlockValues, launch_ages, value_outcome
+from nursery.arrays import FloatArray, IntArray
 from nursery.engine import ledger
-from nursery.engine.draws import Block, Stream, blocks, draw_paths, payout_normals
-from nursery.engine.pricing import MarketGains
-from nursery.engine.projection import project_on
+from nursery.engine.design import Design
+from nursery.engine.draws import FEWEST_VALUED, Block, draw, valuation_blocks
+from nursery.engine.estimates import Controlled, by_replicate, standard_error
+from nursery.engine.outcome import SPONSOR, Detail, Outcome, Wanted
 from nursery.engine.workers import each
-from nursery.market.paths import Paths
-from nursery.mechanisms.levelling.pricing import REPLICATE
-from nursery.mechanisms.levelling.rules import Levelling
-from nursery.plan.model import Model
-from nursery.plan.scenarios.sources import pricing_half
+from nursery.plan.store import Store
+from nursery.wording import say
 
 PAYMENTS = ("contributions", "opening_capital", "top_ups", "owed_at_horizon")
 ITEMS = (*PAYMENTS, "gross_cost", "surplus_at_horizon", "net_cost")
-FEWEST, MOST = 8 * REPLICATE, 400 * REPLICATE
 
 
 @dataclass(frozen=True)
 class Valued:
-    """`amounts` are [design, (payroll, *PAYMENTS, surplus), replicate].
+    """One design in one block. `amounts` are [(payroll, *PAYMENTS, surplus), replicate].
 
-    `transfers` holds each plan's payments into its buffer, by account, beside that account's
-    market gains.
+    `settled` holds the payments into its surplus by account, beside that account's market gains.
     """
 
     amounts: FloatArray
-    transfers: list[Controlled]
+    settled: Controlled | None
+    cohorts: BlockValues
 
 
-def _amounts(model: Model, paths: Paths, run: Run) -> FloatArray:
-    deflator = paths.deflator
-    salaries, left = (payroll(model, paths) * deflator[:-1]).sum(0), run.left * deflator[-2]
+def _valued(design: Design, outcome: Outcome, deficit: float) -> Valued:
+    cohorts, paths, values = design.model.cohorts, outcome.paths, outcome.values
+    assert values is not None
+    deflator, years = paths.deflator, slice(paths.years)
+    pay, nothing = (paths.wages * paths.prices * deflator)[years], np.zeros(paths.scenarios)
+    planned = [f.worth(deflator).sum(0) for f in outcome.flows if f.payer == SPONSOR and f.planned]
+    released = [f.worth(deflator).sum(0) for f in outcome.flows if f.receiver == SPONSOR]
+    left = sum((fund.left(deflator) for fund in outcome.sponsored), nothing)
     amounts = [
-        salaries,
-        model.plan.members.contribution_rate * salaries,
-        np.full_like(left, run.capital),
-        (run.top_ups * deflator).sum(0),
+        cohorts.total(cohorts.salary)[years] @ pay,
+        sum(planned, cohorts.total(cohorts.contributions)[years] @ pay),
+        nothing
+        + deficit * design.model.opening_liability
+        + sum(f.capital for f in outcome.sponsored),
+        outcome.calls(to_last_valuation=True).by_year(deflator).sum(0),
         np.maximum(-left, 0),
-        np.maximum(left, 0) - run.windfall,
+        sum(released, np.maximum(left, 0) - values.windfall),
     ]
-    return by_replicate(np.array(amounts))
+    settled = None
+    if values.settled is not None:
+        settled = Controlled.of(values.settled, values.control[: len(values.settled)])
+    return Valued(by_replicate(np.array(amounts)), settled, value_outcome(design, outcome, False))
 
 
-def _value_block(plans: Sequence[tuple[Model, Levelling]], rivals: Rivals, block: Block) -> Valued:
-    first = plans[0][0]
-    shared = draw_paths(first, block, first.years)
-    amounts, transfers = [], []
-    for model, levelling in plans:
-        cohorts = model.cohorts
-        paths = shared if model is first else draw_paths(model, block, model.years)
-        gains = MarketGains(len(cohorts.age), paths)
-        normals = payout_normals(model, block, model.years)
-        projection = project_on(model, levelling, paths, normals, gains)
-        ledger.check(model, projection)
-        amounts.append(_amounts(model, paths, plan_run(projection)))
-        due = slice(len(projection.buffer.levelled))
-        heads = cohorts.converting[due].sum(1, keepdims=True)
-        given = projection.accounts.balance[due] - projection.buffer.levelled
-        given *= heads * paths.deflator[cohorts.conversion_year[due]]
-        transfers.append(Controlled.of(given, heads * gains.total[due]))
-    normals = payout_normals(first, block, first.years)
-    amounts += [_amounts(first, shared, run) for run in rivals.run(first, shared, normals)]
-    return Valued(np.array(amounts), transfers)
+def _value_block(designs: Sequence[Design], deficit: float, block: Block) -> list[Valued]:
+    store, valued = Store(), []
+    for design in designs:
+        outcome = design.project(
+            draw(design.model, block, store=store), Wanted(Detail.SPONSOR, True)
+        )
+        ledger.check(outcome)
+        valued.append(_valued(design, outcome, deficit))
+    return valued
 
 
-def valuation_blocks(model: Model) -> list[Block]:
-    """Half as many paths as the plan has scenarios, from `FEWEST` to `MOST`, if a set has them."""
-    simulation, given = model.plan.simulation, model.scenarios.risk_neutral
-    count = min(
-        max(simulation.scenarios // 2, FEWEST), pricing_half(given) if given else MOST, MOST
-    )
-    return blocks(simulation.seed, Stream.VALUATION, count)
-
-
-def _rows(name: str, amounts: FloatArray) -> pd.DataFrame:
-    salaries, *payments, surplus = amounts
+def _items(design: Design, done: Sequence[Valued]) -> tuple[FloatArray, FloatArray]:
+    """Payroll [replicate], and the `ITEMS` [item, replicate]."""
+    salaries, *payments, surplus = np.hstack([block.amounts for block in done])
+    if settled := [block.settled for block in done if block.settled]:
+        cohorts, joined = design.model.cohorts, Controlled.join(settled)
+        paid = cohorts.converting.sum(1) * cohorts.schedule.sum(1)
+        surplus = surplus - joined.noise(paid[: len(joined.value)]).sum(0)
     gross = np.sum(payments, axis=0)
     values = np.array([*payments, gross, surplus, gross - surplus])
     values[np.abs(values).max(1) < 1e-12 * salaries.mean()] = 0
+    return salaries, values
+
+
+def _cost_rows(
+    name: str, salaries: FloatArray, values: FloatArray, first: FloatArray
+) -> pd.DataFrame:
     share = values.mean(1) / salaries.mean()
     columns = {
         "value": values.mean(1),
@@ -105,22 +104,51 @@ def _rows(name: str, amounts: FloatArray) -> pd.DataFrame:
         "share_standard_error": (
             standard_error(values - share[:, None] * salaries) / salaries.mean()
         ).round(14),
+        "change": (values - first).mean(1),
+        "change_standard_error": standard_error(values - first),
     }
     return pd.DataFrame({"design": name, "item": ITEMS, **columns})
 
 
-def sponsor_cost(
+def _benefits(design: Design, done: Sequence[Valued], ages: IntArray) -> FloatArray:
+    """[cohort, replicate]: the market value of all that its members receive."""
+    lines, _ = cohort_lines(design, [block.cohorts for block in done])
+    return np.asarray((lines["contributions"] + lines["net"])[launch_ages(design.model)[0] - ages])
+
+
+@dataclass(frozen=True)
+class MarketValues:
+    """`cost` has a row for each design and each of `ITEMS`; a share is of the value of salaries.
+
+    `cohorts` holds, for each design, columns by cohort. A change is from the first design.
+    """
+
+    cost: pd.DataFrame
+    cohorts: list[dict[str, FloatArray]]
+    scenarios: int
+
+
+def market_values(
     names: Sequence[str],
-    plans: Sequence[tuple[Model, Levelling]],
-    rivals: Rivals,
+    designs: Sequence[Design],
+    ages: IntArray,
+    deficit: float,
     threads: int | None,
-) -> pd.DataFrame:
-    """A row for each design and each of `ITEMS`. A share is of the market value of salaries."""
-    work = functools.partial(_value_block, plans, rivals)
-    done = list(each(work, valuation_blocks(plans[0][0]), "Valuing the sponsor's cost", threads))
-    amounts = np.concatenate([block.amounts for block in done], axis=-1)
-    for design, (model, _) in enumerate(plans):
-        transfers = Controlled.join([block.transfers[design] for block in done])
-        paid = model.cohorts.converting.sum(1) * model.cohorts.schedule.sum(1)
-        amounts[design, -1] -= transfers.noise(paid[: len(transfers.value)]).sum(0)
-    return pd.concat(map(_rows, names, amounts), ignore_index=True)
+) -> MarketValues:
+    """For the cohorts of `ages`. The share `deficit` of what is owed at launch is unfunded."""
+    todo = valuation_blocks(designs[0].model, least=FEWEST_VALUED)
+    work = functools.partial(_value_block, designs, deficit)
+    done = list(zip(*each(work, todo, say("Valuing the sponsor's cost"), threads), strict=True))
+    items = [_items(*pair) for pair in zip(designs, done, strict=True)]
+    benefits = [_benefits(*pair, ages) for pair in zip(designs, done, strict=True)]
+    cost = [_cost_rows(name, *own, items[0][1]) for name, own in zip(names, items, strict=True)]
+    cohorts = [
+        {
+            "market_value": values.mean(1),
+            "market_value_standard_error": standard_error(values),
+            "market_value_change": (values - benefits[0]).mean(1),
+            "market_value_change_standard_error": standard_error(values - benefits[0]),
+        }
+        for values in benefits
+    ]
+    return MarketValues(pd.concat(cost, ignore_index=True), cohorts, sum(b.scenarios for b in todo))

@@ -1,101 +1,58 @@
-"""The three rivals, with their terms worked out for the first plan's members and market."""
+"""The built-in rivals: the first plan's members and market, in three other designs."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
+from pydantic.fields import FieldInfo
 
-from nursery.analysis.compare.cash_balance import CashBalance, opening_rate
-from nursery.analysis.compare.db import DefinedBenefit
-from nursery.analysis.compare.dc import IndividualDc
-from nursery.analysis.compare.funding import SponsoredFund
-from nursery.analysis.compare.runs import Run
-from nursery.analysis.compare.settings import RivalSettings
-from nursery.arrays import FloatArray
+from nursery.engine.design import Design
+from nursery.engine.generations import Generations
 from nursery.errors import InputError
-from nursery.market.paths import Paths
-from nursery.mechanisms.lifecycle import fixed_path
-from nursery.mechanisms.payout.fund import LONGEVITY
-from nursery.parameters import Schedule
-from nursery.plan.model import Model
+from nursery.plan.designs import DESIGNS
+from nursery.plan.messages import unknown_key
+from nursery.plan.schema import Plan, plan_keys
+from nursery.wording import listed, say
+
+RIVALS = {"dc": "dc", "cash_balance": "cash-balance", "db": "db"}
+"""By its `kind` in a comparison, each rival's design."""
+_SECTIONS = ("dc.", "cash_balance.", "db.", "fund.")
+_FUNDING = "fund.opening_funding"
 
 
-def _usual_portfolio(model: Model) -> dict[str, float]:
-    """30% equities, 15% foreign bonds and 55% ten-year bonds; cash for what the market lacks."""
-    offered = [asset for asset in model.market.assets if asset not in model.scenarios.lacking]
-    equities = [asset for asset in offered if "equity" in asset]
-    bonds = sorted(
-        (asset for asset in offered if asset.startswith("bond_")),
-        key=lambda asset: abs(int(asset.removeprefix("bond_")) - 10),
-    )
-    weights = dict.fromkeys(bonds[:1], 0.55) | {"foreign_bonds": 0.15}
-    weights |= {asset: 0.3 / len(equities) for asset in equities}
-    return {asset: share for asset, share in weights.items() if asset in offered}
+def rival_keys() -> dict[str, FieldInfo]:
+    return {key: field for key, field in plan_keys().items() if key.startswith(_SECTIONS)}
 
 
-def _held(model: Model, weights: Mapping[str, Schedule], key: str) -> FloatArray:
-    """[age, asset], with the rest in cash."""
+def todays_funding(plans: Sequence[Plan]) -> float:
+    """What there is at launch, over what is owed: that of the first plan that states it."""
+    return next((p.fund.opening_funding for p in plans if p.fund.opening_funding != 1), 1.0)
+
+
+def rival_plans(first: Plan, keys: Mapping[str, Any], funding: float = 1.0) -> list[Plan]:
+    """With the terms `keys`, such as {"db.accrual": "1%"}. Their funds open at `funding`."""
+    for key in keys:
+        if key not in (known := rival_keys()):
+            guess = unknown_key(str(key), known).fix
+            fix = guess if "?" in guess else say("The rivals' keys are {keys}.", keys=listed(known))
+            raise InputError(say("the rivals have no such key"), fix, place=str(key))
+    keys = {_FUNDING: funding, **keys}
     try:
-        held = fixed_path(dict(weights), model.market.assets, model.glide.ages).weights
+        return [
+            first.as_design(
+                design, {k: v for k, v in keys.items() if k.startswith(DESIGNS[design].keys)}
+            )
+            for design in RIVALS.values()
+        ]
     except InputError as error:
-        raise InputError(error.cause, error.fix, place=key) from None
-    for asset in model.scenarios.lacking:
-        if held[:, model.market.assets.index(asset)].any():
-            raise InputError(
-                f"the scenarios have no returns for {asset}", "Leave it out.", place=key
-            )
-    return held
+        raise InputError(error.cause, error.fix, place=error.place) from None
 
 
-@dataclass(frozen=True)
-class Rivals:
-    """`terms` holds the value used for every key that has an effect."""
-
-    dc: IndividualDc
-    cash_balance: CashBalance
-    db: DefinedBenefit
-    fund: SponsoredFund
-    terms: dict[str, Any]
-
-    @classmethod
-    def of(cls, model: Model, settings: RivalSettings) -> "Rivals":
-        dc, cash, fund = settings.dc, settings.cash_balance, settings.fund
-        glide = (
-            model.glide.weights if dc.weights is None else _held(model, dc.weights, "dc.weights")
-        )
-        loading = model.plan.conversion.risk_margin if dc.loading == "plan" else dc.loading
-        rate = opening_rate(model) if cash.conversion_rate == "opening" else cash.conversion_rate
-        db = DefinedBenefit.of(
-            model, None if settings.db.accrual == "matched" else settings.db.accrual
-        )
-        portfolio = _usual_portfolio(model) if fund.weights is None else fund.weights
-
-        terms = {f"{name}.{key}": value for name, part in settings for key, value in part}
-        terms |= {"dc.loading": loading, "cash_balance.conversion_rate": rate}
-        terms |= {"db.accrual": db.accrual, "fund.weights": portfolio}
-        return cls(
-            IndividualDc(glide, dc.extra_cost, dc.payout == "drawdown", loading),
-            CashBalance(cash.credit_maturity, cash.credit_floor, rate)
-            if cash.credit == "yield"
-            else CashBalance(None, cash.credit, rate),
-            db,
-            SponsoredFund(_held(model, portfolio, "fund.weights")[0], fund.recovery_years),
-            {key: value for key, value in terms.items() if key not in settings.unused()},
-        )
-
-    def run(self, model: Model, paths: Paths, normals: FloatArray) -> list[Run]:
-        """DC, cash balance and DB. `normals` are the payout fund's, so longevity is the plan's."""
-        walk = np.vstack([np.zeros(paths.scenarios), normals[:, LONGEVITY].cumsum(0)])
-        trend = np.clip(walk / model.payout.tables.reach[: len(walk), None], -1, 1)
-        promises = [self.cash_balance.promise(model, paths), self.db.promise(model, paths)]
-        return [self.dc.run(model, paths, trend), *self.fund.run(model, paths, trend, promises)]
-
-    def notices(self, model: Model) -> Iterator[str]:
-        if self.dc.drawdown:
-            conversion = model.plan.conversion
-            yield (
-                f"DC drawdown runs out at {conversion.horizon_age_male} for men and "
-                f"{conversion.horizon_age_female} for women. Its certainty equivalent counts "
-                "neither the loss to those who live longer nor the larger bequests."
-            )
+def rival_terms(rivals: Sequence[Design]) -> dict[str, Any]:
+    """The value used for every key that has an effect."""
+    terms = {}
+    for rival in rivals:
+        plan, worked_out = rival.model.plan, rival.terms(Generations.of(rival.model))
+        for key in rival_keys().keys() - plan.unused().keys():
+            section, _, name = key.partition(".")
+            terms[key] = worked_out.get(key, getattr(getattr(plan, section), name))
+    return {key: terms[key] for key in rival_keys() if key in terms}

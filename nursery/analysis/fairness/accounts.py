@@ -7,30 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nursery.analysis.fairness.estimates import Controlled, standard_error
-from nursery.analysis.fairness.pricing_error import cohort_pricing_errors
-from nursery.analysis.fairness.values import Values, launch_ages, value_block
-from nursery.analysis.generations import Generations
-from nursery.arrays import FloatArray
+from nursery.analysis.fairness.values import BlockValues, launch_ages, value_block
+from nursery.arrays import BoolArray, FloatArray
 from nursery.engine import ledger
-from nursery.engine.draws import Block, Stream, blocks
-from nursery.engine.pricing import Sample
+from nursery.engine.design import Design
+from nursery.engine.draws import Block, valuation_blocks
+from nursery.engine.estimates import REPLICATE, Controlled, standard_error
+from nursery.engine.generations import Generations
+from nursery.engine.outcome import MEMBERS, Detail
 from nursery.engine.workers import each
-from nursery.mechanisms.levelling.pricing import REPLICATE
-from nursery.mechanisms.levelling.rules import Levelling
-from nursery.plan.model import Model
-from nursery.plan.scenarios.sources import pricing_half
-
-LINES = ("levelling", "lending", "risk_margin", "with_profits", "costs")
-PARTIES = {
-    "members": (*LINES, "longevity"),
-    "buffer": ("buffer_left",),
-    "payout": ("payout_left",),
-    "sponsor": ("buffer_capital", "buffer_top_ups", "payout_capital", "payout_top_ups"),
-    "managers": ("account_costs", "payout_costs"),
-}
-FEWEST, USUAL, MOST = 8 * REPLICATE, 30 * REPLICATE, 400 * REPLICATE
-"""Valuation paths. A standard error from fewer than eight replicates would be a guess."""
+from nursery.wording import say
 
 
 @dataclass(frozen=True)
@@ -40,6 +26,7 @@ class GenerationalAccounts:
     cohorts        those whose members all convert within the projection, oldest first
     other_cohorts  those "open" at the horizon, and those "retired" at launch who share in profits
     parties        each party's items, and its "total"
+    transfer       the line that says whether a cohort is treated fairly, if the design has one
     margin         the standard errors within which every cohort's true value lies, 99 times in 100
     replicates     each item of `parties`, and the totals that welfare needs, by replicate
     """
@@ -47,6 +34,7 @@ class GenerationalAccounts:
     cohorts: pd.DataFrame
     other_cohorts: pd.DataFrame
     parties: pd.DataFrame
+    transfer: str | None
     zero_sum_error: float
     scenarios: int
     margin: float
@@ -54,34 +42,33 @@ class GenerationalAccounts:
 
     @property
     def unfair(self) -> pd.DataFrame:
-        """The `cohorts` whose levelling is not zero within sampling error, nor negligible."""
-        table = self.cohorts
-        error = self.margin * table["levelling_standard_error"]
-        return table[table["levelling"].abs() > error.clip(lower=1e-4 * table["contributions"])]
+        """The `cohorts` whose transfer is not zero within sampling error, nor negligible."""
+        table, line = self.cohorts, self.transfer
+        if line is None:
+            return table[:0]
+        error = self.margin * table[f"{line}_standard_error"]
+        return table[table[line].abs() > error.clip(lower=1e-4 * table["contributions"])]
 
 
-def valuation_blocks(model: Model, scenarios: int | None = None) -> list[Block]:
-    """By default half as many paths as the plan has scenarios, from `USUAL` to `MOST`.
-
-    A set from a file gives no more than the half that pricing leaves.
-    """
-    simulation = model.plan.simulation
-    count = min(max(simulation.scenarios // 2, USUAL), MOST) if scenarios is None else scenarios
-    if source := model.scenarios.risk_neutral:
-        count = min(count, pricing_half(source))
-    return blocks(simulation.seed, Stream.VALUATION, max(count, FEWEST))
-
-
-def _joined(parts: Sequence[dict[str, FloatArray]]) -> dict[str, FloatArray]:
-    return {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
+def cohort_lines(
+    design: Design, done: Sequence[BlockValues]
+) -> tuple[dict[str, FloatArray], FloatArray]:
+    """The blocks' lines [launch age, replicate], and the noise that the control took out."""
+    lines = {name: np.hstack([block.lines[name] for block in done]) for name in done[0].lines}
+    transfers = Controlled.join([block.transfers for block in done])
+    noise = transfers.noise(lines["contributions"].mean(1))
+    if design.transfer:
+        lines[design.transfer] = transfers.value - noise
+    lines["net"] -= noise
+    return lines, noise
 
 
-def _imbalance(lines: dict[str, FloatArray], others: dict[str, FloatArray]) -> float:
+def _imbalance(design: Design, lines: dict[str, FloatArray], others: list[FloatArray]) -> float:
     """The largest gap in any replicate: between the parties, or within a cohort's split."""
-    between = lines["net"].sum(0) + np.sum(list(others.values()), axis=0)
-    within = lines["net"] - np.sum([lines[name] for name in LINES], axis=0)
-    size = lines["contributions"].sum(0) + np.abs(list(others.values())).sum(0)
-    return float((np.abs(np.vstack([between, within])) / np.maximum(size, 1e-300)).max())
+    gaps = [*(lines["net"] - np.sum([lines[name] for name in design.lines], axis=0))]
+    gaps += [lines["net"].sum(0) + np.sum(others, axis=0)] if others else []
+    size = lines["contributions"].sum(0) + np.abs(others).sum(0)
+    return float((np.abs(gaps) / np.maximum(size, 1e-300)).max())
 
 
 def _estimate(replicates: FloatArray, size: FloatArray | float) -> tuple[FloatArray, FloatArray]:
@@ -91,25 +78,32 @@ def _estimate(replicates: FloatArray, size: FloatArray | float) -> tuple[FloatAr
     return np.where(real, mean, 0.0), np.where(real, error, 0.0)
 
 
-def _cohort_table(model: Model, lines: dict[str, FloatArray], pricing: FloatArray) -> pd.DataFrame:
-    ages, paid = launch_ages(model), lines["contributions"].mean(1)
-    table = {"age": ages, "birth_year": model.plan.simulation.start_year - ages}
+def _cohort_table(
+    design: Design, lines: dict[str, FloatArray], pricing: FloatArray
+) -> pd.DataFrame:
+    ages, paid = launch_ages(design.model), lines["contributions"].mean(1)
+    table = {"age": ages, "birth_year": design.model.plan.simulation.start_year - ages}
     columns: dict[str, FloatArray] = {"contributions": paid}
-    for name in (*LINES, "net", "subsidies_cut"):
-        value, error = _estimate(lines[name], paid)
-        if name in ("levelling", "net"):
-            error = np.hypot(error, standard_error(pricing))
-        columns |= {name: value, f"{name}_standard_error": error}
+    for name in dict.fromkeys((*design.lines, "net", *lines)):
+        if name not in ("contributions", "pensions"):
+            value, error = _estimate(lines[name], paid)
+            if name in (design.transfer, "net"):
+                error = np.hypot(error, standard_error(pricing))
+            columns |= {name: value, f"{name}_standard_error": error}
     return pd.DataFrame({**table, **columns})
 
 
-def _party_table(items: dict[str, FloatArray], pricing: float, size: float) -> pd.DataFrame:
+def _party_table(
+    design: Design, items: dict[tuple[str, str], FloatArray], pricing: float, size: float
+) -> pd.DataFrame:
     rows = []
-    for party, names in PARTIES.items():
-        total = np.sum([items[name] for name in names], axis=0)
-        for item, replicates in [*((name, items[name]) for name in names), ("total", total)]:
+    for party in dict.fromkeys(party for party, _ in items):
+        own = {item: values for (whose, item), values in items.items() if whose == party}
+        for item, replicates in [*own.items(), ("total", np.sum(list(own.values()), axis=0))]:
             value, error = map(float, _estimate(replicates, size))
-            priced = party == "buffer" or (party == "members" and item in ("levelling", "total"))
+            priced = party == design.backer or (
+                party == MEMBERS and item in (design.transfer, "total")
+            )
             rows.append((party, item, value, float(np.hypot(error, pricing * priced))))
     return pd.DataFrame(rows, columns=["party", "item", "value", "standard_error"])
 
@@ -122,52 +116,70 @@ def _margin(cohorts: int, valuation: int, pricing: FloatArray) -> float:
     return float(stdtrit(replicates - 1, 1 - 0.005 / cohorts))
 
 
-def add_up(model: Model, done: Sequence[Values], pricing: FloatArray) -> GenerationalAccounts:
-    """The accounts from valued blocks, and `pricing` errors [launch age, pricing replicate]."""
-    lines, others = _joined([v.cohorts for v in done]), _joined([v.others for v in done])
-    levelling, paid = Controlled.join([v.levelling for v in done]), lines["contributions"].mean(1)
-    # The buffer is the other side of every transfer, so the same control serves it.
-    noise = levelling.noise(paid)
-    lines["levelling"] = levelling.value - noise
-    lines["net"] -= noise
-    others["buffer_left"] += noise.sum(0)
+def _pricing_errors(design: Design) -> FloatArray:
+    """[launch age, pricing replicate], for whole cohorts; zero unless a term was solved for."""
+    model, ages, errors = design.model, launch_ages(design.model), design.pricing_errors()
+    if errors is None:
+        return np.zeros((len(ages), 2))
+    due, cohorts = model.cohorts.converted_within(model.years), model.cohorts
+    heads = (ages[:, None] == cohorts.age[:due]) * cohorts.converting[:due].sum(1)
+    return np.asarray(np.einsum("ca,ar->cr", heads, errors[:due]))
 
-    table, ages = _cohort_table(model, lines, pricing), launch_ages(model)
-    complete = np.isin(ages, Generations.of(model).ages)
-    rest = table[~complete & ((paid > 0) | lines["with_profits"].any(1))].reset_index(drop=True)
+
+def _sharing(design: Design, lines: dict[str, FloatArray]) -> BoolArray:
+    """By launch age, whether it has pensions at launch that may change."""
+    model, changing = design.model, "with_profits" in lines and lines["with_profits"].any()
+    retired = [model.annuities.groups[slot].age for slot in np.flatnonzero(model.opening_pensions)]
+    return np.asarray(np.isin(launch_ages(model), retired) & changing)
+
+
+def add_up(design: Design, done: Sequence[BlockValues]) -> GenerationalAccounts:
+    """The accounts from valued blocks. The parties are there if the blocks valued them."""
+    (lines, noise), pricing = cohort_lines(design, done), _pricing_errors(design)
+    others = {key: np.hstack([block.parties[key] for block in done]) for key in done[0].parties}
+    if others and (backer := design.backer):
+        # The fund is the other side of every transfer, so the same control serves it.
+        others[backer, f"{backer}_left"] += noise.sum(0)
+
+    table, paid = _cohort_table(design, lines, pricing), lines["contributions"].mean(1)
+    complete = np.isin(launch_ages(design.model), Generations.of(design.model).ages)
+    rest = table[~complete & ((paid > 0) | _sharing(design, lines))].reset_index(drop=True)
     rest.insert(2, "status", np.where(rest["contributions"] > 0, "open", "retired"))
-    items = {name: lines[name].sum(0) for name in LINES} | others
+    items = {(MEMBERS, name): lines[name].sum(0) for name in design.lines} | others
     totals = {
         "pensions": lines["pensions"][complete].sum(0),
-        "open_levelling": lines["levelling"][~complete].sum(0),
+        "open_transfers": lines[design.transfer or "net"][~complete].sum(0),
     }
     return GenerationalAccounts(
         cohorts=table[complete].reset_index(drop=True),
         other_cohorts=rest,
-        parties=_party_table(items, float(standard_error(pricing.sum(0))), float(paid.sum())),
-        zero_sum_error=_imbalance(lines, others),
+        parties=_party_table(
+            design, items, float(standard_error(pricing.sum(0))), float(paid.sum())
+        ),
+        transfer=design.transfer,
+        zero_sum_error=_imbalance(design, lines, list(others.values())),
         scenarios=noise.shape[1] * REPLICATE,
         margin=_margin(int(complete.sum()), noise.shape[1], pricing),
-        replicates=items | totals,
+        replicates={item: values for (_, item), values in items.items()} | totals,
     )
 
 
 def generational_accounts(
-    model: Model,
-    levelling: Levelling,
-    sample: Sample | None,
-    scenarios: int | None = None,
+    design: Design,
+    todo: list[Block] | None = None,
+    detail: Detail = Detail.ALL,
     threads: int | None = None,
 ) -> GenerationalAccounts:
-    """Value an assembled plan whose levelling is already set, on `sample` if it is a collar.
+    """Value a design on risk-neutral paths that did not set its terms.
 
-    `scenarios` are risk-neutral paths independent of that sample; at least `FEWEST` are used. A
-    fair collar's standard errors include the error in pricing it.
+    The standard errors include the error in pricing, if the design was prepared to be valued. With
+    less than all `detail`, only the cohorts are valued.
     """
-    pricing = cohort_pricing_errors(model, levelling, sample)
-    work = functools.partial(value_block, model, levelling)
-    done = list(each(work, valuation_blocks(model, scenarios), "Valuing the cohorts", threads))
-    accounts = add_up(model, done, pricing)
+    work, todo = (
+        functools.partial(value_block, design, detail),
+        todo or valuation_blocks(design.model),
+    )
+    accounts = add_up(design, list(each(work, todo, say("Valuing the cohorts"), threads)))
     if not accounts.zero_sum_error <= ledger.TOLERANCE:
         raise ledger.LedgerError(f"the parties' values are out by {accounts.zero_sum_error:.3g}")
     return accounts

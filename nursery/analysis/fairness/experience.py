@@ -6,100 +6,83 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nursery.analysis.collar import unlevelled
-from nursery.analysis.fairness.designs import Designs
-from nursery.analysis.fairness.funded import FundedStatus, LockedIn, launch_target
-from nursery.analysis.fairness.gains import Gains, batch_sums
+from nursery.analysis.fairness.funded import funded_table, launch_target, locked_in, measured_dates
+from nursery.analysis.fairness.gains import Gains
 from nursery.analysis.fairness.spread import compared_cohorts, gaps, spread_table
-from nursery.analysis.quantiles import Spread
 from nursery.analysis.welfare import LEAST_SHARE, UtilitySums, Welfare
-from nursery.arrays import FloatArray
+from nursery.designs import prepare
 from nursery.engine import ledger
-from nursery.engine.draws import Block, Stream, blocks, draw_paths, payout_normals
-from nursery.engine.projection import project_on
+from nursery.engine.design import Design, Results, Steps
+from nursery.engine.draws import Block, draw, projection_blocks
+from nursery.engine.outcome import Benefits, Detail, Outcome, Wanted
+from nursery.engine.tally import Reduced, Tally
 from nursery.engine.workers import each, one_blas_thread
-from nursery.mechanisms.levelling.rules import Levelling
+from nursery.plan.model import assemble
+from nursery.wording import say
 
 
 @dataclass(frozen=True)
 class Experience:
-    """`cuts` has each cohort's chance of a cut subsidy, and a member's mean loss in launch prices.
-
-    `floored` is the largest chance, in any cohort, of a pension too small for utility to count.
-    """
+    """`floored` is any cohort's largest chance of a pension too small for utility to count."""
 
     gains: Gains
     spread: pd.DataFrame
     funded: pd.DataFrame
     target: float
-    cuts: pd.DataFrame
     floored: float
+    own: Results
 
 
-@dataclass(frozen=True)
-class _Lived:
-    utility: UtilitySums
-    sums: dict[str, FloatArray]
-    gaps: FloatArray
-    rates: FloatArray
-
-
-def _live(welfare: Welfare, designs: Designs, levelling: Levelling, block: Block) -> _Lived:
-    generations, model = welfare.generations, welfare.generations.model
-    paths = draw_paths(model, block, model.years)
-    locked = LockedIn(generations, paths, [])
-    projection = project_on(
-        model, levelling, paths, payout_normals(model, block, model.years), locked
-    )
-    ledger.check(model, projection)
-    buffer, rate = projection.buffer, projection.payout.conversion_rate
-    plain = unlevelled(model, projection.accounts)
-    utilities = designs.utilities(welfare, projection, plain)
-    rates = [
-        generations.replacement_rate(generations.pension(balance, rate, paths), paths)
-        for balance in (buffer.levelled, plain)
+def _block(
+    design: Design, steps: Steps, dc: Design | None, welfare: Welfare, target: float, block: Block
+) -> tuple[UtilitySums, Reduced]:
+    generations, scenarios = welfare.generations, draw(design.model, block)
+    outcome = design.project(scenarios, Wanted(balances_on=measured_dates(design.model)))
+    ledger.check(outcome)
+    paths, several = outcome.paths, [*steps.benefits(outcome)]
+    several += [dc.project(scenarios, Wanted(Detail.BENEFITS)).benefits] if dc else []
+    paid = [each for each in (outcome.benefits, design.unlevelled(outcome)) if each]
+    rates = [generations.replacement_rate(generations.pension(each, paths), paths) for each in paid]
+    least = np.min([welfare.relative(each, paths) for each in paid], axis=(0, 2))
+    saving = [
+        locked_in(generations, design.margin, paths, *held) for held in outcome.balances.items()
     ]
-    least = generations.real(np.minimum(plain, buffer.levelled), paths)[:, None] * rate
+    status, compared = np.vstack([*saving, *rates]) / target, compared_cohorts(generations)
     sums = {
-        "batches": batch_sums(utilities),
-        "counts": batch_sums(np.ones(paths.scenarios)),
-        "was_cut": generations.average((buffer.cut > 0).sum(1)),
-        "cut": generations.average(generations.real(buffer.cut, paths).sum(1)),
-        "floored": generations.average((welfare.relative(least).min(1) < LEAST_SHARE).sum(1)),
+        "negligible": generations.average((least < LEAST_SHARE).sum(1)),
+        "below_target": (status < 1 - 1e-9).sum(1),
+        "has_balances": np.asarray(float(bool(saving))),
     }
-    compared = compared_cohorts(generations)
-    apart = np.vstack([gaps(by_cohort[compared]) for by_cohort in rates])
-    return _Lived(UtilitySums.of(*utilities), sums, apart, np.vstack([*locked.rates, *rates]))
+    fans = {"gaps": np.vstack([gaps(by_cohort[compared]) for by_cohort in rates]), "status": status}
+    reduced = Reduced(sums, fans) | design.reduce(outcome, generations)
+    return UtilitySums.of(*welfare.utilities(several, paths)), reduced
+
+
+def _own_benefits(outcome: Outcome) -> list[Benefits]:
+    return [outcome.benefits]
 
 
 def experience(
-    welfare: Welfare,
-    designs: Designs,
-    levelling: Levelling,
-    target: float | None,
-    threads: int | None = None,
+    design: Design, welfare: Welfare, target: float | None, threads: int | None = None
 ) -> Experience:
-    generations, model = welfare.generations, welfare.generations.model
-    seed, scenarios = model.plan.simulation.seed, model.plan.simulation.scenarios
+    """A design with no steps of its own is set against individual DC with no annuity margin."""
+    generations, model, steps, dc = welfare.generations, design.model, design.steps(), None
+    if steps is None:
+        dc = prepare(assemble(model.plan.as_design("dc", {"dc.loading": 0}), model.store))
+        steps = Steps(_own_benefits, {"all": (0, 1)})
     if target is None:
         with one_blas_thread():
-            target = launch_target(generations)
-    work = functools.partial(_live, welfare, designs, levelling)
-    spread, funded = Spread(), FundedStatus(generations, target)
-    utility: UtilitySums | None = None
-    sums: dict[str, FloatArray] = {}
-    for lived in each(work, blocks(seed, Stream.PROJECTION, scenarios), "Projecting", threads):
-        utility = utility + lived.utility if utility else lived.utility
-        sums = {name: sums.get(name, 0) + amount for name, amount in lived.sums.items()}
-        spread.add(lived.gaps)
-        funded.add(lived.rates)
-    assert utility is not None
-    cuts = {"chance_of_cut": sums["was_cut"] / scenarios, "mean_cut": sums["cut"] / scenarios}
+            target = launch_target(generations, design.margin)
+    work, tally = functools.partial(_block, design, steps, dc, welfare, target), Tally(generations)
+    utilities: list[UtilitySums] = []
+    for utility, reduced in each(work, projection_blocks(model), say("Projecting"), threads):
+        utilities = [sum(utilities, utility)]
+        tally.add(reduced)
     return Experience(
-        gains=Gains(welfare, designs, utility, sums["batches"], sums["counts"]),
-        spread=spread_table(spread),
-        funded=funded.table(),
+        gains=Gains(welfare, steps, utilities[0]),
+        spread=spread_table(tally.spreads["gaps"]),
+        funded=funded_table(tally),
         target=target,
-        cuts=pd.DataFrame({**generations.columns(), **cuts}),
-        floored=float((sums["floored"] * np.isfinite(welfare.scale)).max()) / scenarios,
+        floored=float((tally.means["negligible"] * np.isfinite(welfare.scale)).max()),
+        own=design.judgement(tally),
     )

@@ -6,19 +6,17 @@ The pension that could be locked in is what the balance and the contributions st
 buy at the day's forward prices, with pay growing as expected. At conversion it is the pension.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
-from nursery.analysis.generations import Generations
-from nursery.analysis.quantiles import Spread
 from nursery.analysis.welfare import has_real_curves
 from nursery.arrays import FloatArray, IntArray
-from nursery.engine.projection import Step
+from nursery.engine.generations import Generations
+from nursery.engine.tally import Tally
 from nursery.errors import InputError
 from nursery.market.paths import Paths
 from nursery.plan.model import Model
+from nursery.wording import say
 
 EVERY = 5
 """Years between the dates on which open accounts are measured."""
@@ -27,8 +25,8 @@ EVERY = 5
 def check_target(target: float | None, place: str = "target") -> None:
     if target is not None and not 0.001 <= target <= 3:
         raise InputError(
-            f"{target:g} is not a replacement rate from 0.001 to 3",
-            "Give the first pension as a share of final salary, such as 0.3.",
+            say("{target:g} is not a replacement rate from 0.001 to 3", target=target),
+            say("Give the first pension as a share of final salary, such as 0.3."),
             place=place,
         )
 
@@ -46,15 +44,15 @@ def open_cohorts(generations: Generations, date: int) -> IntArray:
 
 
 def locked_in(
-    generations: Generations, paths: Paths, date: int, invested: FloatArray
+    generations: Generations, margin: float, paths: Paths, date: int, invested: FloatArray
 ) -> FloatArray:
     """[open cohort, scenario]: the replacement rate that could be locked in on `date`.
 
     `invested` [open account, scenario] includes that day's contribution.
     """
     model, rows = generations.model, open_cohorts(generations, date)
-    cohorts, tables, accounts = model.cohorts, model.payout.tables, model.calendar[date].accounts
-    shown = accounts < generations.mix.shape[1]
+    cohorts, tables, accounts = model.cohorts, model.annuities, model.calendar[date].accounts
+    shown = np.isin(accounts, np.flatnonzero(generations.mix.any(axis=(0, 2))))
     accounts, invested = accounts[shown], invested[shown]
     waits, payments = cohorts.conversion_year[accounts] - date, len(tables.maturities)
     ahead = np.arange(waits.max(initial=0) + 1)
@@ -72,67 +70,45 @@ def locked_in(
     growth = (1 + model.plan.members.real_wage_growth) ** ahead
     to_come = (cohorts.schedule[accounts, date + 1 : date + len(ahead)] * growth[1:]) @ real[1:]
     wealth = invested / paths.prices[date] + to_come * paths.wages[date]
-    net = (1 - model.plan.conversion.risk_margin) * wealth * then[waits] / real[waits]
+    net = (1 - margin) * wealth * then[waits] / real[waits]
     mix = generations.mix[rows][:, accounts]
     pension = mix[:, :, 0] @ (net / annuity[:, 0]) + mix[:, :, 1] @ (net / annuity[:, 1])
     salary = mix.sum(2) @ (cohorts.salary[accounts, date + waits - 1] * growth[waits - 1])
     return np.asarray(pension / np.where(salary > 0, salary, np.nan)[:, None] / paths.wages[date])
 
 
-@dataclass(frozen=True)
-class LockedIn:
-    """An observer that keeps `locked_in` every few years."""
-
-    generations: Generations
-    paths: Paths
-    rates: list[FloatArray]
-
-    def __call__(self, step: Step) -> None:
-        if step.date in measured_dates(self.generations.model):
-            self.rates.append(locked_in(self.generations, self.paths, step.date, step.invested))
-
-
-def launch_target(generations: Generations) -> float:
+def launch_target(generations: Generations, margin: float) -> float:
     """The replacement rate that the reference cohort, or the nearest, could lock in at launch."""
     # Only the market model's opening curves are read, and they are the same on any path.
     model = generations.model
     paths = model.market.paths(np.zeros((1, model.market.normals_per_year, 1)), False)
-    rates = locked_in(generations, paths, 0, model.calendar[0].contributions[:, None])[:, 0]
+    rates = locked_in(generations, margin, paths, 0, model.calendar[0].contributions[:, None])[:, 0]
     distance = np.abs(generations.ages[open_cohorts(generations, 0)] - generations.reference_age)
     usable = rates > 0
     return float(rates[usable][distance[usable].argmin()]) if usable.any() else np.nan
 
 
-class FundedStatus:
-    """Gathers blocks of replacement rates: `LockedIn`'s, then at conversion, then unlevelled."""
-
-    def __init__(self, generations: Generations, target: float) -> None:
-        self.generations, self.target = generations, target
-        self._spread, self._short, self._count = Spread(), np.zeros(()), 0
-
-    def add(self, rates: FloatArray) -> None:
-        status = rates / self.target
-        self._spread.add(status)
-        self._short = self._short + (status < 1 - 1e-9).sum(1)
-        self._count += status.shape[1]
-
-    def table(self) -> pd.DataFrame:
-        generations, plan = self.generations, self.generations.model.plan
-        everyone = np.arange(len(generations.ages))
-        retires = plan.members.retirement_age - generations.ages
-        dates = measured_dates(generations.model)
-        stages = [("saving", open_cohorts(generations, date), date) for date in dates]
-        frames = [
-            pd.DataFrame({"age": generations.ages[rows], "stage": stage, "year": date})
-            for stage, rows, date in [
-                *stages,
-                ("converted", everyone, retires),
-                ("converted without levelling", everyone, retires),
-            ]
-        ]
-        table = pd.concat(frames, ignore_index=True).assign(**self._spread.percentiles())
-        table.insert(3, "age_then", table["age"] + table["year"])
-        table["year"] += plan.simulation.start_year
-        table["chance_below_target"] = self._short / self._count
-        table = table[table["p50"].notna()]
-        return table.sort_values("age", ascending=False, kind="stable").reset_index(drop=True)
+def funded_table(tally: Tally) -> pd.DataFrame:
+    """From the rows of "status": while saving, then at conversion, then without levelling."""
+    generations, plan, means = tally.generations, tally.model.plan, tally.means
+    everyone, retires = (
+        np.arange(len(generations.ages)),
+        plan.members.retirement_age - generations.ages,
+    )
+    dates = measured_dates(tally.model) if means["has_balances"] else ()
+    stages = [
+        *(("saving", open_cohorts(generations, date), date) for date in dates),
+        ("converted", everyone, retires),
+        ("converted without levelling", everyone, retires),
+    ]
+    frames = [
+        pd.DataFrame({"age": generations.ages[rows], "stage": stage, "year": date})
+        for stage, rows, date in stages
+    ]
+    table = pd.concat(frames, ignore_index=True)[: len(means["below_target"])]
+    table = table.assign(**tally.spreads["status"].percentiles())
+    table.insert(3, "age_then", table["age"] + table["year"])
+    table["year"] += plan.simulation.start_year
+    table["chance_below_target"] = means["below_target"]
+    table = table[table["p50"].notna()]
+    return table.sort_values("age", ascending=False, kind="stable").reset_index(drop=True)

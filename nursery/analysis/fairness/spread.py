@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from nursery.analysis.generations import Generations
-from nursery.analysis.quantiles import Spread
 from nursery.arrays import FloatArray, IntArray
+from nursery.engine.generations import Generations
+from nursery.engine.quantiles import Spread
 
 MEASURES = ("best_less_worst", "standard_deviation", "largest_step")
 
@@ -30,11 +30,12 @@ def gaps(rates: FloatArray) -> FloatArray:
 
 
 def spread_table(spread: Spread) -> pd.DataFrame:
-    """From the `gaps` with levelling, stacked on those without."""
+    """From the `gaps` of the benefits as paid, stacked on any without levelling."""
+    kinds = len(spread.mean) // len(MEASURES)
     table = pd.DataFrame(
         {
-            "measure": MEASURES * 2,
-            "levelling": np.repeat([True, False], len(MEASURES)),
+            "measure": MEASURES * kinds,
+            "levelling": np.repeat([True, False][:kinds], len(MEASURES)),
             **spread.percentiles(),
             "mean": spread.mean,
         }

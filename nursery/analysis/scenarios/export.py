@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from nursery.arrays import FloatArray
-from nursery.engine.draws import Block, Stream, blocks, draw_paths
-from nursery.engine.pricing import pricing_scenarios
+from nursery.engine.draws import Block, Stream, blocks, draw_paths, pricing_scenarios
 from nursery.engine.workers import each
 from nursery.errors import InputError
 from nursery.market.paths import Paths
@@ -47,7 +46,7 @@ class Export:
 
 def _contents(model: Model, sample: Paths, risk_neutral: bool, parquet: bool) -> Contents:
     """Enough zero rates to give the plan's annuities exactly: a few, if a note can shape them."""
-    sources, tables = model.scenarios, model.payout.tables
+    sources, tables = model.scenarios, model.annuities
     source = sources.risk_neutral if risk_neutral else sources.real_world
     has_real = source is None or (isinstance(source, ScenarioSet) and source.real is not None)
     note = shape_note(sample, KNOTS, _HALF_YEARS, has_real) if parquet else None

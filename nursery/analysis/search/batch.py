@@ -14,11 +14,11 @@ from nursery.analysis.search import files
 from nursery.analysis.search.evaluator import Evaluator
 from nursery.analysis.search.journal import Journal
 from nursery.analysis.search.metrics import Metrics
-from nursery.analysis.search.reuse import stage_keys
 from nursery.engine.workers import is_remote, keep_each, thread_count
 from nursery.errors import InputError
 from nursery.plan.loading import anchored
 from nursery.plan.schema import Plan, plan_values
+from nursery.plan.store import stage_keys
 from nursery.progress import listening
 
 
@@ -62,7 +62,7 @@ def _measure(
         return InputError(error.cause, error.fix, error.file, error.place)  # Frees the traceback.
     metrics = dict(evaluation.metrics)
     if (level := measures.percentile) is not None:
-        rates = evaluation.samples.replacement_rate
+        rates = evaluation.tally.sample("replacement_rate")
         metrics[f"replacement_rate_p{level:g}"] = float(np.percentile(rates, level))
     # A record is filed under the plan's values, and its own notices depend on how it came by them.
     own = plan.notices

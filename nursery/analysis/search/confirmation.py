@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from nursery.analysis.search.goal import Goal
-from nursery.analysis.search.metrics import Evaluation, Metrics, batch_error
+from nursery.analysis.search.metrics import Evaluation, Metrics
 
 _RESAMPLES = 200
 _DOUBT = {"any_call_probability": 2.0, "largest_transfer": 4.0}
@@ -16,15 +16,16 @@ _DOUBT = {"any_call_probability": 2.0, "largest_transfer": 4.0}
 def _measured(goal: Goal, evaluation: Evaluation) -> Metrics:
     if goal.percentile is None:
         return evaluation.metrics
-    point = np.percentile(evaluation.samples.replacement_rate, goal.percentile)
+    point = np.percentile(evaluation.tally.sample("replacement_rate"), goal.percentile)
     return evaluation.metrics | {goal.metric: float(point)}
 
 
 def _log_gain_error(goal: Goal, own: Evaluation, best: Evaluation) -> float:
     """Paired, since both designs met the same scenarios. A percentile's is by the bootstrap."""
     if goal.percentile is None:
-        return batch_error(best.residuals - own.residuals, best.samples.counts)
-    pair = np.array([own.samples.replacement_rate, best.samples.replacement_rate])
+        gain, error, _ = best.gain_over(own)
+        return error / (1 + gain)
+    pair = np.array([each.tally.sample("replacement_rate") for each in (own, best)])
     generator, count = np.random.default_rng(0), pair.shape[1]
     resamples = (pair[:, generator.integers(count, size=count)] for _ in range(_RESAMPLES))
     points = np.array([np.percentile(sample, goal.percentile, axis=1) for sample in resamples])
@@ -61,4 +62,5 @@ def confirm(goal: Goal, own: Evaluation, best: Evaluation) -> dict[str, Any]:
 
 def confirmation_table(confirmation: dict[str, Any]) -> pd.DataFrame:
     own, best = confirmation["own"], confirmation["best"]
-    return pd.DataFrame([(m, own[m], best[m]) for m in best], columns=["metric", "own", "best"])
+    names = sorted(best, key=lambda name: "against_dc" in name or "worst_cohort" in name)
+    return pd.DataFrame([(m, own[m], best[m]) for m in names], columns=["metric", "own", "best"])

@@ -4,8 +4,8 @@ import math
 import re
 from dataclasses import dataclass
 
-from nursery.analysis.quantiles import chance_error
 from nursery.analysis.search.metrics import Metrics
+from nursery.engine.quantiles import chance_error
 from nursery.errors import InputError
 
 CERTAINTY_EQUIVALENT = "certainty-equivalent"

@@ -1,70 +1,23 @@
 """The figures by which designs are compared. Money is in launch prices."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from nursery.analysis.collar import collar_notices
 from nursery.analysis.fairness.accounts import GenerationalAccounts
-from nursery.analysis.generations import Generations
-from nursery.analysis.quantiles import Spread, percentile_error
-from nursery.analysis.sponsor import call_summary
-from nursery.analysis.welfare import UtilitySums, Welfare
+from nursery.analysis.welfare import UtilitySums, Welfare, batch_error, worst_cohort
 from nursery.arrays import FloatArray
-from nursery.mechanisms.levelling.entry import NODES
-from nursery.mechanisms.levelling.rules import Collar
-from nursery.plan.model import Model
+from nursery.engine.design import Design
+from nursery.engine.generations import Generations
+from nursery.engine.quantiles import call_summary, points
+from nursery.engine.tally import Tally
 
 Metrics = dict[str, float]
-
-
-@dataclass(frozen=True)
-class Samples:
-    """What is kept of each scenario.
-
-    replacement_rate [scenario]       the headline cohort's
-    calls, deficits  [scenario]       the sponsor's top-ups of the buffer and of the payout fund
-    utility          [cohort, batch]  totals over `counts` [batch] scenarios
-    """
-
-    replacement_rate: FloatArray
-    calls: FloatArray
-    deficits: FloatArray | None
-    utility: FloatArray
-    counts: FloatArray
-
-    @classmethod
-    def join(cls, blocks: Sequence["Samples"]) -> "Samples":
-        deficits = [block.deficits for block in blocks if block.deficits is not None]
-        return cls(
-            np.concatenate([block.replacement_rate for block in blocks]),
-            np.concatenate([block.calls for block in blocks]),
-            np.concatenate(deficits) if deficits else None,
-            np.sum([block.utility for block in blocks], axis=0),
-            np.sum([block.counts for block in blocks], axis=0),
-        )
-
-
-def batch_error(residuals: FloatArray, counts: FloatArray) -> float:
-    """The standard error of a mean, from each batch's total departure from it."""
-    used = int((counts > 0).sum())
-    spread = np.sqrt(used / (used - 1) * residuals @ residuals) if used > 1 else np.nan
-    return float(spread / counts.sum())
-
-
-def _equivalent(welfare: Welfare, samples: Samples) -> tuple[float, FloatArray]:
-    """The geometric mean over members of their certainty equivalents, and its log's residuals."""
-    paying = np.isfinite(welfare.scale)
-    if not paying.any():
-        return np.nan, samples.counts * np.nan
-    weights = welfare.generations.members[paying] / welfare.generations.members[paying].sum()
-    batches = samples.utility[paying]
-    sums = UtilitySums(int(samples.counts.sum()), batches.sum(1)[None], np.zeros(0))
-    (logs,), (slopes,) = welfare.logs(sums)
-    residuals = (weights * slopes) @ (batches - sums.mean.T * samples.counts)
-    return float(np.exp(weights @ (logs + np.log(welfare.scale[paying])))), residuals
+_RATES = ("p5", "p50", "p95", "p50_standard_error", "mean")
+_TRANSFERS = ("lending", "with_profits")
+"""Lines of the generational accounts that move value between cohorts, beside a design's own."""
 
 
 def pooled_share(generations: Generations) -> float:
@@ -73,21 +26,24 @@ def pooled_share(generations: Generations) -> float:
     The pooling age's own criterion, spending improvement less lost control, is (S - D) / (C + D)
     less 1. So it ranks pooling ages as does the pension, 1 / (C + D), times 1 - D / S.
     """
+    if generations.model.annuities.terms is not None:
+        return 0.0
     model, heads = generations.model, generations.members[:, None] * generations.mix.sum(1)
     ages, shares = generations.ages.tolist(), np.zeros_like(heads)
     for (age, sex), curve in model.basis.pooling_curves(ages).items():
-        years = model.payout.tables.pooling_ages[age, sex] - model.basis.retirement_age
+        years = model.annuities.pooling_ages[age, sex] - model.basis.retirement_age
         at = min(years, len(curve.lost_control) - 1)
         shares[ages.index(age), sex] = curve.lost_control[at] / (1 + curve.spending_improvement[at])
-    return float(np.average(shares, weights=heads))
+    return float(np.average(shares, weights=heads)) * (1 - model.plan.conversion.lump_sum)
 
 
 def transfer_metrics(accounts: GenerationalAccounts) -> Metrics:
-    """The most that levelling, lending and with-profits give to or take from any one cohort.
+    """The most that transfers, lending and with-profits give to or take from any one cohort.
 
     It is a market value, as a share of that cohort's contributions.
     """
-    table, lines = accounts.cohorts, ["levelling", "lending", "with_profits"]
+    table = accounts.cohorts
+    lines = [line for line in (accounts.transfer, *_TRANSFERS) if line and line in table]
     table = table[table["contributions"] > 0]
     paid = table["contributions"].to_numpy()
     shares = np.append(table[lines].to_numpy().sum(1) / paid, 0.0)
@@ -97,16 +53,6 @@ def transfer_metrics(accounts: GenerationalAccounts) -> Metrics:
         "largest_transfer": abs(float(shares[worst])),
         "largest_transfer_standard_error": float(np.append(errors, 0.0)[worst]),
     }
-
-
-def _terms(collar: Collar | None, account: int) -> Metrics:
-    """An account's floor and cap. Terms set at entry are those of the median market then."""
-    if collar is None:
-        return {"floor": np.nan, "cap": np.nan}
-    if (entry := collar.entry) and account in entry.accounts:
-        at = entry.accounts.tolist().index(account), NODES // 2
-        return {"floor": float(entry.floor[at]), "cap": float(entry.cap[at])}
-    return {"floor": float(collar.quote.floor[account]), "cap": float(collar.quote.cap[account])}
 
 
 def _calls(name: str, totals: FloatArray) -> Metrics:
@@ -123,50 +69,71 @@ def _calls(name: str, totals: FloatArray) -> Metrics:
 class Evaluation:
     """One design's `metrics`, and what they came from.
 
-    `fan` has a row for each cohort, with its replacement rates p5 to p95, if it was asked for.
-    `residuals` [batch] are the sampling errors of the log certainty equivalent; those of two
-    designs on the same scenarios can be subtracted.
+    `tally` has the samples "replacement_rate" and the sponsor's calls, and with a fan every
+    cohort's replacement rates. Two evaluations' `utility` on the same scenarios can be compared.
     """
 
-    model: Model
-    collar: Collar | None
+    design: Design
+    welfare: Welfare
     metrics: Metrics
-    fan: pd.DataFrame | None
-    samples: Samples
-    residuals: FloatArray
+    tally: Tally
+    utility: UtilitySums
     notices: tuple[str, ...]
 
     @classmethod
     def of(
         cls,
+        design: Design,
         welfare: Welfare,
-        collar: Collar | None,
-        samples: Samples,
-        spread: Spread | None,
+        tally: Tally,
+        utilities: Sequence[UtilitySums],
         more: Metrics,
     ) -> "Evaluation":
-        generations, rates = welfare.generations, samples.replacement_rate
-        model = generations.model
-        pension, residuals = _equivalent(welfare, samples)
-        points = np.percentile(rates, [5, 50, 95]).tolist()
+        generations, utility = welfare.generations, sum(utilities[1:], utilities[0])
+        (log,), (residuals,) = welfare.mean_logs(utility)
+        rates, terms = points(tally.sample("replacement_rate")), design.terms(generations)
         metrics = {
-            "certainty_equivalent": pension,
-            "certainty_equivalent_standard_error": pension * batch_error(residuals, samples.counts),
-            **{f"replacement_rate_p{p}": x for p, x in zip((5, 50, 95), points, strict=True)},
-            "replacement_rate_p50_standard_error": percentile_error(rates, 50),
-            "replacement_rate_mean": float(rates.mean()),
-            **_terms(collar, generations.reference_account),
-            "buffer_capital": model.buffer_capital,
-            **_calls("sponsor_call", samples.calls),
+            "certainty_equivalent": float(np.exp(log)),
+            "certainty_equivalent_standard_error": float(np.exp(log))
+            * batch_error(residuals, utility.counts),
+            **{f"replacement_rate_{name}": rates[name] for name in _RATES},
+            **{name: terms.get(name, np.nan) for name in ("floor", "cap")},
+            "buffer_capital": float(tally.sample("capital")[0]),
+            **_calls("sponsor_call", tally.sample("sponsor_call")),
         }
-        if samples.deficits is not None:
-            metrics |= _calls("payout_top_up", samples.deficits)
-            metrics |= _calls("any_call", samples.calls + samples.deficits)
-        fan = pd.DataFrame({**generations.columns(), **spread.percentiles()}) if spread else None
-        notices = (*model.notices, *(collar_notices(model, collar) if collar else ()))
-        if generations.reference_age != model.plan.members.entry_age:
-            notices += (
-                "No cohort that joins at launch converts within the projection, so replacement "
-                f"rates are for the cohort aged {generations.reference_age} at launch.",
+        if "other_calls" in tally.samples:
+            metrics |= _calls("payout_top_up", tally.sample("other_calls"))
+            metrics |= _calls(
+                "any_call", tally.sample("sponsor_call") + tally.sample("other_calls")
             )
-        return cls(model, collar, metrics | more, fan, samples, residuals, notices)
+        notices = (*design.notices(), *generations.headline_notices())
+        return cls(design, welfare, metrics | more, tally, utility, notices)
+
+    @property
+    def fan(self) -> pd.DataFrame:
+        """A row for each cohort, with its replacement rates p5 to p95, if they were asked for."""
+        rates = self.tally.spreads["replacement_rate"].percentiles()
+        return pd.DataFrame({**self.welfare.generations.columns(), **rates})
+
+    def gain_over(self, other: "Evaluation") -> tuple[float, float, FloatArray]:
+        """Over a design with the same members: the mean gain, its standard error, and by cohort."""
+        welfare = self.welfare
+        both = replace(
+            self.utility, batches=np.vstack([self.utility.batches, other.utility.batches])
+        )
+        logs, _ = welfare.logs(both)
+        by_cohort = np.where(np.isnan(welfare.scale), np.nan, np.expm1(logs[0] - logs[1]))
+        return *welfare.mean_gain(both, 0, 1), by_cohort
+
+    def against(self, dc: "Evaluation") -> Metrics:
+        """The gain over individual DC: members' mean, the headline cohort's and the lowest."""
+        (mean, error, by_cohort), generations = self.gain_over(dc), self.welfare.generations
+        return {
+            "against_dc": mean,
+            "against_dc_standard_error": error,
+            "headline_against_dc": float(by_cohort[generations.reference]),
+            **{
+                f"worst_cohort_{k}": float(v)
+                for k, v in worst_cohort(generations, by_cohort).items()
+            },
+        }

@@ -18,6 +18,7 @@ from nursery.analysis.search.goal import CERTAINTY_EQUIVALENT, Goal, percentile_
 from nursery.analysis.search.metrics import Evaluation
 from nursery.analysis.search.table import cell, design_rows, design_table
 from nursery.analysis.welfare import RISK_AVERSION
+from nursery.designs import require
 from nursery.errors import InputError
 from nursery.plan.schema import Plan, blamed_on
 from nursery.progress import announce, listening
@@ -112,7 +113,7 @@ def _afresh(batches: Batches, plan: Plan, task: str) -> Evaluation:
     announce(task, 0, 1)
     with listening(None):
         evaluation = batches.evaluator.evaluate(
-            plan, payout=True, transfers=True, fresh=True, threads=batches.threads
+            plan, payout=True, transfers=True, against_dc=True, fresh=True, threads=batches.threads
         )
     announce(task, 1, 1)
     return evaluation
@@ -186,6 +187,7 @@ def optimise(
     the folder `save`, as by `sweep`.
     """
     plan = plan or Plan()
+    require(plan, "optimise", "nursery")
     plan = plan if max_capital is None else plan.replace({"buffer.capital": max_capital})
     level = percentile_of(objective)
     transfer = MAX_TRANSFER if max_transfer is None else max_transfer
@@ -210,7 +212,7 @@ def optimise(
     climb = Climb(batches, goal, ranges.starting_point(own, axes), designs)
     if not given:
         climb.admit(start)
-    climb.run({} if given else {ranges.POOLING: "optimal"})
+    climb.run({} if given or ranges.POOLING in plan.unused() else {ranges.POOLING: "optimal"})
     best = climb.best
     if not (best.plan and goal.allows(best.metrics)):
         with blamed_on(plan):

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from nursery.analysis.search.axes import Axis, Vary, axis, bounds, own_value
 from nursery.analysis.search.metrics import Evaluation
-from nursery.engine.pricing import launch_joiners
 from nursery.errors import InputError
 from nursery.plan.schema import Plan
 
@@ -20,10 +21,10 @@ _COST_ALLOWANCE = 0.0015
 
 
 def _usual(own: Evaluation) -> Iterator[tuple[str, float, float]]:
-    plan = own.model.plan
+    plan = own.design.model.plan
     levelling, gamma = plan.levelling, plan.lifecycle.risk_aversion
-    if own.collar:
-        limits = own.collar.quote.limit[launch_joiners(own.model)]
+    if levelling.rule != "none":
+        limits = np.array(own.design.terms(own.welfare.generations)["riskless_returns"])
         if levelling.floor == "fair":
             lowest = round(float(limits.max()) + _COST_ALLOWANCE, 4)
             yield "levelling.cap", lowest, min(lowest + 0.08, 0.3)
@@ -43,7 +44,8 @@ def _usual(own: Evaluation) -> Iterator[tuple[str, float, float]]:
         else:
             yield "lifecycle.risk_aversion", 1.0, math.inf
     yield "conversion.risk_margin", 0.0, 0.06
-    yield POOLING, plan.members.retirement_age, 105
+    if POOLING not in plan.unused():
+        yield POOLING, plan.members.retirement_age, 105
 
 
 def usual_ranges(own: Evaluation) -> list[Axis]:
@@ -53,7 +55,7 @@ def usual_ranges(own: Evaluation) -> list[Axis]:
     """
     axes = []
     for key, low, high in _usual(own):
-        if not isinstance(value := own_value(own.model.plan, key), str):
+        if not isinstance(value := own_value(own.design.model.plan, key), str):
             low, high = min(low, value), max(high, value)
         axes.append(Axis(key, (low, high), is_range=True))
     return axes
@@ -84,11 +86,11 @@ def given_ranges(plan: Plan, vary: Vary) -> list[Axis]:
 
 def starting_point(own: Evaluation, axes: list[Axis]) -> dict[Axis, float]:
     """How far along each range the plan stands."""
-    plan, point = own.model.plan, {}
+    plan, point = own.design.model.plan, {}
     for each in axes:
         value = own_value(plan, each.key)
         if each.key == POOLING:
-            ages = own.model.payout.tables.pooling_ages
+            ages = own.design.model.annuities.pooling_ages
             joiner = max(plan.members.entry_age, min(age for age, _ in ages))
             value = (ages[joiner, 0] + ages[joiner, 1]) // 2
         point[each] = each.share(value) if isinstance(value, int | float) else 0.5

@@ -1,100 +1,88 @@
 """One block of scenarios: every design without a shock and with each, and the differences."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nursery.analysis.sizing.margin import surplus
-from nursery.analysis.stress.designs import Design
 from nursery.analysis.stress.incomes import Incomes
-from nursery.analysis.stress.shocks import LongevityJump, jolt
+from nursery.analysis.stress.shocks import LongevityJump, market_shock
+from nursery.analysis.yearly import significant
 from nursery.arrays import FloatArray
-from nursery.engine.draws import Block, draw_paths, payout_normals
-from nursery.engine.projection import accumulate, pay_out
-from nursery.market.paths import Paths
-from nursery.mechanisms.levelling.buffer import Buffer
-from nursery.mechanisms.payout.fund import PayoutFund
+from nursery.engine.design import Design
+from nursery.engine.draws import Block, Scenarios, draw
+from nursery.engine.outcome import Detail, Wanted
+from nursery.plan.store import Store
 
-PARTIES = ("buffer", "payout_fund", "sponsor")
-MEASURES = ("members_loss", *PARTIES, "chance_of_call", "unshocked_chance_of_call")
+_COLUMNS = {"payout": "payout_fund"}
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """`incomes` [age, scenario]. `positions` [party, scenario] are valued on the day of the shock:
-    what the buffer and the payout fund have to spare at the end, and minus the sponsor's payments.
+class Standing:
+    """`incomes` [age, scenario], and `positions` by party, valued on the day of the shock.
+
+    A fund's position is what it has to spare at the end. The sponsor's is minus its payments.
     """
 
     incomes: FloatArray
-    positions: FloatArray
-
-
-def _positions(buffer: Buffer, fund: PayoutFund, year: int, discount: FloatArray) -> FloatArray:
-    worth = discount / fund.paths.prices
-    # Top-ups fall at the start of a year, and rescues at its end.
-    calls = ((buffer.top_ups + fund.top_ups) * worth[:-1])[year + 1 :].sum(0)
-    calls += (buffer.rescues * worth[1:])[year:].sum(0)
-    return np.array([buffer.closing[-1] * worth[-1], surplus(fund)[-1] * worth[-2], -calls])
+    positions: dict[str, FloatArray]
 
 
 def _fall(before: FloatArray, after: FloatArray) -> FloatArray:
     return np.divide(before - after, before, out=np.zeros_like(before), where=before > 0)
 
 
+def _measures(before: Standing, after: Standing) -> dict[str, FloatArray]:
+    return {
+        "members_loss": _fall(before.incomes.sum(0), after.incomes.sum(0)),
+        **{party: before.positions[party] - after.positions[party] for party in before.positions},
+        "chance_of_call": (after.positions["sponsor"] < 0).astype(float),
+        "unshocked_chance_of_call": (before.positions["sponsor"] < 0).astype(float),
+    }
+
+
 @dataclass(frozen=True)
 class Experiment:
     """Shocks of `sizes` at the end of `year`, counted from launch, in a run of `years`."""
 
-    designs: list[Design]
+    designs: dict[str, Design]
     sizes: dict[str, float]
     jump: LongevityJump
     incomes: Incomes
     year: int
     years: int
 
-    def _outcomes(
-        self, paths: Paths, discount: FloatArray, *draws: FloatArray
-    ) -> list[list[Outcome]]:
-        """[draw, design]. Accounts are run once for all the payout funds that they feed."""
-        outcomes: list[list[Outcome]] = [[] for _ in draws]
-        buffers: dict[str, Buffer] = {}
-        for design in self.designs:
-            model = self.jump.prepare(design.model)
-            if design.accounts not in buffers:
-                buffers[design.accounts] = accumulate(model, design.collar, paths)[1]
-            buffer = buffers[design.accounts]
-            for row, normals in zip(outcomes, draws, strict=True):
-                fund = pay_out(model, buffer.levelled, paths, normals)
-                positions = _positions(buffer, fund, self.year, discount)
-                row.append(Outcome(self.incomes.expected(model, buffer.levelled, fund), positions))
-        return outcomes
+    def _standings(self, scenarios: Scenarios, discount: FloatArray) -> list[Standing]:
+        worth, standings = discount / scenarios.paths.prices, []
+        for design in self.designs.values():
+            outcome = design.project(scenarios, Wanted(Detail.SPONSOR))
+            calls = significant(
+                design.model, outcome.calls(to_last_valuation=True).by_date() * worth
+            )
+            positions = {_COLUMNS.get(f.name, f.name): f.left(worth) for f in outcome.sponsored}
+            positions["sponsor"] = -calls[self.year + 1 :].sum(0)
+            standings.append(Standing(self.incomes.expected(design.model, outcome), positions))
+        return standings
 
-    def on(self, block: Block) -> tuple[FloatArray, FloatArray]:
-        """Losses by age, and the `MEASURES`: each is [shock, design, row, scenario]."""
-        model = self.designs[0].model
-        calm, jumped = self.jump.draws(payout_normals(model, block, self.years), self.year)
-        draws = (calm, jumped) if "longevity" in self.sizes else (calm,)
-        paths = draw_paths(model, block, self.years)
+    def on(self, block: Block) -> tuple[FloatArray, dict[str, FloatArray]]:
+        """Losses [shock, design, age, scenario], and each measure [shock, design, scenario]."""
+        model = next(iter(self.designs.values())).model
+        unshocked = draw(model, block, self.years, store=Store())
+        calm, jumped = self.jump.draws(unshocked.draw_risks(), self.year)
         # Both runs are discounted at the unshocked real return on cash, so lost interest counts.
-        discount = paths.deflator * paths.prices
+        discount = unshocked.paths.deflator * unshocked.paths.prices
         discount /= discount[self.year + 1].copy()
-        unshocked, *longer_lived = self._outcomes(paths, discount, *draws)
-        shape = (len(self.sizes), len(self.designs))
-        losses = np.empty((*shape, len(self.incomes.ages), block.scenarios))
-        measures = np.empty((*shape, len(MEASURES), block.scenarios))
-        for row, (shock, size) in enumerate(self.sizes.items()):
-            if market := jolt(model, shock, size, self.year):
-                [shocked] = self._outcomes(
-                    draw_paths(model, block, self.years, market), discount, calm
+        before = self._standings(replace(unshocked, draw_risks=lambda: calm), discount)
+        losses, measures = [], []
+        for shock, size in self.sizes.items():
+            shocked = replace(unshocked, draw_risks=lambda: jumped, risks_label="jumped")
+            if market := market_shock(model, shock, size, self.year):
+                shocked = replace(
+                    draw(model, block, self.years, market, Store()), draw_risks=lambda: calm
                 )
-            else:
-                [shocked] = longer_lived
-            for column, (before, after) in enumerate(zip(unshocked, shocked, strict=True)):
-                losses[row, column] = _fall(before.incomes, after.incomes)
-                measures[row, column] = [
-                    _fall(before.incomes.sum(0), after.incomes.sum(0)),
-                    *(before.positions - after.positions),
-                    after.positions[-1] < 0,
-                    before.positions[-1] < 0,
-                ]
-        return losses, measures
+            pairs = list(zip(before, self._standings(shocked, discount), strict=True))
+            losses.append([_fall(old.incomes, new.incomes) for old, new in pairs])
+            measures.append([_measures(*pair) for pair in pairs])
+        return np.array(losses), {
+            name: np.array([[each[name] for each in row] for row in measures])
+            for name in measures[0][0]
+        }

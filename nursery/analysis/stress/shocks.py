@@ -6,16 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nursery.analysis.sizing.margin import has_longevity_risk
-from nursery.arrays import FloatArray, IntArray
+from nursery.arrays import FloatArray
 from nursery.errors import InputError
 from nursery.market.gaussian import GaussianMarket, sensitivity
-from nursery.market.paths import Jolt
-from nursery.mechanisms.annuities import Annuities
-from nursery.mechanisms.payout.fund import LONGEVITY
+from nursery.market.paths import Shock
+from nursery.mechanisms.annuities import LONGEVITY, Annuities
 from nursery.mortality.table import SEXES
 from nursery.plan.model import Model
 from nursery.plan.schema import Plan
+from nursery.wording import say
 
 DEFAULTS = {"crash": 0.4, "rate_fall": 0.01, "inflation": 0.1, "longevity": 0.2}
 LIMITS = {
@@ -41,50 +40,59 @@ def chosen(given: dict[str, float | None], plan: Plan) -> tuple[dict[str, float]
         low, high = LIMITS[shock]
         if not low <= size <= high:
             raise InputError(
-                f"{size:g} is outside the limits, {low:g} to {high:g}",
-                f"Sizes are decimals: for {DEFAULTS[shock]:.0%} write {DEFAULTS[shock]:g}.",
+                say(
+                    "{size:g} is outside the limits, {low:g} to {high:g}",
+                    size=size,
+                    low=low,
+                    high=high,
+                ),
+                say("Sizes are decimals: for {usual:.0%} write {usual:g}.", usual=DEFAULTS[shock]),
                 place=option(shock),
             )
-    fixed = "in the flat market" if plan.market.model == "flat" else ""
-    fixed = "in scenarios from a file" if plan.scenarios.file else fixed
+    fixed = say("rates cannot move in the flat market") if plan.market.model == "flat" else None
+    fixed = say("rates cannot move in scenarios from a file") if plan.scenarios.file else fixed
     if fixed and "rate_fall" in sizes:
-        raise InputError(
-            f"rates cannot move {fixed}",
-            "Leave this shock out, or project on the Gaussian market model.",
-            place=option("rate_fall"),
-        )
+        fix = say("Leave this shock out, or project on the Gaussian market model.")
+        raise InputError(fixed, fix, place=option("rate_fall"))
     if sizes or not fixed:
         return sizes or dict(DEFAULTS), ()
     rest = {shock: size for shock, size in DEFAULTS.items() if shock != "rate_fall"}
-    return rest, (f"Rates cannot move {fixed}, so the rate fall is left out.",)
+    return rest, (say("The rate fall is left out, because {cause}.", cause=fixed),)
+
+
+def _trend_risk(model: Model, age: int | None = None) -> float:
+    """The mean over both sexes, at one `age` or over the first years of retirement."""
+    basis = model.basis
+    ages = basis.retirement_age + np.arange(_REFERENCE_YEARS) if age is None else np.array([age])
+    return float(np.mean([basis.mortality.table(sex).trend_risk(ages) for sex in SEXES]))
 
 
 def longevity_notice(model: Model, size: float) -> str:
     """What a jump in a trend's pattern does at the ages where longevity is pooled."""
-    basis = model.basis
-
-    def risk(ages: IntArray) -> float:
-        return float(np.mean([basis.mortality.table(sex).trend_risk(ages) for sex in SEXES]))
-
-    usual = risk(basis.retirement_age + np.arange(_REFERENCE_YEARS))
-    at_90, at_100 = (abs(1 - (1 - size) ** (risk(np.array([age])) / usual)) for age in (90, 100))
-    return (
-        f"The longevity jump follows the trend's pattern by age: {abs(size):.0%} in the first "
-        f"{_REFERENCE_YEARS} years of retirement, {at_90:.0%} at 90 and {at_100:.0%} at 100. The "
-        "same jump at every age costs more; set payout.longevity_risk = 0 to see it."
+    at_90, at_100 = (
+        abs(1 - (1 - size) ** (_trend_risk(model, age) / _trend_risk(model))) for age in (90, 100)
+    )
+    return say(
+        "The longevity jump follows the trend's pattern by age: {size:.0%} in the first {years} "
+        "years of retirement, {at_90:.0%} at 90 and {at_100:.0%} at 100. The same jump at every "
+        "age costs more; set payout.longevity_risk = 0 to see it.",
+        size=abs(size),
+        years=_REFERENCE_YEARS,
+        at_90=at_90,
+        at_100=at_100,
     )
 
 
-def jolt(model: Model, shock: str, size: float, year: int) -> Jolt | None:
+def market_shock(model: Model, shock: str, size: float, year: int) -> Shock | None:
     """What the shock does to the market at the end of `year`, counted from launch."""
     if shock == "crash":
-        return Jolt(year, equity=math.log1p(-size))
+        return Shock(year, equity=math.log1p(-size))
     if shock == "inflation":
-        return Jolt(year, prices=math.log1p(size))
+        return Shock(year, prices=math.log1p(size))
     if shock == "rate_fall":
         assert isinstance(model.market, GaussianMarket)
         loading = float(sensitivity(model.market.real_rate_reversion, YIELD_MATURITY))
-        return Jolt(year, real_rate=-size * YIELD_MATURITY / loading)
+        return Shock(year, real_rate=-size * YIELD_MATURITY / loading)
     return None
 
 
@@ -103,16 +111,14 @@ class LongevityJump:
     @classmethod
     def of(cls, model: Model, size: float, year: int) -> "LongevityJump":
         """Death rates fall by `size`: at every age, or on average in a trend's pattern by age."""
-        jump, basis, tables = math.log1p(-size), model.basis, model.payout.tables
+        jump, basis, tables = math.log1p(-size), model.basis, model.annuities
         if not jump:
             return cls()
-        if has_longevity_risk(model):
-            ages = basis.retirement_age + np.arange(_REFERENCE_YEARS)
-            step = float(np.mean([basis.mortality.table(sex).trend_risk(ages) for sex in SEXES]))
-            if step <= 0:
+        if model.has_longevity_risk:
+            if (step := _trend_risk(model)) <= 0:
                 raise InputError(
-                    "the table's trend does not move pensioners' death rates together",
-                    "Set payout.longevity_risk = 0 for a jump that is the same at every age.",
+                    say("the table's trend does not move pensioners' death rates together"),
+                    say("Set payout.longevity_risk = 0 for a jump that is the same at every age."),
                     place=option("longevity"),
                 )
             # The room beyond the walk's own range is the reach at launch.
@@ -128,16 +134,14 @@ class LongevityJump:
             basis = dataclasses.replace(basis, mortality=uniform)
             step, own, room = 1.0, 0.0, tables.reach[year + 1]
         risk = abs(jump) / (room * step)
-        youngest = tables.oldest - tables.slots // 2 + 1
-        wider = basis.tables(youngest, tables.oldest, model.years, risk, tables.drift_error)
+        span = tables.youngest, tables.oldest, model.years
+        others = (group for group in tables.groups if group.age + group.until <= tables.oldest)
+        wider = basis.tables(*span, risk, tables.drift_error, tables.terms, others)
         return cls(wider, own / risk, math.copysign(room, jump))
 
     def prepare(self, model: Model) -> Model:
         """The model, with tables that cover the jump."""
-        if self.tables is None:
-            return model
-        terms = dataclasses.replace(model.payout, tables=self.tables)
-        return dataclasses.replace(model, payout=terms)
+        return model if self.tables is None else model.changed(annuities=self.tables)
 
     def draws(self, normals: FloatArray, year: int) -> tuple[FloatArray, FloatArray]:
         """A block's payout draws without the jump, and with it."""

@@ -7,24 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nursery.analysis.collar import collar_notices
-from nursery.analysis.quantiles import Spread
-from nursery.analysis.sizing.margin import has_longevity_risk, share_to_try
-from nursery.analysis.stress.designs import designs_of
-from nursery.analysis.stress.effects import MEASURES, Experiment
+from nursery.analysis.stress.effects import Experiment
 from nursery.analysis.stress.incomes import Incomes
-from nursery.analysis.stress.shocks import (
-    LongevityJump,
-    chosen,
-    longevity_notice,
-)
+from nursery.analysis.stress.shocks import LongevityJump, chosen, longevity_notice
 from nursery.arrays import FloatArray
-from nursery.engine.draws import Stream, blocks
+from nursery.designs import prepare, require
+from nursery.engine.design import Design
+from nursery.engine.draws import projection_blocks
+from nursery.engine.quantiles import Spread
 from nursery.engine.workers import each
 from nursery.errors import InputError
-from nursery.plan.model import Memo, Model, assemble
+from nursery.plan.model import Model, assemble
 from nursery.plan.schema import Plan
+from nursery.wording import say
 
+PLAN = "plan"
 MAX_YEARS = 150
 """The most that `simulation.years` takes."""
 _LEAST_FOLLOWED = 30
@@ -36,8 +33,10 @@ class Stress:
     """Shocks of `sizes` at the end of the calendar `year`, followed to `last_year`.
 
     `losses` has a row for each shock, design and age in that year: the fall in expected real
-    pensions, as a share. `absorbed` has one for each shock and design: what the buffer, the payout
-    fund and the sponsor lose, in launch prices, discounted to the shock. Gains are negative.
+    pensions, as a share. `absorbed` has one for each shock and design: what the funds and the
+    sponsor lose, in launch prices, discounted to the shock. Gains are negative. Unless a year was
+    chosen, `losses_at_launch` and `absorbed_at_launch` are the plan's for a shock in its first
+    year, before any surplus has built up.
     """
 
     plan: Plan = field(repr=False)
@@ -48,6 +47,14 @@ class Stress:
     losses: pd.DataFrame = field(repr=False)
     absorbed: pd.DataFrame = field(repr=False)
     notices: tuple[str, ...]
+    losses_at_launch: pd.DataFrame | None = field(default=None, repr=False)
+    absorbed_at_launch: pd.DataFrame | None = field(default=None, repr=False)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {
+            name: table for name, table in vars(self).items() if isinstance(table, pd.DataFrame)
+        }
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -56,8 +63,7 @@ class Stress:
             "currency": self.plan.members.currency,
             "price_year": self.plan.simulation.start_year,
             **{key: getattr(self, key) for key in ("year", "last_year", "sizes", "variable_share")},
-            "losses": self.losses.to_dict("records"),
-            "absorbed": self.absorbed.to_dict("records"),
+            **{name: table.to_dict("records") for name, table in self.tables.items()},
             "notices": self.notices,
         }
 
@@ -94,39 +100,57 @@ def _timing(model: Model, year: int | None) -> tuple[int, int]:
     latest = MAX_YEARS - followed
     if year is not None and not (isinstance(year, int) and launch <= year <= launch + latest):
         raise InputError(
-            f"{year} is not a calendar year from {launch} to {launch + latest}",
-            f"Write the year in full, as in {launch + 10}.",
+            say(
+                "{year} is not a calendar year from {first} to {last}",
+                year=year,
+                first=launch,
+                last=launch + latest,
+            ),
+            say("Write the year in full, as in {year}.", year=launch + 10),
             place="--year",
         )
     index = _usual_year(model, latest) if year is None else year - launch
     return index, index + followed
 
 
-def _tables(experiment: Experiment, threads: int | None) -> tuple[pd.DataFrame, pd.DataFrame]:
-    simulation = experiment.designs[0].model.plan.simulation
-    todo = blocks(simulation.seed, Stream.PROJECTION, simulation.scenarios)
+def _tables(
+    designs: dict[str, Design], sizes: dict[str, float], year: int, years: int, threads: int | None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    model = designs[PLAN].model
+    incomes, jump = (
+        Incomes.of(model, year, years),
+        LongevityJump.of(model, sizes.get("longevity", 0.0), year),
+    )
+    if not len(incomes.ages):
+        cause = say(
+            "the plan has no members left in {year}", year=model.plan.simulation.start_year + year
+        )
+        raise InputError(cause, say("Choose an earlier year."), place="--year")
+    designs = {name: design.on(jump.prepare(design.model)) for name, design in designs.items()}
+    work = functools.partial(Experiment.on, Experiment(designs, sizes, jump, incomes, year, years))
     by_age, by_party, spread = _Moments(), _Moments(), Spread()
-    work = functools.partial(Experiment.on, experiment)
-    for losses, measures in each(work, todo, "Applying the shocks", threads):
+    for losses, measures in each(
+        work, projection_blocks(model), say("Applying the shocks"), threads
+    ):
         by_age.add(losses)
-        by_party.add(measures)
+        by_party.add(np.array(list(measures.values())))
         # Every design's every age is kept for its percentiles, which need only single precision.
         spread.add(losses.reshape(-1, losses.shape[-1]).astype(np.float32))
 
-    keys = {"shock": list(experiment.sizes), "design": [d.name for d in experiment.designs]}
+    keys = {"shock": list(sizes), "design": list(designs)}
 
     def rows(**levels: Any) -> pd.DataFrame:
         product = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
         return product.to_frame(index=False)
 
     mean, error = by_age.estimate()
-    ages = rows(**keys, age=experiment.incomes.ages).assign(
+    ages = rows(**keys, age=incomes.ages).assign(
         loss=mean.ravel(), loss_standard_error=error.ravel(), **spread.percentiles((5, 95))
     )
     parties, (mean, error) = rows(**keys), by_party.estimate()
-    for index, measure in enumerate(MEASURES):
-        parties[measure] = mean[..., index].ravel()
-        parties[f"{measure}_standard_error"] = error[..., index].ravel()
+    for index, measure in enumerate(measures):
+        parties[measure] = mean[index].ravel()
+        parties[f"{measure}_standard_error"] = error[index].ravel()
     return ages, parties
 
 
@@ -148,26 +172,21 @@ def stress(
     at the end of the calendar `year`, by default the last working year of those who join at
     launch. `variable_share` is the with-profits rule tried on a plan that has none.
     """
-    plan, memo = plan or Plan(), Memo()
+    plan = plan or Plan()
     given = {"crash": crash, "rate_fall": rate_fall, "inflation": inflation, "longevity": longevity}
     sizes, left_out = chosen(given, plan)
-    share, launch = share_to_try(plan, variable_share), plan.simulation.start_year
-    model = assemble(plan, memo)
+    if variable_share is not None:
+        require(plan, "--variable-share", "nursery")
+    model, launch = assemble(plan), plan.simulation.start_year
     index, years = _timing(model, year)
     if years > model.years:
-        model = assemble(plan.replace({"simulation.years": years}), memo)
-    incomes = Incomes.of(model, index, years)
-    if not len(incomes.ages):
-        raise InputError(
-            f"the plan has no members left in {launch + index}",
-            "Choose an earlier year.",
-            place="--year",
-        )
-    jump = LongevityJump.of(model, sizes.get("longevity", 0.0), index)
-    designs, skipped = designs_of(model, index, share, memo, threads)
-    losses, absorbed = _tables(Experiment(designs, sizes, jump, incomes, index, years), threads)
-    terms = collar_notices(model, collar) if (collar := designs[0].collar) else ()
-    notices = (*model.notices, *terms, *left_out, *skipped)
-    if sizes.get("longevity") and has_longevity_risk(model):
+        model = assemble(plan.replace({"simulation.years": years}), model.store)
+    design = prepare(model, threads=threads)
+    variants, own = design.variants(index, variable_share, threads)
+    tables = _tables({PLAN: design, **variants}, sizes, index, years, threads)
+    early = _tables({PLAN: design}, sizes, 0, years - index, threads) if index and not year else ()
+    notices = (*design.notices(), *left_out, *own.notices)
+    if sizes.get("longevity") and model.has_longevity_risk:
         notices += (longevity_notice(model, sizes["longevity"]),)
-    return Stress(plan, launch + index, launch + years - 1, sizes, share, losses, absorbed, notices)
+    share = own.summary.get("variable_share", 0.0)
+    return Stress(plan, launch + index, launch + years - 1, sizes, share, *tables, notices, *early)

@@ -13,7 +13,7 @@ def collar(
     """Find the cap that pays for the floor, for each cohort."""
     design = plan_from(plan, overrides)
 
-    from nursery.analysis.collar import collar
+    from nursery.designs.nursery.collar import collar
 
     with show.working():
         result = collar(design, threads=threads)

@@ -10,7 +10,7 @@ def glidepath(plan: PlanFile = None, overrides: Overrides = None, json: Json = F
     """Show what each age holds."""
     design = plan_from(plan, overrides)
 
-    from nursery.analysis.glidepath import glidepath
+    from nursery.designs.nursery.glidepath import glidepath
 
     result = glidepath(design)
     if json:

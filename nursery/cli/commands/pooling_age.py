@@ -42,7 +42,7 @@ def pooling_age(
     json: Json = False,
 ) -> None:
     """Find the age from which longevity should be pooled."""
-    from nursery.analysis.pooling import pooling_age
+    from nursery.designs.nursery.pooling import pooling_age
     from nursery.plan.loading import parse_overrides
 
     choices: dict[str, Any] = {"sex": sex.lower(), "timing": timing.lower()}

@@ -48,7 +48,7 @@ def size(
     if out:
         check_folder(out, ["report.html", "results.xlsx", "summary.json", "sized.toml"])
 
-    from nursery.analysis.sizing.size import size
+    from nursery.designs.nursery.sizing.size import size
     from nursery.report.size import RISK_FORMATS, findings, risk_table, write_size
 
     with show.working():

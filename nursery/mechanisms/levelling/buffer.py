@@ -32,7 +32,14 @@ class Buffer:
     interest            [year, scenario]
     """
 
-    def __init__(self, capital: float, sponsored: bool, accounts: int, years: int, scenarios: int):
+    def __init__(
+        self,
+        capital: float | FloatArray,
+        sponsored: bool,
+        accounts: int,
+        years: int,
+        scenarios: int,
+    ) -> None:
         self.capital, self.sponsored = capital, sponsored
         self.balance = np.full(scenarios, capital)
         self.levelled, self.cut = np.zeros((2, accounts, scenarios))
@@ -77,6 +84,7 @@ def _settle(
     cut: FloatArray,
     top_up: FloatArray,
 ) -> None:
+    """fund -= Σ members × (wanted - balance). A shortfall is a top-up, or cuts subsidies alike."""
     scenarios = len(fund)
     subsidies, unpaid = np.zeros(scenarios), np.zeros(scenarios)
     for account in range(len(members)):
@@ -105,6 +113,7 @@ def _earn(
     interest: FloatArray,
     rescue: FloatArray,
 ) -> None:
+    """fund = max(fund × cash return - losses, 0), and the sponsor rescues the rest."""
     for s in range(len(fund)):
         interest[s] = fund[s] * (cash_return[s] - 1)
         after = fund[s] * cash_return[s] - losses[s]

@@ -15,7 +15,8 @@ import numpy as np
 
 from nursery.arrays import BoolArray, FloatArray, IntArray
 from nursery.kernels import kernel
-from nursery.mechanisms.levelling.strikes import implied_rates, roll_up
+from nursery.mechanisms.levelling.strikes import roll_up
+from nursery.mechanisms.returns import implied_rates
 
 REPLICATE = 256
 """Paths come in independent groups of this size, and standard errors are taken across groups."""
@@ -66,6 +67,11 @@ class Quote:
     limit: FloatArray
     held: BoolArray
 
+    def without(self, exempt: BoolArray) -> "Quote":
+        """With no floor and no cap for the `exempt` accounts."""
+        blank = {"floor": NO_FLOOR, "cap": NO_CAP, "held": False}
+        return Quote(**{k: np.where(exempt, blank.get(k, 0.0), v) for k, v in vars(self).items()})
+
 
 @kernel
 def _replicate_sums(
@@ -78,6 +84,7 @@ def _replicate_sums(
     gains: FloatArray,
     index: FloatArray,
 ) -> FloatArray:
+    """By replicate, the sums of the payoff max(side (A - K), 0), payoff × gains, and its slope."""
     count = len(accounts)
     sums = np.empty((3, count, balance.shape[1] // REPLICATE))
     for row in range(count):

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from nursery.arrays import FloatArray, IntArray
+from nursery.arrays import BoolArray, FloatArray, IntArray
 from nursery.errors import InputError
 from nursery.market.paths import Paths
 from nursery.mechanisms.levelling.entry import EntryTerms
 from nursery.mechanisms.levelling.pricing import Quote
 from nursery.mechanisms.levelling.strikes import strikes
+from nursery.wording import say
 
 Leveller = Callable[[slice, FloatArray, FloatArray], FloatArray]
 """From a year's converting accounts, their balances and the buffer to their levelled balances."""
@@ -74,8 +75,8 @@ def _apply(rule: Rule, settlement: Settlement) -> FloatArray:
         np.isfinite(levelled).all() and (levelled >= 0).all()
     ):
         raise InputError(
-            f"the levelling rule gave an unusable balance in year {settlement.year}",
-            "Return one finite amount, zero or more, for each entry of settlement.balance.",
+            say("the levelling rule gave an unusable balance in year {year}", year=settlement.year),
+            say("Return one finite amount, zero or more, for each entry of settlement.balance."),
             place="levelling",
         )
     return levelled
@@ -87,9 +88,13 @@ def leveller(
     terms: IntArray,
     ages: IntArray,
     members: FloatArray,
+    exempt: BoolArray,
     paths: Paths,
 ) -> Leveller:
-    """Prepare `levelling` for one block. The arrays describe the accounts that convert in it."""
+    """Prepare `levelling` for one block. The arrays describe the accounts that convert in it.
+
+    A collar's own terms leave the `exempt` accounts as they are, and a rule never sees them.
+    """
     if levelling is None:
         return lambda accounts, balance, buffer: balance
     if isinstance(levelling, Collar):
@@ -107,7 +112,7 @@ def leveller(
 
     return lambda accounts, balance, buffer: np.array(
         [
-            _apply(levelling, settlement(account, row, buffer))
+            row if exempt[account] else _apply(levelling, settlement(account, row, buffer))
             for account, row in enumerate(balance, accounts.start)
         ]
     )

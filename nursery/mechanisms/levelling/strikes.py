@@ -52,6 +52,7 @@ def strikes(
 def _roll_up_by_scenario(
     schedule: FloatArray, terms: IntArray, rates: FloatArray, base: FloatArray
 ) -> FloatArray:
+    """Σ schedule[t] base[t] (1 + rate)^(T - t), with a rate for each account and scenario."""
     total = np.zeros(rates.shape)
     for account in range(len(terms)):
         rolled, rate = total[account], rates[account]
@@ -60,20 +61,3 @@ def _roll_up_by_scenario(
             for s in range(len(rolled)):
                 rolled[s] = (rolled[s] + paid * scale[s]) * (1 + rate[s])
     return total
-
-
-def implied_rates(schedule: FloatArray, terms: IntArray, amounts: FloatArray) -> FloatArray:
-    """The rate at which each account's `schedule` rolls up to its amount; NaN if it is empty."""
-    years_left = np.maximum(terms[:, None] - np.arange(schedule.shape[1]), 0)
-    solvable = (schedule.sum(1) > 0) & (amounts > 0)
-    paid, years_left, target = schedule[solvable], years_left[solvable], np.log(amounts[solvable])
-    force = np.zeros(len(paid))
-    for _ in range(100):  # The log of the sum is convex and rising, so Newton's method converges.
-        grown = paid * np.exp(force[:, None] * years_left)
-        step = (target - np.log(grown.sum(1))) * grown.sum(1) / (grown * years_left).sum(1)
-        force += step
-        if not (np.abs(step) > 1e-14).any():
-            break
-    rates = np.full(len(schedule), np.nan)
-    rates[solvable] = np.expm1(force)
-    return rates

@@ -1,10 +1,9 @@
-"""The payout fund's yearly steps.
+"""The payout fund: it sells pensions at the market price, less a margin, and then pays them.
 
 It buys zero-coupon bonds that match the pensions it expects to pay, and holds any surplus in
-cash. The sponsor makes good a deficit at once.
+cash. Its guarantor makes good a deficit at once.
 """
 
-import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,219 +11,161 @@ import numpy as np
 from nursery.arrays import FloatArray
 from nursery.kernels import kernel
 from nursery.market.paths import Paths
-from nursery.mechanisms.annuities import Annuities
-from nursery.mechanisms.payout.pensions import Pensions, Valuation
+from nursery.mechanisms.annuities import RATE_GAP, TRACKING, Annuities
+from nursery.mechanisms.payout.pensions import Pensions
+from nursery.mechanisms.payout.prices import AnnuityPrices
 from nursery.mechanisms.payout.settings import PayoutSettings
-
-NORMALS_PER_YEAR = 3
-RATE_GAP, TRACKING, LONGEVITY = range(NORMALS_PER_YEAR)
+from nursery.membership.cohorts import Cohorts
 
 
 @dataclass(frozen=True)
 class PayoutTerms:
-    """`opening` holds the pensions in payment at launch, by slot. `cost` is yearly, on bonds."""
+    """`opening` holds the pensions in payment at launch, by slot. `cost` is yearly, on bonds.
+
+    Sizing tries a `risk_margin` for each scenario, with `opening` [slot, scenario].
+    """
 
     settings: PayoutSettings
     tables: Annuities
     opening: FloatArray
-    risk_margin: float
+    risk_margin: float | FloatArray
     cost: float
 
     @property
-    def target(self) -> float:
-        """The funding ratio of a new pension, at which the fund also opens."""
-        return 1 / (1 - self.risk_margin)
+    def opening_liability(self) -> FloatArray:
+        return np.asarray(self.tables.opening @ self.opening)
 
     @property
-    def opening_liability(self) -> float:
-        return float(self.opening @ self.tables.opening)
+    def opening_assets(self) -> FloatArray:
+        """The fund opens at the funding ratio of a new pension, 1 / (1 - margin)."""
+        return self.opening_liability / (1 - self.risk_margin)
 
     @property
-    def opening_surplus(self) -> float:
-        """The margin on the pensions in payment at launch, which the sponsor has to provide."""
-        return (self.target - 1) * self.opening_liability
+    def capital(self) -> float:
+        """The margin on the pensions in payment at launch, which the guarantor has to provide."""
+        return float(self.opening_assets - self.opening_liability)
+
+    def value_kept(self, cohorts: Cohorts, normals: FloatArray) -> FloatArray:
+        """[account, sex, scenario]: the market value of the pension that 1 of premium buys.
+
+        The rate is fixed ahead. Its gap to the market moves the price by the duration.
+        """
+        due, tables = slice(cohorts.converted_within(len(normals))), self.tables
+        dates, ages = cohorts.conversion_year[due], cohorts.conversion_age[due]
+        slots = [
+            tables.new_slots(*start) for start in zip(dates.tolist(), ages.tolist(), strict=True)
+        ]
+        duration = tables.duration[dates[:, None], np.reshape(slots, (-1, 2)).astype(int), None]
+        spread = self.settings.rate_gap_volatility * duration
+        gaps = np.exp(spread * (normals[dates, RATE_GAP, None] - spread / 2))
+        return np.asarray((1 - self.risk_margin) * gaps)
 
 
 class PayoutFund:
     """The fund through one block, in the money of the day. Histories are [year, scenario].
 
-    conversion_rate [account, sex, scenario]  the first pension for each unit of levelled balance
-    annuity_value   [account, sex, scenario]  that pension's market value, for each unit
-    bonus_value     [slot at launch, and two more for each later year, scenario]
-                    with-profits changes to each cohort's pensions, deflated to launch
-    funding_ratio   after conversions, before with-profits and the sponsor; NaN with no pensions
-    bonus           the factor by which variable pensions were changed
+    `assets_before` are those after conversions, and before with-profits and the guarantor.
     """
 
-    def __init__(self, terms: PayoutTerms, paths: Paths, normals: FloatArray, accounts: int):
-        self.terms, self.paths, self.normals = terms, paths, normals
-        tables, settings, shape = terms.tables, terms.settings, (paths.years, paths.scenarios)
-        variable = settings.variable_share
-        self._shares = (1 - variable, variable) if variable else (1.0,)
-        self._parts = [Pensions(tables, share * terms.opening, *shape) for share in self._shares]
-        self._prices = paths.bond_prices(tables.maturities, tables.indexed)
-        walk = np.vstack([np.zeros(paths.scenarios), np.cumsum(normals[:, LONGEVITY], axis=0)])
-        self._trend = np.clip(walk / tables.reach[: paths.years + 1, None], -1, 1)
-        error = settings.tracking_error
+    def __init__(
+        self,
+        terms: PayoutTerms,
+        cohorts: Cohorts,
+        paths: Paths,
+        normals: FloatArray,
+        valued: bool = False,
+    ) -> None:
+        self.terms, self.cohorts, self.paths = terms, cohorts, paths
+        variable, error = terms.settings.variable_share, terms.settings.tracking_error
+        self.pensions = Pensions(terms.tables, terms.opening, paths, normals, variable, valued)
+        self.prices = AnnuityPrices(terms.tables, cohorts, paths)
+        self.value_kept = terms.value_kept(cohorts, normals)
         self._tracking = np.exp(error * normals[:, TRACKING] - error**2 / 2)
+        self.premiums, self.assets_before, self.top_ups = np.zeros((3, *self._tracking.shape))
+        self.gains, self.costs, self.closing = np.zeros((3, *self._tracking.shape))
+        self.assets = np.full(paths.scenarios, terms.opening_assets)
 
-        self.conversion_rate, self.annuity_value = np.empty((2, accounts, 2, paths.scenarios))
-        rows = tables.slots + 2 * paths.years if variable else 0
-        self.bonus_value = np.zeros((rows, paths.scenarios))
-        self.bonus = np.ones(shape)
-        histories = np.zeros((9, *shape))
-        self.premiums, self.liabilities, self.top_ups, self.paid, self.death_benefits = histories[
-            :5
-        ]
-        self.gains, self.costs, self.closing, self.funding_ratio = histories[5:]
+    def run(self, premiums: FloatArray) -> "PayoutFund":
+        """Every year, for members who each bring `premiums` [converting account, scenario]."""
+        for date in range(self.paths.years):
+            first, stop = (self.cohorts.converted_within(date + years) for years in (0, 1))
+            for account in range(first, stop):
+                self.convert(date, account, premiums[account])
+            self.pay(date)
+            self.earn(date)
+        return self
 
-        self._now = self._valuation(0)
-        self.capital = terms.target * terms.opening_liability
-        self.assets = np.full(paths.scenarios, self.capital)
-        self._bonds, self._ones = np.zeros(paths.scenarios), np.ones(paths.scenarios)
-        self._sold = np.empty((2, paths.scenarios))
-        self._kept = self._ones - terms.risk_margin  # Sizing tries a margin for each scenario.
+    @property
+    def surplus(self) -> FloatArray:
+        """[year, scenario]: assets less liabilities at the year's start, after any top-up."""
+        return np.asarray(self.assets_before + self.top_ups - self.pensions.liabilities)
 
-    def _valuation(self, date: int) -> Valuation:
-        prices = self._prices(date)
-        if self.terms.tables.indexed:
-            prices *= self.paths.prices[date]
-        return Valuation.on(date, self.terms.tables, prices, self._trend[date])
+    def convert(self, date: int, account: int, premium: FloatArray) -> None:
+        price = self.prices.quote(self.pensions.now, account)
+        self.prices.grant(self.pensions, account, premium * self.value_kept[account] / price)
+        self.premiums[date] += self.cohorts.converting[account].sum() * premium
 
-    def convert(self, account: int, age: int, members: FloatArray, balance: FloatArray) -> None:
-        """Sell pensions to the men and women, `members`, of one account."""
-        tables, date = self.terms.tables, self._now.date
-        pair = slice(tables.slot(age), tables.slot(age) + 2)
-        _sell(
-            members,
-            balance,
-            self._now.annuity(tables, pair),
-            self.paths.prices[date] if tables.indexed else self._ones,
-            self.terms.settings.rate_gap_volatility * tables.duration[date, pair],
-            self.normals[date, RATE_GAP],
-            self._kept,
-            self.annuity_value[account],
-            self.conversion_rate[account],
-            self._sold,
-            self.premiums[date],
-        )
-        for part, share in zip(self._parts, self._shares, strict=True):
-            part.add(date, pair, share, self._sold)
-
-    def pay(self) -> None:
-        """Value the pensions, restore the funding, set this year's payments aside, buy bonds."""
-        year = self._now.date
-        value = self._parts[0].value(self._now)
-        owed = value[0]
-        if len(self._parts) == 2:
-            variable = self._parts[1].value(self._now)
-            owed = owed + variable[0]
-            value += variable * self._share_profits(owed, variable[0])
-        self._bonds = value[2]
+    def pay(self, date: int) -> None:
+        """Value the pensions, restore the funding, and set this year's payments aside."""
+        self.assets += self.premiums[date]
+        self.assets_before[date] = self.assets
+        self.pensions.pay(self._share_profits if self.pensions.variable else None)
         _pay(
             self.assets,
-            self.premiums[year],
-            owed,
-            value,
-            self.funding_ratio[year],
-            self.liabilities[year],
-            self.top_ups[year],
-            self.paid[year],
+            self.pensions.liabilities[date],
+            self.pensions.paid[date],
+            self.top_ups[date],
         )
 
     def _share_profits(self, owed: FloatArray, variable: FloatArray) -> FloatArray:
-        """Move variable pensions toward the target funding, and at once out of any deficit."""
-        tables, year = self.terms.tables, self._now.date
-        assets = self.assets + self.premiums[year]
-        smoothed = (assets / self.terms.target - owed) / self.terms.settings.smoothing_years
-        change = np.maximum(np.minimum(smoothed, assets - owed), -variable)
-        rise = np.divide(change, variable, out=np.zeros_like(change), where=variable > 0)
-        pensions = self._parts[1].on(year)
-        worth = pensions * self._now.annuity(tables, slice(None)) * self.paths.deflator[year]
-        self.bonus_value[2 * year : 2 * year + tables.slots] += rise * worth
-        self.bonus[year] += rise
-        pensions *= self.bonus[year]
-        return np.asarray(self.bonus[year])
+        """Move variable pensions toward the opening funding ratio, and at once out of a deficit."""
+        gap = self.assets * (1 - self.terms.risk_margin) - owed
+        smoothed = gap / self.terms.settings.smoothing_years
+        change = np.maximum(np.minimum(smoothed, self.assets - owed), -variable)
+        return np.asarray(1 + np.divide(change, variable, out=0 * change, where=variable > 0))
 
-    def earn(self) -> None:
+    def earn(self, date: int) -> None:
         """Pass a year: the bonds are repriced, and deaths within the guarantee are paid out."""
-        before, year = self._now, self._now.date
-        self._now = self._valuation(year + 1)
-        aged = functools.reduce(np.add, [part.age(before, self._now) for part in self._parts])
+        pensions = self.pensions
+        pensions.pass_year()
         _earn(
             self.assets,
-            self._bonds,
-            aged,
-            self._tracking[year],
-            self.paths.returns[year, 0],
+            pensions.bonds_bought[date],
+            pensions.bonds_held[date],
+            pensions.death_benefits[date],
+            self._tracking[date],
+            self.paths.returns[date, 0],
             self.terms.cost,
-            self.gains[year],
-            self.costs[year],
-            self.death_benefits[year],
-            self.closing[year],
+            self.gains[date],
+            self.costs[date],
         )
+        self.closing[date] = self.assets
 
 
 @kernel
-def _sell(
-    members: FloatArray,
-    balance: FloatArray,
-    price: FloatArray,
-    index: FloatArray,
-    spread: FloatArray,
-    gap: FloatArray,
-    kept: FloatArray,
-    value: FloatArray,
-    rate: FloatArray,
-    sold: FloatArray,
-    premiums: FloatArray,
-) -> None:
-    for sex in range(2):
-        for s in range(len(balance)):
-            # The rate is fixed ahead. Its gap to the market moves the price by the duration.
-            value[sex, s] = kept[s] * np.exp(spread[sex] * (gap[s] - spread[sex] / 2))
-        for s in range(len(balance)):
-            units = value[sex, s] / price[sex, s]
-            rate[sex, s] = units * index[s]
-            sold[sex, s] = members[sex] * balance[s] * units
-            premiums[s] += members[sex] * balance[s]
-
-
-@kernel
-def _pay(
-    assets: FloatArray,
-    premiums: FloatArray,
-    owed_before_bonus: FloatArray,
-    value: FloatArray,
-    funding_ratio: FloatArray,
-    liabilities: FloatArray,
-    top_up: FloatArray,
-    paid: FloatArray,
-) -> None:
+def _pay(assets: FloatArray, liabilities: FloatArray, paid: FloatArray, top_up: FloatArray) -> None:
+    """assets = max(assets, liabilities) - paid."""
     for s in range(len(assets)):
-        held = assets[s] + premiums[s]
-        funding_ratio[s] = held / owed_before_bonus[s] if owed_before_bonus[s] > 0 else np.nan
-        liabilities[s], paid[s] = value[0, s], value[1, s]
-        deficit = liabilities[s] - held
+        deficit = liabilities[s] - assets[s]
         top_up[s] = deficit if deficit > 1e-10 * liabilities[s] else 0.0  # Rounding is no deficit.
-        assets[s] = held + top_up[s] - paid[s]
+        assets[s] += top_up[s] - paid[s]
 
 
 @kernel
 def _earn(
     assets: FloatArray,
     bought: FloatArray,
-    aged: FloatArray,
+    held: FloatArray,
+    death_benefits: FloatArray,
     tracking: FloatArray,
     cash_return: FloatArray,
     cost: float,
     gains: FloatArray,
     costs: FloatArray,
-    death_benefits: FloatArray,
-    closing: FloatArray,
 ) -> None:
+    """assets = (1 - cost) × tracking × held + (assets - bought) × cash return - death benefits."""
     for s in range(len(assets)):
-        bonds, cash = aged[0, s] * tracking[s], assets[s] - bought[s]
+        bonds, cash = held[s] * tracking[s], assets[s] - bought[s]
         gains[s] = bonds - bought[s] + cash * (cash_return[s] - 1)
-        costs[s], death_benefits[s] = cost * bonds, aged[1, s]
-        assets[s] = closing[s] = (1 - cost) * bonds + cash * cash_return[s] - aged[1, s]
+        costs[s] = cost * bonds
+        assets[s] = (1 - cost) * bonds + cash * cash_return[s] - death_benefits[s]

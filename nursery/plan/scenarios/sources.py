@@ -7,7 +7,7 @@ import numpy as np
 from nursery.assumed import Assumption
 from nursery.errors import InputError
 from nursery.market.bootstrap import Bootstrap
-from nursery.market.paths import Jolt, Paths
+from nursery.market.paths import Paths, Shock
 from nursery.market.scenario_set import ScenarioSet
 from nursery.mechanisms.levelling.pricing import REPLICATE
 from nursery.plan.scenarios.settings import MODEL
@@ -133,11 +133,11 @@ def _share(plan: Plan, source: ScenarioSet, request: Request) -> slice:
     return slice(first + request.start, first + stop)
 
 
-def jolted(paths: Paths, jolt: Jolt | None) -> Paths:
-    """A set's own `paths`, changed in place by a jolt to equities or the price index."""
-    if jolt is None:
+def shocked(paths: Paths, shock: Shock | None) -> Paths:
+    """A set's own `paths`, changed in place by a shock to equities or the price index."""
+    if shock is None:
         return paths
-    if jolt.real_rate or jolt.expected_inflation:
+    if shock.real_rate or shock.expected_inflation:
         raise InputError(
             say(
                 "scenarios from a file cannot be given a shock to interest rates or expected "
@@ -147,7 +147,7 @@ def jolted(paths: Paths, jolt: Jolt | None) -> Paths:
             place="scenarios",
         )
     for index, asset in enumerate(paths.assets):
-        shock = jolt.equity * ("equity" in asset) + jolt.prices * asset.startswith("linker")
-        paths.returns[jolt.year, index] *= np.exp(shock)
-    paths.prices[jolt.year + 1 :] *= np.exp(jolt.prices)
+        size = shock.equity * ("equity" in asset) + shock.prices * asset.startswith("linker")
+        paths.returns[shock.year, index] *= np.exp(size)
+    paths.prices[shock.year + 1 :] *= np.exp(shock.prices)
     return paths

@@ -10,7 +10,7 @@ from nursery.errors import InputError
 from nursery.mortality.builtin import NAMES
 from nursery.mortality.lee_carter import FEWEST_YEARS, WINDOW
 from nursery.mortality.table import MAX_AGE, SEXES, Sex
-from nursery.parameters import FileName, Section, invalid, whole
+from nursery.parameters import FileName, Section, invalid, number, whole
 from nursery.readers.tabular.dialect import MAX_HEADER_ROWS, Dialect
 from nursery.wording import say
 
@@ -151,6 +151,9 @@ class MortalitySettings(Section):
     decimal: Literal["point", "comma"] | None = Field(
         None,
         description='The decimal mark, "point" or "comma", if figures could be read both ways.',
+    )
+    multiplier: Annotated[float | dict[str, float], number(0.1, 5, "times", sexes=True)] = Field(
+        1.0, description="Scales every chance of death: one number, or { male = , female = }."
     )
 
     def unused(self) -> dict[str, str]:

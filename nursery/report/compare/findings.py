@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from nursery.analysis.compare.compare import Comparison
-from nursery.analysis.compare.settings import rival_keys
+from nursery.analysis.compare.rivals import rival_keys
 from nursery.plan.saving import toml_value
 from nursery.report.text import cell, money
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from nursery.analysis.compare.basis import MAX_PLANS
 from nursery.analysis.compare.compare import Comparison
-from nursery.analysis.compare.footing import MAX_PLANS
 from nursery.plan.saving import plan_text
 from nursery.report.bundle import write_bundle
 from nursery.report.compare import charts, findings

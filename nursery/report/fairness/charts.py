@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from nursery.analysis.fairness.accounts import LINES
 from nursery.report import style
 from nursery.report.style import Chart, Trace, axis, band, bars, chart, fan, line, translucent
 
+LINES = ("levelling", "lending", "risk_margin", "with_profits", "costs")
 LABELS = {
     "glide_path": "Glide path",
     "lending": "Lending",

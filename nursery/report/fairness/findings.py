@@ -6,8 +6,7 @@ from typing import Any
 import pandas as pd
 
 from nursery.analysis.fairness import FairnessResult
-from nursery.analysis.fairness.accounts import LINES
-from nursery.report.fairness.charts import LABELS, shares
+from nursery.report.fairness.charts import LABELS, LINES, shares
 from nursery.report.text import cell, money
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from nursery.analysis.fairness import FairnessResult
-from nursery.analysis.fairness.joining import YIELD_TERM
+from nursery.designs.nursery.joining import YIELD_TERM
 from nursery.plan.saving import plan_text
 from nursery.report.bundle import write_bundle
 from nursery.report.charts import money_axis

@@ -5,9 +5,7 @@ import pytest
 from hypothesis import given
 
 from nursery.analysis.compare.outcomes import common_welfare, real_world
-from nursery.analysis.compare.rivals import Rivals
-from nursery.analysis.compare.settings import rival_settings
-from nursery.engine.pricing import price_collar
+from nursery.designs import prepare
 from nursery.plan.model import assemble
 from tests.plans import SMALL, random_plans
 
@@ -23,12 +21,10 @@ TOLERANCE = 1e-10
 
 def gap_from_dc(plan):
     """The largest relative gap in any cohort's replacement rates or certainty equivalent."""
-    model = assemble(plan)
-    plans = [(common_welfare([model], 3.0)[0], price_collar(model, threads=1))]
-    rivals = Rivals.of(model, rival_settings({"dc.loading": 0}))
-    cohorts = real_world(["plan", "dc", "cash balance", "db"], plans, rivals, 1).cohorts
-    figures = cohorts.set_index("design").filter(regex="replacement_rate|equivalent$")
-    return np.abs(figures.loc["plan"].to_numpy() / figures.loc["dc"].to_numpy() - 1).max()
+    models = [assemble(plan), assemble(plan.as_design("dc", {"dc.loading": 0}))]
+    found = real_world([prepare(model) for model in models], common_welfare(models, 3.0), 1)
+    own, dc = (table.filter(regex="replacement_rate|equivalent$") for table in found.cohorts)
+    return np.abs(own.to_numpy() / dc.to_numpy() - 1).max()
 
 
 @given(random_plans())

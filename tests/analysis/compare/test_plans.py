@@ -6,8 +6,8 @@ import pytest
 from scipy.stats import norm
 
 from nursery import InputError, collar, simulate
+from nursery.analysis.compare.basis import design_names
 from nursery.analysis.compare.compare import compare
-from nursery.analysis.compare.footing import design_names
 from nursery.plan.loading import parse_plan
 from tests.plans import SMALL, flat
 

@@ -5,20 +5,19 @@ import pytest
 from scipy.stats import norm
 
 from nursery import Plan
-from nursery.analysis.fairness.accounts import FEWEST, generational_accounts
+from nursery.analysis.fairness.accounts import generational_accounts
+from nursery.designs import prepare
+from nursery.designs.nursery.saving import buffer_capital
+from nursery.engine.design import Purpose
+from nursery.engine.draws import FEWEST_VALUED as FEWEST
 from nursery.engine.draws import Stream, blocks
-from nursery.engine.pricing import draw_sample, set_collar
-from nursery.engine.projection import project
 from nursery.plan.model import assemble
-from tests.plans import SMALL, flat
+from tests.plans import SMALL, flat, project
 
 
 def valued(plan, scenarios=FEWEST, rule=None):
-    model = assemble(plan)
-    if rule or plan.levelling.rule == "none":
-        return generational_accounts(model, rule, None, scenarios, 1)
-    sample = draw_sample(model, 1)
-    return generational_accounts(model, set_collar(model, sample), sample, scenarios, 1)
+    todo = blocks(plan.simulation.seed, Stream.VALUATION, scenarios)
+    return generational_accounts(prepare(assemble(plan), Purpose.VALUE, rule, 1), todo, threads=1)
 
 
 def item(accounts, party, name="total"):
@@ -32,9 +31,8 @@ def joiner(accounts, age=45):
 def test_the_default_collar_is_fair_to_half_a_point_and_a_lower_cap_is_not():
     # One real-world scenario gives the fewest pricing and valuation paths that there can be.
     model = assemble(Plan(simulation={"scenarios": 1}))
-    sample = draw_sample(model, 1)
-    collar = set_collar(model, sample)
-    fair = generational_accounts(model, collar, sample, threads=1)
+    design = prepare(model, Purpose.VALUE, threads=1)
+    fair, collar = generational_accounts(design, threads=1), design.levelling.rule
     table = fair.cohorts
     assert len(table) == 99
     assert (table["levelling"].abs() < 4 * table["levelling_standard_error"]).all()
@@ -43,12 +41,16 @@ def test_the_default_collar_is_fair_to_half_a_point_and_a_lower_cap_is_not():
 
     quote = collar.quote
     lower = dataclasses.replace(quote, cap=np.maximum(quote.cap - 0.01, quote.floor))
-    low = generational_accounts(model, dataclasses.replace(collar, quote=lower), sample, 4096, 1)
+    terms = dataclasses.replace(design.levelling, rule=dataclasses.replace(collar, quote=lower))
+    todo = blocks(1, Stream.VALUATION, 4096)
+    low = generational_accounts(dataclasses.replace(design, levelling=terms), todo, threads=1)
     joiners = low.cohorts[low.cohorts["age"] <= 20]
     assert (joiners["levelling"] < -4 * joiners["levelling_standard_error"]).all()
     assert set(joiners["age"]) <= set(low.unfair["age"])
     kept = sum(item(low, *key)["value"] for key in [("buffer",), ("sponsor", "buffer_top_ups")])
-    assert kept - model.buffer_capital == pytest.approx(-item(low, "members", "levelling")["value"])
+    assert kept - buffer_capital(model) == pytest.approx(
+        -item(low, "members", "levelling")["value"]
+    )
 
 
 def test_a_free_floor_is_worth_the_reference_put():
@@ -80,7 +82,7 @@ def test_lending_is_worth_the_costs_saved_to_whoever_is_given_them(elder_share):
     plan = SMALL.replace({"levelling.rule": "none", "lending.elder_share": elder_share})
     model, accounts = assemble(plan), valued(plan)
     runs = [project(model, None, block) for block in blocks(1, Stream.VALUATION, FEWEST)]
-    saved = sum((run.accounts.saved * run.paths.deflator[1:]).sum() for run in runs) / FEWEST
+    saved = sum((run.saving.saved * run.paths.deflator[1:]).sum() for run in runs) / FEWEST
     assert item(accounts, "members", "lending")["value"] == pytest.approx(saved)
     assert (joiner(accounts, 64)["lending"] > 0) == bool(elder_share)
 

@@ -9,11 +9,9 @@ from scipy.stats import norm
 
 import nursery
 from nursery.analysis.fairness import fairness
-from nursery.analysis.fairness.designs import Designs
-from nursery.analysis.fairness.gains import Gains, batch_sums
-from nursery.analysis.generations import Generations
 from nursery.analysis.scenarios.export import export_scenarios
 from nursery.analysis.welfare import UtilitySums, Welfare
+from nursery.engine.generations import Generations
 from nursery.report.fairness import write_fairness
 from tests.plans import SMALL, first_block, flat, priced
 
@@ -48,7 +46,8 @@ def test_each_gain_is_that_of_a_plan_run_with_the_mechanism_switched_on():
     def equivalent(plan):
         model, collar = priced(plan)
         welfare = Welfare.of(Generations.of(model))
-        return welfare.equivalent(UtilitySums.of(welfare.utility(first_block(model, collar))))[0]
+        run = first_block(model, collar)
+        return welfare.equivalent(UtilitySums.of(welfare.utility(run.benefits, run.paths)))[0]
 
     table, plan, on = judged().tables["welfare"], PLAN, equivalent(PLAN)
     assert table["certainty_equivalent"].to_numpy() == pytest.approx(on)
@@ -94,10 +93,8 @@ def test_the_error_of_a_mean_over_cohorts_allows_for_their_shared_scenarios():
     welfare = Welfare.of(Generations.of(priced(SMALL)[0]), 1)
     noise = np.random.default_rng(0).normal(0, 0.1, 1000)
     utilities = np.array([0 * noise, noise])[:, None].repeat(len(welfare.scale), 1)
-    sums, counts = UtilitySums.of(*utilities), batch_sums(np.ones(1000))
-    gains = Gains(welfare, Designs((), {}), sums, batch_sums(utilities), counts)
     # 64 batches give the error to within 9%.
-    error = gains.mean((1, 0), gains.groups()["all"])[1]
+    error = welfare.mean_gain(UtilitySums.of(*utilities), 1, over=0)[1]
     assert error == pytest.approx(0.1 / np.sqrt(1000), rel=0.3)
 
 

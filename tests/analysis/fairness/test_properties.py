@@ -7,13 +7,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nursery.analysis.fairness.accounts import FEWEST, add_up, generational_accounts
-from nursery.analysis.fairness.values import launch_ages, value_block
+from nursery.analysis.fairness.accounts import add_up, generational_accounts
+from nursery.analysis.fairness.values import value_block
+from nursery.designs import prepare
+from nursery.designs.nursery.design import Nursery
+from nursery.designs.nursery.saving import Saving
+from nursery.designs.nursery.terms import Terms
 from nursery.engine import ledger
-from nursery.engine.accounts import Accounts
-from nursery.engine.draws import Stream, blocks
-from nursery.engine.pricing import draw_sample
-from nursery.mechanisms.lending import Book
+from nursery.engine.design import Purpose
+from nursery.engine.draws import FEWEST_VALUED, Stream, blocks
+from nursery.engine.outcome import Detail
+from nursery.mechanisms.accounts import Accounts
+from nursery.mechanisms.lending import Portfolios
 from nursery.mechanisms.levelling.buffer import Buffer
 from nursery.mechanisms.levelling.pricing import Pricer
 from nursery.mechanisms.levelling.rules import Collar
@@ -47,8 +52,13 @@ def prepared(plan, rule):
 
 def two_replicates(model, levelling):
     block = blocks(model.plan.simulation.seed, Stream.VALUATION, 512)[0]
-    no_error = np.zeros((len(launch_ages(model)), 2))
-    return add_up(model, [value_block(model, levelling, block)], no_error)
+    design = Nursery(model, Terms(levelling))
+    return add_up(design, [value_block(design, Detail.ALL, block)])
+
+
+def fewest(design):
+    todo = blocks(design.model.plan.simulation.seed, Stream.VALUATION, FEWEST_VALUED)
+    return generational_accounts(design, todo, threads=1)
 
 
 def the_parties_sum_to_zero(plan, rule="launch"):
@@ -100,9 +110,8 @@ def everything_off_is_individual_dc(plan, rule=None):
 
 
 def a_fair_collar_favours_no_cohort(plan, rule="launch"):
-    model, collar = priced(plan.replace({"buffer.when_empty": "sponsor"}))
-    accounts = generational_accounts(model, collar, draw_sample(model, 1), FEWEST, 1)
-    assert accounts.unfair.empty
+    model, _ = priced(plan.replace({"buffer.when_empty": "sponsor"}))
+    assert fewest(prepare(model, Purpose.VALUE, threads=1)).unfair.empty
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -137,7 +146,8 @@ def leak(state, amount):
 
 
 def overstate_the_first_annuity(_, fund):
-    fund.annuity_value[0] *= 1 + 1e-6
+    fund.prices.own[0] *= 1 + 1e-6
+    fund.value_kept[0] *= 1 + 1e-6
 
 
 def lower_cap(quote, _):
@@ -147,10 +157,10 @@ def lower_cap(quote, _):
 FAULTS = [
     (the_parties_sum_to_zero, Buffer, "earn", leak("balance", 1e-6)),
     (the_parties_sum_to_zero, Accounts, "close", leak("balance", 1e-6)),
-    (the_parties_sum_to_zero, Accounts, "earn", leak("costs", 1e-4)),
+    (the_parties_sum_to_zero, Saving, "invest", leak("costs", 1e-4)),
     (the_parties_sum_to_zero, PayoutFund, "earn", leak("assets", 1e-6)),
     (the_parties_sum_to_zero, PayoutFund, "convert", overstate_the_first_annuity),
-    (the_parties_sum_to_zero, Book, "growth", lambda growth, _: growth + 1e-7),
+    (the_parties_sum_to_zero, Portfolios, "growth", lambda growth, _: growth + 1e-7),
     (nothing_moves_without_volatility, Collar, "bounds", lambda k, _: (k[0] * 2, k[1])),
     (everything_off_is_individual_dc, Buffer, "settle", leak("levelled", 1e-4)),
     (a_fair_collar_favours_no_cohort, Pricer, "quote", lower_cap),
@@ -177,4 +187,4 @@ def test_the_property_fails_when_the_mechanism_is_broken(holds, owner, method, s
 def test_accounts_that_do_not_add_up_are_never_reported(monkeypatch):
     install(monkeypatch, Buffer, "earn", leak("balance", 1e-6))
     with pytest.raises(ledger.LedgerError):
-        generational_accounts(assemble(SMALL), half_the_shortfall, None, FEWEST, 1)
+        fewest(Nursery(assemble(SMALL), Terms(half_the_shortfall)))

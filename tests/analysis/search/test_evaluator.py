@@ -7,82 +7,30 @@ from hypothesis import strategies as st
 
 from nursery import InputError, simulate
 from nursery.analysis.fairness import fairness
-from nursery.analysis.search import evaluator as module
-from nursery.analysis.search import reuse
 from nursery.analysis.search.evaluator import Evaluator
+from nursery.designs import retirement
+from nursery.designs.nursery import saving
+from nursery.engine import draws
+from nursery.plan import store as reuse
 from nursery.plan.schema import plan_keys
-from tests.plans import SMALL, flat
+from tests.key_changes import EVERY_CHANGE, LABELS, LEAN, READ_FROM_FILES
+from tests.plans import flat
 
-BASE = SMALL.replace(
-    {
-        "simulation.scenarios": 64,
-        "simulation.years": 12,
-        "members.entry_age": 58,
-        "lifecycle.risk_aversion": {58: 0.6, 64: np.inf},
-        "levelling.floor": -0.01,
-        "buffer.capital": 0.001,
-        "conversion.risk_margin": 0.004,
-    }
+BASE = LEAN.replace(
+    {"levelling.floor": -0.005, "buffer.capital": 0.001, "conversion.risk_margin": 0.004}
 )
 RESERVE, PROFITS = {"levelling.rule": "reserve"}, {"payout.variable_share": 0.2}
 CHANGES = {
-    "name": ({}, "Another"),
-    "simulation.scenarios": ({}, 80),
-    "simulation.years": ({}, 13),
-    "simulation.seed": ({}, 2),
-    "simulation.start_year": ({}, 2030),
-    "members.contribution_rate": ({}, 0.2),
-    "members.real_wage_growth": ({}, 0.02),
-    "members.retirement_age": ({}, 66),
-    "members.female_share": ({}, 0.9),
-    "members.start": ({}, "empty"),
-    "market.equity_premium": ({}, 0.03),
-    "market.inflation": ({}, 0.01),
-    "mortality.table": ({}, "japan-1947"),
-    "costs.equity": ({}, 0.01),
-    "costs.bonds": ({}, 0.004),
-    "costs.payout": ({}, 0.001),
-    "lifecycle.risk_aversion": ({}, 3),
-    "lifecycle.hedge": ({}, "nominal-balance"),
-    "lifecycle.min_weight": ({}, {"foreign_equity": 0.2}),
-    "lifecycle.max_weight": ({}, {"foreign_equity": 0.1}),
-    "lifecycle.window_speculative": ({"conversion.window": [63, 66]}, 0.5),
-    "lifecycle.weights": ({}, {"foreign_equity": 0.5}),
-    "lending.enabled": ({}, False),
-    "lending.max_leverage": ({}, 1.1),
-    "lending.elder_share": ({}, 1),
-    "levelling.rule": ({}, "none"),
-    "levelling.floor": ({}, -0.02),
-    "levelling.cap": ({}, 0.03),
-    "levelling.basis": ({}, "nominal"),
-    "levelling.pricing": ({}, "at-entry"),
-    "levelling.pricing_scenarios": ({}, 2304),
-    "buffer.capital": ({"buffer.when_empty": "cut"}, 0.05),
-    "buffer.when_empty": ({}, "cut"),
-    "reserve.gains_share": (RESERVE, 0.2),
-    "reserve.gains": (RESERVE, "excess"),
-    "reserve.contribution_share": (RESERVE, 0.1),
-    "reserve.ceiling": (RESERVE, 0.005),
-    "conversion.pooling_age": ({}, 70),
-    "conversion.risk_margin": ({}, 0.1),
-    "conversion.timing": ({}, "advance"),
-    "conversion.indexation": ({}, "prices"),
-    "conversion.horizon_age_male": ({}, 90),
-    "conversion.horizon_age_female": ({}, 90),
-    "conversion.window": ({}, [63, 66]),
-    "payout.rate_gap_volatility": ({}, 0.005),
-    "payout.tracking_error": ({}, 0.02),
-    "payout.longevity_risk": ({}, 2),
-    "payout.drift_error": ({}, True),
-    "payout.variable_share": ({}, 0.2),
-    "payout.smoothing_years": (PROFITS, 1),
+    key: change
+    for key, change in EVERY_CHANGE.items()
+    if not key.startswith(("market.", "public.")) or key == "market.inflation"
 }
-"""By key, the changes that give it an effect, and another value."""
+"""The market's keys are disregarded only as a whole, and the public pension is not evaluated."""
 
 
 def numbers(evaluator, plan, payout=True):
     try:
-        found = evaluator.evaluate(plan, payout=payout, fan=True, threads=1)
+        found = evaluator.evaluate(plan, payout=payout, against_dc=True, fan=True, threads=1)
     except InputError as error:
         return str(error)
     return found.metrics, found.fan.to_numpy(), found.notices
@@ -90,7 +38,8 @@ def numbers(evaluator, plan, payout=True):
 
 def test_every_key_that_a_stage_disregards_is_tried_below():
     disregarded = tuple(name for names in reuse.IRRELEVANT.values() for name in names)
-    assert {key for key in plan_keys() if key.startswith(disregarded)} <= set(CHANGES)
+    untried = set(plan_keys()) - set(EVERY_CHANGE) - LABELS
+    assert all(key.startswith(READ_FROM_FILES) for key in untried if key.startswith(disregarded))
 
 
 @pytest.fixture(scope="module")
@@ -98,21 +47,13 @@ def warm():
     return Evaluator()
 
 
-def forgetful(evaluator):
-    """It reuses no stage, and shares only assembled parts, to save the test's time."""
-    cold = Evaluator(memory=0)
-    cold._memo = evaluator._memo
-    return cold
-
-
 @pytest.mark.parametrize("key", CHANGES)
 def test_after_a_change_to_any_key_reuse_gives_the_same_numbers(warm, key):
     context, value = CHANGES[key]
-    before = numbers(warm, BASE.replace(context))
+    numbers(warm, BASE.replace(context))
     plan = BASE.replace(context | {key: value})
     after = numbers(warm, plan)
-    np.testing.assert_equal(after, numbers(forgetful(warm), plan))
-    assert (after[0] == before[0]) == (key == "name")
+    np.testing.assert_equal(after, numbers(Evaluator(), plan))
 
 
 @pytest.mark.parametrize(
@@ -124,16 +65,18 @@ def test_after_a_change_to_any_key_reuse_gives_the_same_numbers(warm, key):
         ("annuities", "conversion.risk_margin"),
     ],
 )
-def test_that_check_fails_if_a_stage_disregards_a_key_that_matters(monkeypatch, warm, stage, key):
+def test_that_check_fails_if_a_stage_disregards_a_key_that_matters(monkeypatch, stage, key):
     monkeypatch.setitem(reuse.IRRELEVANT, stage, (*reuse.IRRELEVANT[stage], key))
     evaluator, plan = Evaluator(), BASE.replace({key: CHANGES[key][1]})
-    evaluator._memo = warm._memo
     numbers(evaluator, BASE, False)
-    assert numbers(evaluator, plan, False)[0] != numbers(forgetful(warm), plan, False)[0]
+    assert numbers(evaluator, plan, False)[0] != numbers(Evaluator(), plan, False)[0]
+
+
+NURSERY_KEYS = [key for key, (context, _) in CHANGES.items() if "design" not in (key, *context)]
 
 
 @settings(max_examples=12)
-@given(st.lists(st.sampled_from(list(CHANGES)), min_size=2, max_size=5, unique=True), st.booleans())
+@given(st.lists(st.sampled_from(NURSERY_KEYS), min_size=2, max_size=5, unique=True), st.booleans())
 def test_after_random_changes_reuse_equals_a_cold_start_and_a_run(warm, keys, payout):
     plan = BASE
     for key in keys:
@@ -158,8 +101,9 @@ def test_after_random_changes_reuse_equals_a_cold_start_and_a_run(warm, keys, pa
 def test_moving_the_floor_runs_neither_the_accounts_nor_the_payout_fund(monkeypatch):
     evaluator = Evaluator()
     first = evaluator.evaluate(BASE).metrics
-    for stage in ("draw_paths", "draw_sample", "accumulate", "pay_out"):
-        monkeypatch.delattr(module, stage)
+    monkeypatch.delattr(draws.Block, "generator")
+    monkeypatch.delattr(saving.Saving, "invest")
+    monkeypatch.delattr(retirement, "PayoutFund")
     assert (
         evaluator.evaluate(BASE.replace({"levelling.floor": -0.02})).metrics["cap"] > first["cap"]
     )

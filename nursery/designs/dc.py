@@ -1,0 +1,122 @@
+"""Individual defined contribution: each account is invested alone, and the sponsor owes nothing.
+
+An insurer sells the pension, and stands behind it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from nursery.arrays import FloatArray
+from nursery.designs.portfolio import stated_weights
+from nursery.designs.retirement import Purchase, exit_flows, retirement_value
+from nursery.engine.design import Design, Purpose, UserRule
+from nursery.engine.draws import Scenarios
+from nursery.engine.estimates import by_replicate
+from nursery.engine.generations import Generations
+from nursery.engine.outcome import (
+    INSURER,
+    MANAGERS,
+    MARKET,
+    MEMBERS,
+    Benefits,
+    Detail,
+    Flow,
+    Fund,
+    Outcome,
+    Values,
+    Wanted,
+)
+from nursery.errors import InputError
+from nursery.mechanisms.accounts import Accounts
+from nursery.plan.model import Model
+from nursery.wording import say
+
+
+@dataclass(frozen=True)
+class IndividualDc(Design):
+    """`weights` are [age from entry, asset]."""
+
+    weights: FloatArray
+
+    backer, transfer, lines = None, None, ("risk_margin", "costs")
+
+    @classmethod
+    def prepare(
+        cls, model: Model, purpose: Purpose, rule: UserRule | None, threads: int | None
+    ) -> Self:
+        plan = model.plan
+        if plan.dc.payout == "drawdown" and plan.conversion.form == "term":
+            raise InputError(
+                say("drawdown and a term pension each say how long the money lasts"),
+                say("Leave one of them out."),
+                place="dc.payout",
+            )
+        if plan.dc.weights is None:
+            return cls(model, model.glide.weights)
+        return cls(model, stated_weights(model, plan.dc.weights, "dc.weights"))
+
+    @property
+    def margin(self) -> float:
+        plan, loading = self.model.plan, self.model.plan.dc.loading
+        if plan.dc.payout == "drawdown":
+            return 0.0
+        return plan.conversion.risk_margin if loading == "plan" else loading
+
+    def terms(self, generations: Generations) -> dict[str, Any]:
+        return {"dc.loading": self.margin}
+
+    def notices(self) -> Iterator[str]:
+        yield from self.model.notices
+        if self.model.plan.dc.payout == "drawdown":
+            yield say(
+                "DC drawdown runs out at {men} for men and {women} for women. Its certainty "
+                "equivalent counts neither the loss to those who live longer nor the larger "
+                "bequests.",
+                men=self.model.plan.conversion.horizon_age_male,
+                women=self.model.plan.conversion.horizon_age_female,
+            )
+
+    def project(self, scenarios: Scenarios, wanted: Wanted) -> Outcome:
+        model, paths, plan = self.model, scenarios.paths, self.model.plan
+        accounts = Accounts(model.cohorts, paths, wanted.values, wanted.balances_on)
+        charges = plan.costs.by_asset(paths.assets) + plan.dc.extra_cost
+        gains, costs = np.zeros((2, paths.years, paths.scenarios))
+        market, charged = np.zeros((2, *accounts.exits.received.shape))
+        for date, year in enumerate(model.calendar[: paths.years]):
+            ages = model.cohorts.age[year.accounts] + date - plan.members.entry_age
+            weights, returns = self.weights.take(ages, axis=0, mode="clip"), paths.returns[date]
+            invested = accounts.contribute(date, year)
+            closing = invested * ((weights * (1 - charges)) @ returns)
+            holdings = (weights.T * year.members) @ invested
+            gains[date] = (holdings * (returns - 1)).sum(0)
+            costs[date] = charges @ (holdings * returns)
+            if wanted.values:
+                before, after = paths.deflator[date : date + 2]
+                gross, members = invested * (weights @ returns), year.members[:, None]
+                market[year.accounts] += members * (gross * after - invested * before)
+                charged[year.accounts] += members * (closing - gross) * after
+            accounts.close(date, year, closing)
+
+        balance = accounts.balance[: model.cohorts.converted_within(paths.years)]
+        followed = wanted.detail == Detail.ALL
+        purchase = Purchase.of(model, self.margin, balance, scenarios, followed, wanted.values)
+        taken, values = purchase.benefits(), None
+        if wanted.values:
+            retired = retirement_value(model, taken, purchase.prices, paths)
+            lines = {"costs": by_replicate(charged)}
+            values = Values(accounts.exits.received, retired, market, by_replicate(market), lines)
+            values = purchase.valued(values)
+        if plan.dc.payout == "drawdown" and not plan.conversion.lump_sum:
+            taken = Benefits(taken.balance, taken.pension, taken.pension)
+        flows = (
+            Flow("contributions", MEMBERS, "accounts", accounts.contributions),
+            Flow("returns", MARKET, "accounts", gains, True),
+            Flow("costs", "accounts", MANAGERS, costs, True),
+            *exit_flows(accounts.exits, "accounts"),
+            *purchase.flows(INSURER).values(),
+        )
+        funds = (Fund("accounts", MEMBERS, accounts.closing), *purchase.funds(INSURER))
+        return Outcome(paths, flows, funds, taken, values, accounts.snapshots)

@@ -1,0 +1,1 @@
+"""The Nursery plan, and the analyses that are about it alone."""

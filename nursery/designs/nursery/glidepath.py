@@ -1,0 +1,74 @@
+"""The glide path, as tables."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nursery.designs import require
+from nursery.mechanisms.lifecycle import GlidePath
+from nursery.plan.model import assemble
+from nursery.plan.schema import Plan
+
+
+@dataclass(frozen=True)
+class GlidePathResult:
+    """Shares of the balance, with a row an age and a column an asset.
+
+    `weights` is `speculative` plus `hedging`, and each row adds up to 1. A borrower's hedging part
+    is negative: it is the elders' basket, borrowed in full. `ages` gives each age's risk aversion
+    and the totals held speculatively, held to hedge and borrowed.
+    """
+
+    weights: pd.DataFrame
+    speculative: pd.DataFrame
+    hedging: pd.DataFrame
+    ages: pd.DataFrame
+    notices: tuple[str, ...]
+
+    def table(self) -> pd.DataFrame:
+        """`ages` and `weights` side by side."""
+        return self.ages.join(self.weights).reset_index()
+
+    def summary(self) -> dict[str, Any]:
+        parts = {"weights": self.weights, "speculative": self.speculative, "hedging": self.hedging}
+        totals = self.ages[["risk_aversion", "borrowed"]]
+        return {
+            "ages": [
+                {"age": age, **totals.loc[age], **{k: dict(v.loc[age]) for k, v in parts.items()}}
+                for age in self.ages.index
+            ],
+            "notices": self.notices,
+        }
+
+
+def describe(glide: GlidePath, notices: tuple[str, ...] = ()) -> GlidePathResult:
+    borrowing = glide.borrowed[:, None] > 0
+    hedging = np.where(borrowing, -np.outer(glide.borrowed, glide.basket), glide.hedging) + 0.0
+    speculative = glide.levered - glide.hedging
+    index = pd.Index(glide.ages, name="age")
+    with np.errstate(divide="ignore"):
+        totals = {
+            "risk_aversion": 1 / glide.tolerance,
+            "speculative": speculative.sum(1),
+            "hedging": glide.hedging.sum(1),
+            "borrowed": glide.borrowed,
+        }
+    weights, speculative_part, hedging_part = (
+        pd.DataFrame(part, index, list(glide.assets))
+        for part in (speculative + hedging, speculative, hedging)
+    )
+    return GlidePathResult(
+        weights, speculative_part, hedging_part, pd.DataFrame(totals, index), notices
+    )
+
+
+def glidepath(plan: Plan | None = None) -> GlidePathResult:
+    """The portfolio of each age, split into its speculative and hedging parts."""
+    plan = plan or Plan()
+    require(plan, "glidepath", "nursery", "dc")
+    if plan.dc.weights is not None:
+        plan = plan.replace({"dc.weights": None, "lifecycle.weights": plan.dc.weights})
+    model = assemble(plan)
+    return describe(model.glide, model.notices)

@@ -1,0 +1,216 @@
+"""Setting the collar, by running the accounts on risk-neutral paths.
+
+A collar acts only as an account closes, so the same unlevelled balances price any floor or cap. A
+reserve's levy lowers the balances every year, so its floor is valued on a run of its own.
+"""
+
+import functools
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nursery.arrays import FloatArray, IntArray
+from nursery.designs.nursery.saving import Step, exempt, run_accounts
+from nursery.engine.draws import Block, Stream, blocks, draw_paths, pricing_scenarios
+from nursery.engine.workers import each, one_blas_thread
+from nursery.errors import InputError
+from nursery.kernels import kernel
+from nursery.market.gaussian import GaussianMarket
+from nursery.market.paths import Paths
+from nursery.mechanisms.levelling import entry
+from nursery.mechanisms.levelling.pricing import NO_CAP, Pricer, PricingBlock, Quote
+from nursery.mechanisms.levelling.rules import Collar
+from nursery.mechanisms.levelling.strikes import strike_indices
+from nursery.plan.model import Model
+from nursery.plan.schema import Plan, blamed_on
+from nursery.progress import track
+from nursery.wording import say
+
+
+class MarketGains:
+    """An observer that adds up each account's deflated gains beyond those expected.
+
+    Their risk-neutral mean is zero, so they are a control variate for anything that moves with the
+    balance. The yearly growth of the accounts in `traced` is kept too.
+    """
+
+    def __init__(self, accounts: int, paths: Paths, traced: tuple[int, ...] = ()) -> None:
+        self.paths, self.total = paths, np.zeros((accounts, paths.scenarios))
+        self.traces: dict[int, list[tuple[FloatArray, FloatArray]]] = {a: [] for a in traced}
+        self._no_return = np.ones_like(paths.returns[0])
+
+    def __call__(self, step: Step) -> None:
+        before, after = self.paths.deflator[step.date], self.paths.deflator[step.date + 1]
+        # Growth is linear in the returns, and each deflated return has a mean of 1.
+        expected = step.portfolios.growth(step.position, self._no_return)
+        _add_gains(
+            self.total, step.year.accounts, step.invested, step.growth, expected, before, after
+        )
+        for account, trace in self.traces.items():
+            for row in np.flatnonzero(step.year.accounts == account):
+                trace.append((step.growth[row].clip(0) * after / before, expected[row].copy()))
+
+
+@kernel
+def _add_gains(
+    total: FloatArray,
+    accounts: IntArray,
+    invested: FloatArray,
+    growth: FloatArray,
+    expected: FloatArray,
+    before: FloatArray,
+    after: FloatArray,
+) -> None:
+    """total += invested × (deflated growth - its mean)."""
+    for row in range(len(accounts)):
+        gains, held, actual, mean = total[accounts[row]], invested[row], growth[row], expected[row]
+        for s in range(len(before)):
+            gains[s] += held[s] * (after[s] * actual[s] - before[s] * mean[s])
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The pricer for every account that converts within the calendar.
+
+    `careers` holds the paths of those hired at launch by account, where terms are set at entry.
+    """
+
+    pricer: Pricer
+    careers: dict[int, list[entry.CareerBlock]]
+
+
+def _awaits_entry(model: Model) -> bool:
+    """Where rates are constant, the market at entry is the market at launch."""
+    levelling = model.plan.levelling
+    at_entry = levelling.fair and levelling.pricing == "at-entry"
+    return at_entry and isinstance(model.market, GaussianMarket)
+
+
+def _sample_block(
+    model: Model, levied: Collar | None, block: Block
+) -> tuple[PricingBlock, dict[int, entry.CareerBlock]]:
+    paths, cohorts = draw_paths(model, block, len(model.calendar)), model.cohorts
+    first_hires = np.flatnonzero(cohorts.hired & (cohorts.entry_year == 0))
+    traced = tuple(first_hires.tolist()) if _awaits_entry(model) else ()
+    gains = MarketGains(len(cohorts.age), paths, traced)
+    accounts = run_accounts(model, levied, paths, gains)[0].accounts
+    due = cohorts.converted_within(paths.years)
+    base, index = strike_indices(paths, model.plan.levelling.basis == "real")
+    base, index = base[:-1], index * paths.deflator
+    balance = accounts.balance[:due] * paths.deflator[cohorts.conversion_year[:due]]
+    balance[exempt(model)[:due]] = gains.total[exempt(model)] = 0.0
+    careers = {}
+    for account, trace in gains.traces.items():
+        growth, expected = np.swapaxes(trace, 0, 1)
+        careers[account] = entry.CareerBlock.trace(growth, expected, index, base)
+    return PricingBlock(balance, gains.total[:due].copy(), index, base), careers
+
+
+def draw_sample(model: Model, threads: int | None = None, levied: Collar | None = None) -> Sample:
+    """Run the accounts on the pricing stream, with no levelling unless a reserve is `levied`."""
+    plan, cohorts = model.plan, model.cohorts
+    todo = blocks(plan.simulation.seed, Stream.PRICING, pricing_scenarios(plan))
+    work = functools.partial(_sample_block, model, levied)
+    done = list(each(work, todo, say("Pricing the collar"), threads))
+    due = slice(cohorts.converted_within(len(model.calendar)))
+    with one_blas_thread():
+        pricer = Pricer(cohorts.schedule[due], cohorts.conversion_year[due], [b for b, _ in done])
+    return Sample(pricer, {account: [c[account] for _, c in done] for account in done[0][1]})
+
+
+def _quote(plan: Plan, pricer: Pricer) -> Quote:
+    levelling = plan.levelling
+    uncapped = levelling.rule == "reserve" or levelling.cap == "none"
+    return pricer.quote(levelling.floor, NO_CAP if uncapped else levelling.cap)  # type: ignore[arg-type]
+
+
+def _refuse_unfair(model: Model, quote: Quote) -> None:
+    """A collar that cannot be made fair for a member joining at launch is no plan."""
+    levelling, joiners = model.plan.levelling, model.cohorts.launch_joiners
+    if not quote.held[joiners].any():
+        return
+    risk_free = (
+        say("the risk-free real return on the contributions, after costs")
+        if levelling.basis == "real"
+        else say("the risk-free nominal return on the contributions, after costs")
+    )
+    if levelling.cap == "fair":
+        highest = math.floor(quote.limit[joiners].min() * 1e4 + 1e-6) / 1e4
+        raise InputError(
+            say(
+                "no fair cap exists for a floor of {floor:.2%}: for a member joining at launch it "
+                "is above {risk_free}",
+                floor=levelling.floor,
+                risk_free=risk_free,
+            ),
+            say("The highest floor that works is {floor:.2%} ({floor:g}).", floor=highest),
+            place="levelling.floor",
+        )
+    lowest = math.ceil(quote.limit[joiners].max() * 1e4 - 1e-6) / 1e4
+    raise InputError(
+        say(
+            "no fair floor exists for a cap of {cap:.2%}: for a member joining at launch it is "
+            "below {risk_free}",
+            cap=levelling.cap,
+            risk_free=risk_free,
+        ),
+        say("The lowest cap that works is {cap:.2%} ({cap:g}).", cap=lowest),
+        place="levelling.cap",
+    )
+
+
+def _entry_terms(model: Model, sample: Sample, launch: Quote) -> entry.EntryTerms | None:
+    market, cohorts = model.market, model.cohorts
+    accounts = np.flatnonzero((cohorts.hired & (cohorts.entry_year > 0))[: len(launch.cap)])
+    if not (_awaits_entry(model) and isinstance(market, GaussianMarket) and len(accounts)):
+        return None
+    entry_years = cohorts.entry_year[accounts]
+    states = entry.entry_states(market, entry_years)
+    floor, cap, value = np.empty((3, *states.shape))
+    for node in track(range(entry.NODES), say("Pricing at entry"), entry.NODES):
+        for joiner, careers in sample.careers.items():
+            alike = cohorts.same_career(accounts, joiner)
+            if not alike.any():
+                continue
+            career = cohorts.schedule[joiner, : cohorts.conversion_year[joiner]]
+            schedule = np.tile(career, (alike.sum(), 1))
+            pricer = entry.entry_pricer(
+                market, careers, schedule, entry_years[alike], states[alike, node]
+            )
+            fair = _quote(model.plan, pricer)
+            fixed = pricer.quote(launch.floor[accounts[alike]], launch.cap[accounts[alike]])
+            floor[alike, node], cap[alike, node] = fair.floor, entry.interpolable(fair.cap)
+            value[alike, node] = (fixed.put - fixed.call) / pricer.value
+    return entry.EntryTerms(accounts, entry_years, states, floor, cap, value)
+
+
+def set_collar(model: Model, sample: Sample) -> Collar:
+    """The plan's floor and cap for every account, with the fair end solved on `sample`.
+
+    A reserve's put is NaN: `value_reserve_floor` has it.
+    """
+    with blamed_on(model.plan), one_blas_thread():
+        quote = _quote(model.plan, sample.pricer)
+        quote = quote.without(exempt(model)[: len(quote.cap)])
+        _refuse_unfair(model, quote)
+        terms = _entry_terms(model, sample, quote)
+    if model.plan.levelling.rule == "reserve":
+        quote = replace(quote, put=np.full_like(quote.put, np.nan))
+    return Collar(quote, model.plan.levelling.basis == "real", terms)
+
+
+def value_reserve_floor(
+    model: Model, collar: Collar, threads: int | None = None
+) -> tuple[FloatArray, FloatArray]:
+    """By account, the value of a reserve's floor paid in full and of the balance, after levies."""
+    pricer = draw_sample(model, threads, collar).pricer
+    with one_blas_thread():
+        return _quote(model.plan, pricer).put, pricer.value
+
+
+def price_collar(model: Model, threads: int | None = None) -> Collar | None:
+    """The plan's collar, or None if it has no levelling."""
+    if model.plan.levelling.rule == "none":
+        return None
+    return set_collar(model, draw_sample(model, threads))

@@ -1,0 +1,193 @@
+"""The Nursery plan before retirement: the accounts and the buffer fund, through one block.
+
+The payout fund runs afterwards, on what they hand it. That is the firewall: nothing that happens
+in it can reach an account.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nursery.arrays import BoolArray, FloatArray
+from nursery.kernels import kernel
+from nursery.market.paths import Paths
+from nursery.mechanisms.accounts import Accounts
+from nursery.mechanisms.lending import Portfolios, Position
+from nursery.mechanisms.levelling.buffer import Buffer
+from nursery.mechanisms.levelling.reserve import levy
+from nursery.mechanisms.levelling.rules import Levelling, leveller
+from nursery.membership.cohorts import Year
+from nursery.plan.model import Model
+
+
+@dataclass(frozen=True)
+class Step:
+    """One year of the open accounts, for an observer. Arrays are [open account, scenario].
+
+    A member invested `invested`, which grew by `growth`. `closing` is that product, stopped at
+    zero, less any `levied` for the reserve; it is the balance before deaths and leavers.
+    """
+
+    date: int
+    year: Year
+    portfolios: Portfolios
+    position: Position
+    invested: FloatArray
+    growth: FloatArray
+    closing: FloatArray
+    levied: FloatArray | None = None
+
+
+Observer = Callable[[Step], None]
+
+
+class Saving:
+    """The accounts as they are invested and lend to one another. Histories are [year, scenario].
+
+    `gains` and `costs` are worked out from what the plan really holds, and not from the balances,
+    so that the ledger can compare the two.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        paths: Paths,
+        observer: Observer | None = None,
+        valued: bool = False,
+        balances_on: range = range(0),
+    ) -> None:
+        self.paths, self.observer, self.finished = paths, observer, False
+        self.accounts = Accounts(model.cohorts, paths, valued, balances_on)
+        histories = np.zeros((7, paths.years, paths.scenarios))
+        self.gains, self.costs, self.losses, self.levies, self.lent, self.saved, self.served = (
+            histories
+        )
+
+    def invest(self, date: int, year: Year, portfolios: Portfolios) -> Step:
+        """Pay in the contributions, trade, and credit the year's returns."""
+        invested, returns = self.accounts.contribute(date, year), self.paths.returns[date]
+        position = portfolios.trade(year.members, invested)
+        growth = portfolios.growth(position, returns)
+        self.lent[date], self.served[date] = position.lent, position.served
+        _market_flows(
+            position.holdings,
+            position.basket,
+            position.lent,
+            returns,
+            portfolios.costs,
+            self.gains[date],
+            self.costs[date],
+            self.saved[date],
+        )
+        closing = _earn(invested, growth, year.members, self.losses[date])
+        return Step(date, year, portfolios, position, invested, growth, closing)
+
+    def close(self, step: Step) -> None:
+        self.accounts.close(step.date, step.year, step.closing)
+        self.finished = step.date + 1 == self.paths.years
+        if self.observer:
+            self.observer(step)
+
+
+def buffer_capital(model: Model) -> float:
+    """In money."""
+    plan = model.plan
+    return 0.0 if plan.levelling.rule == "none" else plan.buffer.capital * model.cohorts.payroll
+
+
+def exempt(model: Model) -> BoolArray:
+    """The accounts that convert without levelling: those of members who left."""
+    return model.cohorts.left
+
+
+def accumulate(
+    model: Model, levelling: Levelling, saving: Saving, capital: FloatArray | None = None
+) -> Buffer:
+    """Run the buffer fund, and beside it the accounts unless they have been run already.
+
+    With no `levelling`, no reserve is levied either. `capital` replaces the plan's, by scenario.
+    """
+    plan, cohorts, paths = model.plan, model.cohorts, saving.paths
+    due = slice(cohorts.converted_within(paths.years))
+    heads = cohorts.converting[due].sum(1)
+    terms = cohorts.schedule[due], cohorts.conversion_year[due], cohorts.conversion_age[due]
+    level = leveller(levelling, *terms, heads, exempt(model), paths)
+    sponsored = plan.levelling.rule != "reserve" and plan.buffer.when_empty == "sponsor"
+    opening = buffer_capital(model) if capital is None else capital
+    buffer = Buffer(opening, sponsored, due.stop, paths.years, paths.scenarios)
+    levies, investing = levelling and plan.levelling.rule == "reserve", not saving.finished
+
+    for date, year in enumerate(model.calendar[: paths.years]):
+        if len(balance := saving.accounts.balance[year.converting]):
+            wanted = level(year.converting, balance, buffer.balance)
+            buffer.settle(date, year.converting, heads[year.converting], balance, wanted)
+        step = saving.invest(date, year, model.portfolios[date]) if investing else None
+        buffer.earn(date, paths.returns[date, 0], saving.losses[date])
+        if step:
+            saving.close(_levy(model, step, saving, buffer) if levies else step)
+        buffer.close(date)
+    return buffer
+
+
+def _levy(model: Model, step: Step, saving: Saving, buffer: Buffer) -> Step:
+    date, year, paths = step.date, step.year, saving.paths
+    paid = np.outer(
+        model.cohorts.contributions[year.accounts, date], paths.wages[date] * paths.prices[date]
+    )
+    cash = paths.returns[date, 0]
+    levied = levy(
+        model.plan.reserve, buffer.balance, year.members, paid, step.invested, step.closing, cash
+    )
+    saving.levies[date] = year.members @ levied
+    buffer.balance += saving.levies[date]
+    return replace(step, closing=step.closing - levied, levied=levied)
+
+
+def run_accounts(
+    model: Model, levelling: Levelling, paths: Paths, observer: Observer | None = None
+) -> tuple[Saving, Buffer]:
+    saving = Saving(model, paths, observer)
+    return saving, accumulate(model, levelling, saving)
+
+
+def unlevelled_balances(model: Model, saving: Saving) -> FloatArray:
+    """[converting account, scenario]: with no levelling, and so no levy for a reserve either."""
+    if model.plan.levelling.rule == "reserve":
+        saving, _ = run_accounts(model, None, saving.paths)
+    return saving.accounts.balance[: model.cohorts.converted_within(saving.paths.years)]
+
+
+@kernel
+def _market_flows(
+    holdings: FloatArray,
+    basket: FloatArray,
+    lent: FloatArray,
+    returns: FloatArray,
+    costs: FloatArray,
+    gains: FloatArray,
+    charged: FloatArray,
+    saved: FloatArray,
+) -> None:
+    """Σ holdings × (returns - 1); the costs on their closing value; and those on what was lent."""
+    for asset in range(len(costs)):
+        held, share, gross, cost = holdings[asset], basket[asset], returns[asset], costs[asset]
+        for s in range(len(lent)):
+            gains[s] += held[s] * (gross[s] - 1)
+            charged[s] += held[s] * gross[s] * cost
+            saved[s] += lent[s] * share[s] * gross[s] * cost
+
+
+@kernel
+def _earn(
+    invested: FloatArray, growth: FloatArray, members: FloatArray, losses: FloatArray
+) -> FloatArray:
+    """max(invested × growth, 0). What lies below zero is added to `losses`."""
+    closing = np.empty(invested.shape)
+    for row in range(len(members)):
+        before, factor, after, count = invested[row], growth[row], closing[row], members[row]
+        for s in range(len(losses)):
+            grown = before[s] * factor[s]
+            after[s] = max(grown, 0.0)
+            losses[s] += count * max(-grown, 0.0)
+    return closing

@@ -1,0 +1,39 @@
+"""Portfolios that a plan states outright."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from nursery.arrays import FloatArray
+from nursery.errors import InputError
+from nursery.mechanisms.lifecycle import fixed_path
+from nursery.parameters import Schedule
+from nursery.plan.model import Model
+from nursery.wording import say
+
+
+def usual_portfolio(model: Model) -> dict[str, float]:
+    """30% equities, 15% foreign bonds and 55% ten-year bonds; cash for what the market lacks."""
+    offered = [asset for asset in model.market.assets if asset not in model.scenarios.lacking]
+    equities = [asset for asset in offered if "equity" in asset]
+    bonds = sorted(
+        (asset for asset in offered if asset.startswith("bond_")),
+        key=lambda asset: abs(int(asset.removeprefix("bond_")) - 10),
+    )
+    weights = dict.fromkeys(bonds[:1], 0.55) | {"foreign_bonds": 0.15}
+    weights |= {asset: 0.3 / len(equities) for asset in equities}
+    return {asset: share for asset, share in weights.items() if asset in offered}
+
+
+def stated_weights(model: Model, weights: Mapping[str, Schedule], key: str) -> FloatArray:
+    """[age from entry to the last conversion, asset], with the rest in cash."""
+    ages = np.arange(model.plan.members.entry_age, max(model.membership.shares))
+    try:
+        held = fixed_path(dict(weights), model.market.assets, ages).weights
+    except InputError as error:
+        raise InputError(error.cause, error.fix, place=key) from None
+    for asset in model.scenarios.lacking:
+        if held[:, model.market.assets.index(asset)].any():
+            cause = say("the scenarios have no returns for {asset}", asset=asset)
+            raise InputError(cause, say("Leave it out."), place=key)
+    return held
