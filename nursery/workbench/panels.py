@@ -19,7 +19,7 @@ from nursery.workbench.draft import FILES, OTHER, differences
 from nursery.workbench.studies import STUDIES
 
 Scrub = Callable[[str], str]
-_CURVE_OPTION = re.compile(r"--[\w-]+ \((curve_\w+) in a plan\)")
+_CURVE_OPTION = re.compile(r"market\.(curve_\w+)")
 
 
 def sentence(error: InputError, beside: str = "") -> str:
