@@ -138,6 +138,43 @@ def random_plans(draw, rules=("collar", "reserve", "none")):
     return Plan().replace(keys)
 
 
+_FUND = {
+    "fund.opening_funding": between(0.6, 1.3),
+    "fund.recovery_years": st.integers(1, 20),
+}
+OWN_KEYS = {
+    "nursery": {},
+    "dc": {"dc.extra_cost": between(0, 0.01), "dc.loading": between(0, 0.1)},
+    "cash-balance": _FUND
+    | {
+        "cash_balance.credit": st.sampled_from(["yield", "fund", 0.02]),
+        "cash_balance.conversion_rate": st.sampled_from(["opening", 0.01]),
+    },
+    "db": _FUND | {"db.accrual": st.sampled_from(["matched", 0.01])},
+}
+
+
+@st.composite
+def employers_plans(draw, design, rules=("collar", "reserve", "none")):
+    """Random plans of one design, with leavers, later hires, lump sums and term pensions."""
+    plan = draw(random_plans(rules))
+    entry, retire = plan.members.entry_age, plan.members.retirement_age
+    keys = {
+        "members.leaving": {entry: draw(between(0.01, 0.3)), retire: draw(between(0, 0.1))},
+        "members.leavers_defer": draw(st.sampled_from([0.4, 0, 1])),
+        "members.hiring_ages": draw(st.sampled_from([None, [entry, entry + 1]])),
+        "members.contribution_rate": {entry: 0.05, retire: draw(between(0.02, 0.25))},
+        "mortality.multiplier": draw(between(0.6, 1.4)),
+        "conversion.lump_sum": draw(st.sampled_from([0.7, 0, 1])),
+    }
+    if draw(st.booleans()):
+        keys |= {"conversion.form": "term", "conversion.term": draw(st.integers(5, 20))}
+    if draw(st.booleans()):
+        keys["members.entrants"] = "replace"
+    own = draw(st.fixed_dictionaries(OWN_KEYS.get(design, {})))
+    return plan.replace(keys).replace({"design": design, **own})
+
+
 def priced(plan):
     """The model and its collar. A random plan whose floor has no fair cap is passed over."""
     model = assemble(plan)
