@@ -20,6 +20,17 @@ LEVERED = {
     "costs.bonds": 0.004,
 }
 THIN = {"buffer.capital": 0.01, "levelling.floor": -0.005}
+LEAVERS = {
+    "members.leaving": {"male": {50: 0.1, 64: 0.02}, "female": 0.15},
+    "members.leavers_defer": 0.4,
+    "members.hiring_ages": [50, 52],
+}
+RESERVE = THIN | {
+    "levelling.rule": "reserve",
+    "reserve.gains_share": 0.1,
+    "reserve.contribution_share": 0.02,
+    "reserve.ceiling": 0.02,
+}
 
 # Each plan comes with what must have happened in it, for the agreement to be about that.
 CASES = {
@@ -80,6 +91,28 @@ CASES = {
         ),
         lambda run: run.paying.top_ups.any() and run.paying.costs.all(),
     ),
+    "leavers, later hires and lump sums": (
+        SMALL.replace(THIN | LEAVERS | {"conversion.window": [64, 66], "conversion.lump_sum": 0.3}),
+        lambda run: run.saving.leaver_benefits.all() and run.saving.top_ups.any(),
+    ),
+    "term pensions": (
+        SMALL.replace(LEAVERS | {"conversion.form": "term", "conversion.term": 8}),
+        lambda run: not run.paying.death_benefits.any(),
+    ),
+    **{
+        f"reserve on {gains} gains": (
+            SMALL.replace(LEAVERS | RESERVE | {"reserve.gains": gains}),
+            lambda run: (
+                run.saving.levies.min() < 0 < run.saving.levies.max()
+                and (run.saving.buffer < 0.01 * run.saving.accounts).any()
+            ),
+        )
+        for gains in ("total", "excess", "fund-excess")
+    },
+    "with-profits": (
+        SMALL.replace({"payout.variable_share": 0.05, "payout.tracking_error": 0.03}),
+        lambda run: 0 < (run.paying.top_ups > 1).any(0).mean() < 1,
+    ),
 }
 
 
@@ -108,10 +141,13 @@ def gaps(engine, run):
     }
     flows = {
         name: (getattr(engine.saving, name), getattr(saving, name))
-        for name in ("lent", "gains", "costs", "losses")
+        for name in ("lent", "gains", "costs", "losses", "levies")
     }
     flows["contributions"] = accounts.contributions, saving.contributions
-    flows["death_benefits"] = accounts.exits.death_benefits, saving.death_benefits
+    for name in ("death_benefits", "leaver_benefits"):
+        flows[name] = getattr(accounts.exits, name), getattr(saving, name)
+    (cash,) = (flow.amounts for flow in engine.outcome.flows if flow.name == "lump_sums")
+    flows["lump_sums"] = cash, paying.lump_sums
     flows |= {
         f"buffer {name}": (getattr(buffer, name)[:years], getattr(saving, name))
         for name in ("top_ups", "rescues", "interest")
@@ -170,6 +206,5 @@ def test_the_plain_ledger_notices_money_that_nobody_paid(monkeypatch):
 
 
 def test_the_plain_version_refuses_what_it_leaves_out():
-    model = assemble(flat(payout__variable_share=0.2))
-    with pytest.raises(ValueError, match="with-profits"):
-        plain.simulate(model, None, *plain.draw(model, 8))
+    with pytest.raises(ValueError, match="set at entry"):
+        both(SMALL.replace({"levelling.pricing": "at-entry"}))

@@ -2,8 +2,8 @@
 
 It is written from the model's description in docs/model.md and calls none of the engine's yearly
 steps. It shares only the inputs that no scenario changes: the cohorts, the glide path, the annuity
-tables, the market's parameters and the collar's rates. It leaves out the reserve rule, terms set
-at entry, with-profits and users' scenario sets, and refuses a plan that has one.
+tables, the market's parameters and the collar's rates. It is for a Nursery plan, and
+refuses terms set at entry and users' scenario sets.
 """
 
 from dataclasses import dataclass
@@ -41,9 +41,10 @@ def draw(model: Model, scenarios: int, seed: int = 0) -> tuple[FloatArray, Float
 def _imbalance(model: Model, saving: Saving, paying: Paying) -> float:
     """Each fund's flows, added up from launch, against the balance that it worked out itself."""
     s, p = saving, paying
-    accounts = s.contributions + s.gains - s.costs + s.losses - s.death_benefits - s.released
-    buffer = s.released - s.converted + s.top_ups + s.interest - s.losses + s.rescues
-    payout = s.converted + p.top_ups - p.paid + p.gains - p.costs - p.death_benefits
+    accounts = s.contributions + s.gains - s.costs + s.losses - s.levies - s.released
+    accounts -= s.death_benefits + s.leaver_benefits
+    buffer = s.released - s.converted + s.top_ups + s.interest - s.losses + s.rescues + s.levies
+    payout = s.converted - p.lump_sums + p.top_ups - p.paid + p.gains - p.costs - p.death_benefits
     gaps = (
         accounts.cumsum(0) - s.accounts,
         buffer_capital(model) + buffer.cumsum(0) - s.buffer,
@@ -57,9 +58,8 @@ def simulate(
     model: Model, collar: Collar | None, market_normals: FloatArray, payout_normals: FloatArray
 ) -> Result:
     """Run the plan in the real world, on normals shaped as `draw` gives them."""
-    plan = model.plan
-    if plan.levelling.rule == "reserve" or plan.payout.variable_share or (collar and collar.entry):
-        raise ValueError("the plain version has no reserve, with-profits or terms set at entry")
+    if collar and collar.entry:
+        raise ValueError("the plain version has no terms set at entry")
     if model.scenarios.descriptions:
         raise ValueError("the plain version draws from the plan's market model only")
     paths = economy(model.market, market_normals)

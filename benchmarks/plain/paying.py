@@ -20,6 +20,7 @@ class Paying:
 
     capital: float
     pension: FloatArray
+    lump_sums: FloatArray
     liabilities: FloatArray
     top_ups: FloatArray
     paid: FloatArray
@@ -50,7 +51,9 @@ def pay(model: Model, levelled: FloatArray, economy: Economy, normals: FloatArra
     capital = float(model.opening_pensions @ expected @ prices[:, 0]) / kept
     histories = np.zeros((len(fields(Paying)) - 2, years, scenarios))
     out = Paying(capital, np.zeros((len(levelled), 2, scenarios)), *histories)
-    fund = np.full(scenarios, capital)
+    fund, cash_share = np.full(scenarios, capital), plan.conversion.lump_sum
+    # The part of `pensions` that shares in profits.
+    variable = plan.payout.variable_share * pensions if plan.payout.variable_share else None
 
     for year in range(years):
         trend = np.clip(walk[year] / tables.reach[year], -1, 1)
@@ -66,8 +69,20 @@ def pay(model: Model, levelled: FloatArray, economy: Economy, normals: FloatArra
             spread = plan.payout.rate_gap_volatility * tables.duration[year, pair, None]
             bought = kept * levelled[account] / price * _unit_mean(spread, normals[year, 0])
             out.pension[account] = bought * index[year]
-            pensions[pair] += members[:, None] * bought
-            fund = fund + members.sum() * levelled[account]
+            granted = (1 - cash_share) * members[:, None] * bought
+            pensions[pair] += granted
+            out.lump_sums[year] += cash_share * members.sum() * levelled[account]
+            fund = fund + (1 - cash_share) * members.sum() * levelled[account]
+            if variable is not None:
+                variable[pair] += plan.payout.variable_share * granted
+
+        if variable is not None:
+            unit = certain @ prices + life @ prices * revision
+            owed, movable = (pensions * unit).sum(0), (variable * unit).sum(0)
+            smoothed = owed + (kept * fund - owed) / plan.payout.smoothing_years
+            change = np.maximum(np.minimum(smoothed, fund) - owed, -movable)
+            rise = variable * np.divide(change, movable, out=0 * change, where=movable > 0)
+            pensions, variable = pensions + rise, variable + rise
 
         # The fund holds one zero-coupon bond for each later payment in `due`. Longevity beyond the
         # table scales a slot's life payments all alike.
@@ -76,7 +91,8 @@ def pay(model: Model, levelled: FloatArray, economy: Economy, normals: FloatArra
         due[:longest] += certain[within, :longest].T @ pensions[within]
         out.liabilities[year] = owed = np.einsum("ps,ps->s", due, prices)
         out.top_ups[year] = np.maximum(owed - fund, 0)
-        dying = pensions * np.clip(tables.death[year] @ powers, 0, 1)
+        q = np.clip(tables.death[year] @ powers, 0, 1)
+        dying = pensions * q
         unpaid = tables.payment_time * (guarantee == 0) @ dying
         out.paid[year] = (pensions.sum(0) - unpaid) * prices[0]
         bonds = owed - due[0] * prices[0]
@@ -96,4 +112,6 @@ def pay(model: Model, levelled: FloatArray, economy: Economy, normals: FloatArra
         gone = tables.first[year + 1] - tables.first[year]
         pensions[:-gone] = pensions[gone:] - dying[gone:]
         pensions[-gone:] = 0
+        if variable is not None:
+            variable = np.vstack([(variable * (1 - q))[gone:], pensions[-gone:]])
     return out

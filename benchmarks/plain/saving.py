@@ -31,7 +31,9 @@ class Saving:
     gains: FloatArray
     costs: FloatArray
     losses: FloatArray
+    levies: FloatArray
     death_benefits: FloatArray
+    leaver_benefits: FloatArray
     interest: FloatArray
     rescues: FloatArray
     accounts: FloatArray
@@ -93,8 +95,47 @@ def _invest(
     return np.asarray(invested * growth)
 
 
+def _levy(
+    model: Model,
+    reserve: FloatArray,
+    members: FloatArray,
+    paid: FloatArray,
+    gains: FloatArray,
+    closing: FloatArray,
+) -> FloatArray:
+    """What a member of each account hands to the reserve, which then keeps within its ceiling."""
+    rule, winners = model.plan.reserve, np.maximum(gains, 0)
+    if rule.gains == "fund-excess":
+        winners = winners * _share(np.maximum(members @ gains, 0), members @ winners)
+    asked = np.minimum(rule.gains_share * winners + rule.contribution_share * paid, closing)
+    ceiling = rule.ceiling * (reserve + members @ closing)
+    moved = np.minimum(reserve + members @ asked, ceiling) - reserve
+    taken = asked * _share(np.maximum(moved, 0), members @ asked)
+    return np.asarray(taken - closing * _share(np.maximum(-moved, 0), members @ closing))
+
+
+def _exits(model: Model, year: int, rows: IntArray, balance: FloatArray, out: Saving) -> None:
+    """Pay the dead and the leavers. Those who defer bring their money to their cohort's pot."""
+    cohorts, people, closing = model.cohorts, model.membership, balance[rows]
+    ages, present = cohorts.age[rows] + year, cohorts.members[rows, :, year]
+    alive = present * (1 - people.q(ages, people.start_year + year).T)
+    leaving = alive * people.leaving.rates[:, ages].T * (cohorts.salary[rows, year, None] > 0)
+    deferring = model.plan.members.leavers_defer * leaving
+    out.death_benefits[year] = (present - alive).sum(1) @ closing
+    out.leaver_benefits[year] = (leaving - deferring).sum(1) @ closing
+    for row, pot in enumerate(rows):
+        if cohorts.left[pot]:
+            alike = (ages == ages[row]) & (
+                cohorts.conversion_age[rows] == cohorts.conversion_age[pot]
+            )
+            heads = alike * deferring[:, ("male", "female").index(cohorts.sex[pot])]
+            heads[row] = alive[row].sum()
+            balance[pot] = heads @ closing / (heads.sum() or 1)
+    out.accounts[year] = cohorts.members[rows, :, year + 1].sum(1) @ balance[rows]
+
+
 def save(model: Model, collar: Collar | None, economy: Economy) -> Saving:
-    """Run every year: conversions, contributions, lending, returns, deaths."""
+    """Run every year: conversions, contributions, lending, returns, levies, deaths, leavers."""
     cohorts, years, scenarios = model.cohorts, model.years, economy.prices.shape[1]
     count = int((cohorts.conversion_year < years).sum())
     heads, pay = cohorts.members.sum(1), economy.wages * economy.prices
@@ -103,13 +144,15 @@ def save(model: Model, collar: Collar | None, economy: Economy) -> Saving:
     out = Saving(balance[:count], np.zeros((count, scenarios)), *histories)
     bounds = _bounds(model, collar, economy, count) if collar else None
     buffer = np.full(scenarios, buffer_capital(model))
+    reserve = model.plan.levelling.rule == "reserve"
 
     for year in range(years):
         rows = np.flatnonzero(cohorts.conversion_year == year)
         own = levelled = balance[rows]
         if bounds:
             levelled = np.clip(own, bounds[0][rows], bounds[1][rows])
-        if bounds and model.plan.buffer.when_empty == "cut":
+            levelled = np.where(cohorts.left[rows, None], own, levelled)
+        if bounds and (reserve or model.plan.buffer.when_empty == "cut"):
             subsidy, capped = np.maximum(levelled - own, 0), np.minimum(levelled, own)
             means = buffer + heads[rows, year] @ (own - capped)
             levelled = capped + subsidy * np.minimum(_share(means, heads[rows, year] @ subsidy), 1)
@@ -121,19 +164,23 @@ def save(model: Model, collar: Collar | None, economy: Economy) -> Saving:
         buffer += out.top_ups[year]
 
         rows = np.flatnonzero((cohorts.entry_year <= year) & (year < cohorts.conversion_year))
-        members, survivors = heads[rows, year], heads[rows, year + 1]
-        schedule = cohorts.schedule[rows, year]
+        members, schedule = heads[rows, year], cohorts.schedule[rows, year]
         out.contributions[year] = members @ schedule * pay[year]
         invested = balance[rows] + np.outer(schedule, pay[year])
         grown = _invest(model, year, rows, invested, economy.returns[year], out)
-        balance[rows] = closing = np.maximum(grown, 0)
+        closing = np.maximum(grown, 0)
         out.losses[year] = members @ (closing - grown)
-        out.death_benefits[year] = (members - survivors) @ closing
-        out.accounts[year] = survivors @ closing
 
         out.interest[year] = buffer * (economy.returns[year, 0] - 1)
         buffer += out.interest[year] - out.losses[year]
         out.rescues[year] = np.maximum(-buffer, 0)
         buffer += out.rescues[year]
-        out.buffer[year] = buffer
+        if reserve:
+            paid = np.outer(cohorts.contributions[rows, year], pay[year])
+            hurdle = 1 if model.plan.reserve.gains == "total" else economy.returns[year, 0]
+            levied = _levy(model, buffer, members, paid, closing - invested * hurdle, closing)
+            out.levies[year], closing = members @ levied, closing - levied
+        out.buffer[year] = buffer = buffer + out.levies[year]
+        balance[rows] = closing
+        _exits(model, year, rows, balance, out)
     return out

@@ -59,7 +59,7 @@ class Member:
 
 
 def by_hand(design, payments):
-    """Each column of the cash flows. Money is divided by the prices of the day on which it moves."""
+    """Each column of the cash flows. Money is over the prices of the day on which it moves."""
     columns = defaultdict(lambda: np.zeros(YEARS + 20))
 
     def pay(column, year, amount, at_end=False):

@@ -1,4 +1,4 @@
-"""What holds for every design with an employer's members, and fails when it is broken on purpose."""
+"""What holds for every design with an employer's members, and fails when broken on purpose."""
 
 import dataclasses
 
