@@ -65,7 +65,7 @@ def _table(headings: Headings, unit: str | None) -> Table:
     header = Header.of(headings.found, [*map(headings.text, range(sheet.width))], sheet.dialect)
     headings.leave_out_others(header.columns.values())
     names, first = header.numbers, headings.rows.stop
-    width = max(len(sheet.rows[row]) for row in headings.rows or [first])
+    width = max((len(sheet.rows[row]) for row in headings.rows), default=sheet.width)
     filled = next((row for row in sheet.rows[first + 1 :] if any(map(is_number, row))), ())
     bare = [
         n

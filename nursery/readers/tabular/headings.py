@@ -186,7 +186,7 @@ def stated_rows(sheet: Sheet) -> range:
     """
     count = sheet.dialect.header_rows
     if count is not None and sheet.dialect.range:
-        return range(count)
+        return range(min(count, len(sheet.rows)))
     filled = [row for row, cells in enumerate(sheet.rows[:SEARCHED_ROWS]) if any(map(text, cells))]
     body = [row for row in filled[count or 0 :] if is_body(sheet.rows[row])]
     first = next((row for row in body if _filled(sheet.rows[row]) > 1), len(filled[: count or 0]))

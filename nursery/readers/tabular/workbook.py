@@ -87,17 +87,17 @@ class Workbook:
 
 
 def _marks(data: bytes) -> marks.Marks | None:
-    """None for xlsb, and for an xls file that only calamine can read."""
-    if not data.startswith(b"PK"):
-        try:
+    """None for xlsb, and for a workbook so unusual that only calamine can read it."""
+    try:
+        if not data.startswith(b"PK"):
             return marks.xls_marks(data)
-        except Exception:  # xlrd raises many kinds
-            return None
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    names = {name.replace("\\", "/").lower() for name in archive.namelist()}
-    if "xl/workbook.xml" in names:
-        return marks.XlsxMarks(archive)
-    return marks.ods_marks(archive) if "content.xml" in names else None
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        names = {name.replace("\\", "/").lower() for name in archive.namelist()}
+        if "xl/workbook.xml" in names:
+            return marks.XlsxMarks(archive)
+        return marks.ods_marks(archive) if "content.xml" in names else None
+    except Exception:  # xlrd and the XML parser raise many kinds
+        return None
 
 
 def _with_marks(
