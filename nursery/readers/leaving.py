@@ -19,7 +19,7 @@ from nursery.readers.tabular.book import Book, open_book
 from nursery.readers.tabular.dialect import MAX_HEADER_ROWS, Columns, Dialect
 from nursery.readers.tabular.headings import Headings, find_headings
 from nursery.readers.tabular.labels import label, runs, shown, spaced
-from nursery.readers.tabular.numbers import has_per_cent_sign
+from nursery.readers.tabular.numbers import SMALL_PER_CENT, has_per_cent_sign
 from nursery.readers.tabular.sheet import Sheet
 from nursery.wording import listed, say
 
@@ -100,13 +100,15 @@ def _ages(sheet: Sheet, row: int, column: int) -> range:
 def _divisor(table: Headings, column: int, rows: list[int], unit: str | None) -> float:
     sheet = table.sheet
     titles = " ".join(map(sheet.line, range(table.rows.start)))
-    unit = unit or words.unit_in(table.text(column))
+    given, unit = unit, unit or words.unit_in(table.text(column))
     unit = unit or (words.unit_in(titles) if words.declares_unit(titles) else None)
     bare = [
         value
         for row in rows
         if not has_per_cent_sign(sheet.cell(row, column)) and (value := sheet.number(row, column))
     ]
+    if unit == "percent" and not given and bare and max(bare) < LARGEST_DECIMAL:
+        sheet.assume(say("Unit of the leaving rates"), SMALL_PER_CENT, "unit")
     if unit or not bare:
         return words.UNITS[unit or "decimal"]
     if np.median(bare) > LARGEST_DECIMAL or max(bare) > 1:

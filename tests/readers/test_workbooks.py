@@ -249,3 +249,20 @@ def test_cells_with_no_addresses_keep_their_formats(tmp_path):
             new.writestr(name, re.sub(rb'(<c|<row) r="\w+"', rb"\1", old.read(name)))
     sheet = open_book(tmp_path / "b.xlsx").sheet("Sheet1")
     assert (sheet.text(1, 0), sheet.text(1, 1)) == ("1", "1.5%")
+
+
+def test_decimals_that_lost_their_format_under_a_per_cent_heading_are_pointed_out(tmp_path):
+    def saved(reader):
+        rows = reader(120)[0]
+        bare = [[c.points / 10_000 if isinstance(c, Rate) else c for c in row] for row in rows]
+        return as_csv(tmp_path / "a.csv", bare)
+
+    scale = {"sex": "male", "base_year": 2020}
+    for notices in (
+        nursery.read_table("japan-1947", improvement=saved(improvement_scale), **scale).notices,
+        read_leaving(saved(leaving)).notices,
+        nursery.describe_scenarios(saved(history)).notices,
+    ):
+        assert "small enough for decimals" in " ".join(notices)
+    record = nursery.describe_scenarios(saved(history), unit="decimal").tables["record"]
+    assert record["equity"][0] == 0.09

@@ -18,7 +18,7 @@ from nursery.readers.history.layout import (
 )
 from nursery.readers.tabular.book import Book
 from nursery.readers.tabular.labels import shown
-from nursery.readers.tabular.numbers import has_per_cent_sign
+from nursery.readers.tabular.numbers import SMALL_PER_CENT, has_per_cent_sign
 from nursery.wording import listed, say
 
 CREDIT = say(
@@ -104,6 +104,9 @@ class _Rows:
         signed = np.array([has_per_cent_sign(sheet.cell(row, column)) for row in self.rows])
         bare = np.isfinite(values) & ~signed
         fits = [name for name in ("decimal", "percent") if _fits(series, values[bare], name)]
+        # Under a heading that says %, a cell that showed 2% and has lost its format holds 0.02.
+        small = marked and fits == ["decimal"]
+        marked = marked and not (small and unit == "decimal")
         stated = "percent" if marked else unit or _PUBLISHED_UNITS.get(heading)
         chosen = stated or (fits[0] if len(fits) == 1 else None) if bare.any() else "percent"
         if chosen is None or (chosen not in fits and not (marked or unit)):
@@ -131,6 +134,9 @@ class _Rows:
         if bare.any() and not (marked or unit):
             what = say("Unit of {heading}", heading=self.layout.headings.name(column))
             sheet.assume(what, _UNITS[chosen], "unit", minor=bool(stated))
+        elif small and not unit:
+            what = say("Unit of {heading}", heading=self.layout.headings.name(column))
+            sheet.assume(what, SMALL_PER_CENT, "unit")
         values = self.cells(series, 100) if chosen == "percent" else values
         limits = (-0.2, 2) if series in ("short_rate", "long_yield") else (-1, 1e12)
         return self.within(series, values, *limits), chosen

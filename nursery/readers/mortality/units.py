@@ -4,6 +4,7 @@ from nursery.readers.mortality.choice import Choice
 from nursery.readers.mortality.series import Figure
 from nursery.readers.mortality.source import Source
 from nursery.readers.mortality.words import UNITS, declares_unit, unit_in
+from nursery.readers.tabular.numbers import SMALL_PER_CENT
 from nursery.wording import say, sentences
 
 SPARSE_AGE = 90
@@ -37,6 +38,8 @@ def _stated_unit(source: Source, choice: Choice, figures: list[Figure], largest:
     stated, fix = choice.series.unit, source.dialect.choose("unit", *UNITS)
     if stated == "scaled":
         raise source.error(say("the file's values carry a scaling factor"), fix)
+    if stated == "percent" and all(abs(figure.value or 0) < largest / 2 for figure in figures):
+        source.assume(say("Unit of the rates"), SMALL_PER_CENT, "unit")
     if stated:
         return stated
     large = [f for f in figures if f.value and abs(f.value) > largest and f.age < SPARSE_AGE]

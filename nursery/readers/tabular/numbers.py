@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from nursery.readers.tabular.labels import Cell, PerCent, text
+from nursery.wording import say
 
 MISSING_MARKS = frozenset(
     {"", ".", "..", "...", "-", "--", "---", "‐", "–", "—", "―", "−", "ー", "・", "・・・", "*"}
@@ -24,6 +25,7 @@ _DIGITS = {
     for mark, group in (".,", ",.")
 }
 _USUAL = re.compile(r"-?(?:[0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{3})+)(?:\.[0-9]+)?")
+SMALL_PER_CENT = say("per cent, as the file says, though the figures are small enough for decimals")
 UNCALCULATED = "#UNCALCULATED!"
 """Stands for a formula whose workbook was saved without its value."""
 _ERROR = re.compile(r"#[A-Z/0_]+[!?]|#N/A|Err:[0-9]{3}|#{3,}")
