@@ -163,7 +163,7 @@ def write_files(
             raise
 
 
-def _refuse_existing(path: Path) -> None:
+def refuse_existing(path: Path) -> None:
     if os.path.lexists(path):
         raise InputError(
             say("this file exists"), say("Choose another name, or move it away."), path
@@ -171,14 +171,14 @@ def _refuse_existing(path: Path) -> None:
 
 
 def _move_in(draft: Path, path: Path) -> None:
-    _refuse_existing(path)
+    refuse_existing(path)
     with _explained(path):
         draft.replace(path)
 
 
 def write_new(path: Path, content: Content) -> None:
     """Write one file that must not exist yet."""
-    _refuse_existing(path)
+    refuse_existing(path)
     with drafting(path.parent) as scratch, _explained(path):
         _draft(draft := scratch.path / f"draft{path.suffix}", content)
         _move_in(draft, path)

@@ -45,7 +45,8 @@ def member_notices(plan: Plan, membership: Membership) -> Iterator[str]:
     yield from membership.leaving.notices
     if membership.leaving.rates.any():
         yield say(
-            "Pensions and replacement rates are those of a member who stays to retirement. Leaving "
+            "Pensions, replacement rates and welfare are those of a member who stays to "
+            "retirement, so what a design takes from leavers shows only in market values. Leaving "
             "does not respond to markets: a real member could leave to escape a cap or a cut."
         )
     if len(members.hiring_shares) > 1:

@@ -2,6 +2,7 @@
 
 import datetime
 import textwrap
+import tomllib
 from collections.abc import Mapping
 from importlib import metadata, resources
 from itertools import groupby
@@ -12,7 +13,8 @@ from typing import Any
 import tomli_w
 
 from nursery.errors import InputError
-from nursery.outputs import write_new
+from nursery.outputs import refuse_existing, write_new
+from nursery.plan.company import census_text
 from nursery.plan.loading import anchored
 from nursery.plan.schema import FORMAT, Plan, plan_keys, plan_values
 
@@ -70,7 +72,7 @@ def starter_text() -> str:
 
 def example_names() -> list[str]:
     files = resources.files("nursery.plan").joinpath("examples").iterdir()
-    return sorted(file.name.removesuffix(".toml") for file in files)
+    return sorted(file.name.removesuffix(".toml") for file in files if file.name.count(".") == 1)
 
 
 def example_text(name: str) -> str:
@@ -81,10 +83,37 @@ def example_text(name: str) -> str:
             f"Choose from {', '.join(example_names())}.",
             place="--example",
         )
+    return _shipped(name)
+
+
+def _shipped(name: str) -> str:
     return resources.files("nursery.plan").joinpath(f"examples/{name}.toml").read_text("utf-8")
 
 
+def companions(example: str | None) -> dict[str, str]:
+    """By name, the text of the files that go beside an example."""
+    if example != "company":
+        return {}
+    text = _shipped(example)
+    today, shared = Plan(**tomllib.loads(text)), text[text.index("[simulation]") :]
+    return {
+        "company-members.csv": census_text(today.members, today.conversion.term),
+        "company-proposal.toml": _shipped("company.proposal") + shared,
+    }
+
+
+def _holds(path: Path, text: str) -> bool:
+    return path.is_file() and path.read_bytes() == text.encode()
+
+
 def init_plan(file: str | PathLike[str] = "plan.toml", example: str | None = None) -> Path:
-    """Create a commented plan file: the default plan, or one of the examples."""
-    write_new(Path(file), starter_text() if example is None else example_text(example))
+    """Create a commented plan file: the default plan, or an example with its companions."""
+    text = starter_text() if example is None else example_text(example)
+    files = {Path(file).parent / name: more for name, more in companions(example).items()}
+    # A companion that is already there, just as it would be written, serves this plan too.
+    files = {at: more for at, more in files.items() if not _holds(at, more)} | {Path(file): text}
+    for path in files:
+        refuse_existing(path)
+    for path, content in files.items():
+        write_new(path, content)
     return Path(file)

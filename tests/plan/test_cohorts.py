@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import nursery
@@ -89,3 +90,25 @@ def test_a_window_of_one_age_is_no_window_and_the_chosen_weight_holds_inside_one
     path = nursery.glidepath(SMALL.replace(keys | {"lifecycle.window_speculative": 0.25}))
     # The speculative portfolio is 0.04 / 0.2², which is all equity.
     assert path.weights.loc[60:, "equity"].to_numpy() == pytest.approx(0.25, abs=1e-6)
+
+
+@pytest.mark.parametrize("design", ["nursery", "cash-balance"])
+def test_a_companys_workbook_runs_with_its_points_and_its_pensions_end_dates(data, design):
+    file = data.parent / "cases" / "company-census.xlsx"
+    members = {"census": str(file), "census_point_value": 1000, "entrants": "replace"}
+    plan = nursery.Plan(
+        design=design,
+        simulation={"scenarios": 2, "years": 20},
+        members=members | {"entry_age": 22, "retirement_age": 60},
+        market={"model": "flat", "rate": 0, "inflation": 0},
+        conversion={"lump_sum": 1},
+    ).replace({"levelling.rule": "none"} if design == "nursery" else {})
+    flows = nursery.simulate(plan).tables["cash_flows"]
+    actives = pd.read_excel(file, "加入者", header=2).dropna(subset="性別")
+    pensioners = pd.read_excel(file, "受給者")
+    assert flows["actives"].to_numpy() == pytest.approx(len(actives))
+    assert flows["contributions"][0] == pytest.approx(1000 * actives["年間付与ポイント"].sum())
+    # With no interest and no new pensions, the years' payments add up to the months that are left.
+    ends = pd.to_datetime(pensioners["支給終了年月"])
+    months = 12 * (ends.dt.year - 2026) + ends.dt.month - 3
+    assert flows["pensions"].sum() == pytest.approx(pensioners["年金額"] @ months / 12, rel=0.005)

@@ -5,11 +5,12 @@ import tomllib
 import tracemalloc
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nursery import InputError, Plan, load_plan
+from nursery import InputError, Plan, init_plan, load_plan, simulate
 from nursery.plan.loading import parse_plan
 from nursery.plan.saving import example_names, example_text, plan_text, starter_text
 from nursery.plan.schema import plan_keys, plan_values
@@ -171,3 +172,23 @@ def test_each_example_runs(cli, name):
     summary = cli("run", "plan.toml", "--set", "simulation.scenarios=200", "--json").json
     assert 0.02 < summary["replacement_rate"]["p50"] < 2
     assert name in cli("init", "--help").out
+
+
+def test_the_company_comes_with_its_census_and_overwrites_nothing(tmp_path):
+    members = tmp_path / "company-members.csv"
+    members.write_text("mine")
+    with pytest.raises(InputError, match=r"members\.csv: this file exists"):
+        init_plan(tmp_path / "today.toml", "company")
+    assert [(file, file.read_text()) for file in tmp_path.iterdir()] == [(members, "mine")]
+
+    members.unlink()
+    today, again = (init_plan(tmp_path / name, "company") for name in ("a.toml", "b.toml"))
+    plans = [load_plan(file) for file in (today, tmp_path / "company-proposal.toml")]
+    assert again.read_text() == today.read_text()
+    assert [plan.design for plan in plans] == ["cash-balance", "nursery"]
+    assert plans[0].members == plans[1].members
+    flows = simulate(plans[0].replace({"simulation.scenarios": 1})).tables["cash_flows"]
+    assert flows["actives"].to_numpy() == pytest.approx(3000)
+    assert flows["contributions"][0] == pytest.approx(
+        pd.read_csv(members)["Annual pay credit"].sum()
+    )

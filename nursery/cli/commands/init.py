@@ -7,6 +7,7 @@ import typer
 
 from nursery.cli import show
 from nursery.cli.options import Json
+from nursery.wording import say
 
 
 def init(
@@ -15,17 +16,22 @@ def init(
     ),
     example: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="Start from an example: flat, farmers or dutch."),
+        typer.Option(
+            metavar="NAME", help="Start from an example: company, flat, farmers or dutch."
+        ),
     ] = None,
     json: Json = False,
 ) -> None:
     """Write a commented plan to edit."""
-    from nursery.plan.saving import init_plan
+    from nursery.plan.saving import companions, init_plan
 
     written = init_plan(file, example)
+    beside = [written.parent / name for name in companions(example)]
     if json:
-        show.print_json({"file": written})
+        show.print_json({"file": written, "companions": beside})
     else:
+        for path in beside:
+            show.print_text(say("Wrote {file}.", file=path))
         show.print_text(f"Wrote {written}. Edit it, then: nursery run {written}")
 
 
