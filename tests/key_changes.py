@@ -17,6 +17,7 @@ SETTINGS = {
     "fund credit": {"design": "cash-balance", "cash_balance.credit": "fund"},
     "db": {"design": "db"},
     "public": {"public.enabled": True, "public.target": 0.55},
+    "two tiers": {"public.enabled": True, "public.scheme": "japan-two-tier"},
 }
 CHANGES = {
     "usual": {
@@ -130,6 +131,7 @@ CHANGES = {
         "public.target": 0.9,
         "public.confidence": 0.95,
     },
+    "two tiers": {"public.start_age": 70, "public.career_start": 22, "public.basic_years": 30},
 }
 EVERY_CHANGE = {key: (SETTINGS[at], value) for at in CHANGES for key, value in CHANGES[at].items()}
 LABELS = {"format", "name", "members.currency"}

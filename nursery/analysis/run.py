@@ -113,11 +113,9 @@ def _run_block(
     by_year = yearly.by_year(model, outcome, funds)
     reduced = yearly.reduce_years(outcome, funds, by_year) | design.reduce(outcome, generations)
     if income:
-        by_cohort |= income.by_cohort(by_cohort["replacement_rate"], paths)
-        totals = by_cohort["total_replacement_rate"]
-        reduced.sums["short"] = np.where(
-            np.isnan(totals), np.nan, totals < model.plan.public.target
-        ).sum(1)
+        figures, sums = income.by_cohort(by_cohort["replacement_rate"], paths)
+        by_cohort |= figures
+        reduced |= Reduced(sums)
     headline = {name: values[generations.reference] for name, values in by_cohort.items()}
     reduced |= Reduced(fans=by_cohort, samples=headline)
     return RunBlock(by_cohort, by_year, reduced, funds, ledger.check(outcome))

@@ -16,6 +16,7 @@ from nursery.errors import InputError
 from nursery.outputs import refuse_existing, write_new
 from nursery.plan.company import census_text
 from nursery.plan.loading import anchored
+from nursery.plan.public import TWO_TIER
 from nursery.plan.schema import FORMAT, Plan, plan_keys, plan_values
 
 
@@ -61,9 +62,11 @@ def starter_text() -> str:
         value = "..." if field.default is None else toml_value(field.default)
         # A [public] heading with nothing under it would turn the public pension on.
         comment = "# " if "." in key and key != "public.enabled" else ""
+        if key == "public.scheme":  # Its default is kept for plans that are already written.
+            comment, value = "", toml_value(TWO_TIER)
         lines[key] = f"{help_text}\n{comment}{key.rpartition('.')[2]} = {value}\n\n"
     return (
-        '## Each key shows its default. To change one, remove the "# " before it.\n'
+        '## Each key after a "# " shows its default. To change one, remove the "# ".\n'
         '## Rates are decimals, or text such as "1.5%". Paths are relative to this file.\n\n'
         + _by_section(lines).replace("\n\n\n", "\n\n").rstrip()
         + "\n"

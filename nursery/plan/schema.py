@@ -30,6 +30,8 @@ from nursery.readers.mortality import MortalitySettings
 from nursery.wording import listed, say, say_count
 
 FORMAT = 2
+_MAY_WAIT = {"public.scheme"}
+"""Keys that may be set while they have no effect, so that a starter plan can offer a choice."""
 MAX_PRICING_CELLS = 60_000_000
 """Accounts times pricing scenarios. The sample is held in memory, at 32 bytes a cell at most."""
 
@@ -81,7 +83,7 @@ class Plan(Section):
         self._validate(sections)
         given = plan_values(self, only_set=True)
         for key, reason in self.unused().items():
-            if key in given:
+            if key in given and key not in _MAY_WAIT:
                 used = [k for k in plan_values(self) if k.startswith(key.partition(".")[0])]
                 nearest = unknown_key(key, used).fix
                 advice = f" {nearest}" if key.startswith("market.") and "?" in nearest else ""
@@ -157,7 +159,8 @@ class Plan(Section):
         with blamed_on(self):
             draft = Plan.__new__(Plan)
             draft._validate(nested(values))
-            dropped = {k: why for k, why in draft.unused().items() if k in values.keys() - changed}
+            idle = values.keys() - changed - _MAY_WAIT
+            dropped = {k: why for k, why in draft.unused().items() if k in idle}
             plan = Plan(**nested({k: v for k, v in values.items() if k not in dropped}))
         plan._file, plan._flattened = self._file, flattened
         plan._dropped = {k: why for k, why in (self._dropped | dropped).items() if k not in changed}

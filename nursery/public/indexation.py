@@ -52,4 +52,8 @@ def take_share(
     unslid: FloatArray, slid: FloatArray, unused: FloatArray, share: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Pensions after `share` of the slide, and what is carried over. That lapses unless it is 1."""
-    return unslid + share * (slid - unslid), np.where(share == 1, unused, 1.0)
+    # This runs on every cohort of every scenario, so it works in place and does not branch.
+    after = slid - unslid
+    after *= share
+    after += unslid
+    return after, np.maximum(unused, 1.0 * (share != 1))

@@ -27,7 +27,8 @@ _TABLES = {
     "Liabilities and top-ups are in {money}.",
     "ledger": "Each flow's mean total over the projection, in {money}, not discounted.",
     "public": "By birth cohort: the public, Nursery and total first pensions over the last salary, "
-    "and the extra share of salary that would make up for the slide.",
+    "and the extra share of salary that would make up for the slide. With two tiers, the chances "
+    "are that the official rate has been below 50%, or an account empty, by then.",
     "assumptions": "The sources, and every plan key that has an effect.",
 }
 

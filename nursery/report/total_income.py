@@ -1,64 +1,128 @@
 """The part of a run's report that adds the public pension."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from nursery.report import style
 from nursery.report.page import Section
 from nursery.report.style import axis, chart, fan, line
+from nursery.wording import Text, say, sentences
 
 if TYPE_CHECKING:
     from nursery.analysis.run import Result
 
 
-def total_income_finding(result: "Result") -> str:
-    public = result.summary()["public"]
-    text = (
+def _adds(public: dict[str, Any], age: int) -> Text:
+    medians = {
+        "public": public["replacement_rate"]["p50"],
+        "total": public["total_replacement_rate"]["p50"],
+    }
+    if "mean_basic" in public:
+        return say(
+            "The public pension adds a median {public:.1%} of final salary for a single member "
+            "aged {age} at launch, for a median total of {total:.1%}. On average {basic:.1%} is "
+            "the basic pension and {related:.1%} is earnings-related.",
+            age=age,
+            basic=public["mean_basic"],
+            related=public["mean_related"],
+            **medians,
+        )
+    return say(
         "The public pension adds, for its model household on the average wage and from its own "
-        f"pension age, a median {public['replacement_rate']['p50']:.1%} of final "
-        f"salary, for a median total of {public['total_replacement_rate']['p50']:.1%}. The total "
-        f"is below the target of {public['target']:.0%} in {public['chance_below_target']:.1%} of "
-        "scenarios."
+        "pension age, a median {public:.1%} of final salary. For those aged {age} at launch the "
+        "median total is {total:.1%}.",
+        age=age,
+        **medians,
     )
-    if math.isnan(public["extra_contribution"]):
-        return text
-    return (
-        f"{text} The slide takes {public['mean_lost_to_slide'] * 100:.1f} points on average. To "
-        f"make that up in {public['confidence']:.0%} of scenarios, the contribution rate would "
-        f"have to be {public['contribution_rate']:.1%}, not "
-        f"{result.plan.members.mean_contribution_rate:.1%}."
+
+
+def _all_cohorts(table: pd.DataFrame) -> Text:
+    worst = table.iloc[int(table["total_p50"].argmin())]
+    return say(
+        "Over all cohorts the median total averages {mean:.1%}. It is lowest, at {lowest:.1%}, for "
+        "those born in {born:.0f}.",
+        mean=table["total_p50"].mean(),
+        lowest=worst["total_p50"],
+        born=worst["birth_year"],
+    )
+
+
+def _slide(public: dict[str, Any], contribution_rate: float) -> Text:
+    return sentences(
+        say(
+            "The slide takes {points:.1f} points from them on average.",
+            points=100 * public["mean_lost_to_slide"],
+        ),
+        None
+        if math.isnan(public["extra_contribution"])
+        else say(
+            "To make that up in {confidence:.0%} of scenarios, the contribution rate would have "
+            "to be {contribution_rate:.1%}, not {now:.1%}.",
+            now=contribution_rate,
+            **public,
+        ),
+        say(
+            "By the time that they retire, the official rate for a model couple has fallen below "
+            "50% in {chance_below_half:.1%} of scenarios, and a public account has been emptied "
+            "in {chance_empty:.1%}.",
+            **public,
+        )
+        if "chance_empty" in public
+        else None,
+    )
+
+
+def total_income_finding(result: "Result") -> Text:
+    summary = result.summary()
+    public = summary["public"]
+    if math.isnan(public["total_replacement_rate"]["p50"]):
+        return say("The headline cohort has no salary against which to set its total income.")
+    return sentences(
+        _adds(public, summary["cohort"]["age"]),
+        say(
+            "The total is below the target of {target:.0%} in {chance_below_target:.1%} of "
+            "scenarios.",
+            **public,
+        ),
+        _slide(public, result.plan.members.mean_contribution_rate),
+        _all_cohorts(result.tables["public"]),
     )
 
 
 def total_income_section(result: "Result") -> Section:
     table, target = result.tables["public"], result.plan.public.target
-    years, when = table["retirement_year"], axis("Year of retirement", "d")
+    years, when = table["retirement_year"], axis(say("Year of retirement"), "d")
     rates = [
         *fan(years, table, prefix="total_"),
-        line(years, table["public_p50"], "Public alone, median", style.GREEN),
-        line(years, table["nursery_p50"], "Nursery alone, median", style.ORANGE),
-        line(years, np.full(len(years), target), "Target", style.RED, "dot"),
+        line(years, table["public_p50"], say("Public alone, median"), style.GREEN),
+        line(years, table["nursery_p50"], say("The plan alone, median"), style.ORANGE),
+        line(years, np.full(len(years), target), say("Target"), style.RED, "dot"),
     ]
-    short = [
-        line(years, table["chance_below_target"], "Chance of a total below target", style.RED),
-        line(
-            years,
-            table["extra_contribution"],
-            "Extra contribution to make up the slide",
-            style.BLUE,
-        ),
-    ]
+    shares = (
+        ("chance_below_target", say("Chance of a total below target"), style.RED),
+        ("extra_contribution", say("Extra contribution to make up the slide"), style.BLUE),
+    )
+    short = [line(years, table[column], label, colour) for column, label, colour in shares]
+    up = axis(say("First pensions, % of final salary"), ".0%", rangemode="tozero")
     return Section(
-        "Total income, with the public pension",
-        "The public pension runs on the same inflation, wages and returns as the plan, so the two "
-        "tend to disappoint together. The fan is their total. The extra contribution is a share of "
-        "salary, shown for those who hold no balance at launch.",
-        [
-            chart(
-                rates, when, axis("First pensions, % of final salary", ".0%", rangemode="tozero")
+        say("Total income, with the public pension"),
+        sentences(
+            say(
+                "Country: {country}. Scheme: {scheme}. Unit: {unit}.",
+                **result.summary()["public"]["scope"],
             ),
-            chart(short, when, axis("Share", ".0%", rangemode="tozero"), height=300),
+            say(
+                "The public pension runs on the same inflation, wages and returns as the plan, so "
+                "the two tend to disappoint together. The fan is their total. The extra "
+                "contribution is a share of salary, shown for those whose pension is in proportion "
+                "to their contributions."
+            ),
+        ),
+        [
+            chart(rates, when, up),
+            chart(short, when, axis(say("Share"), ".0%", rangemode="tozero"), height=300),
         ],
     )

@@ -5,13 +5,14 @@ import pandas as pd
 import pytest
 
 import nursery
-from nursery.analysis.total_income import TotalIncome, reserve_weights
+from nursery.analysis.total_income import TotalIncome
 from nursery.engine.draws import Stream, blocks
 from nursery.engine.generations import Generations
 from nursery.plan.loading import parse_plan
 from nursery.plan.saving import plan_text
 from nursery.public import load_scheme
 from nursery.public import project as project_scheme
+from nursery.public.plan_economy import reserve_weights
 from tests.plans import SMALL, flat, priced, project
 
 JOINED = SMALL.replace({"public.enabled": True, "public.target": 0.55})
@@ -67,7 +68,7 @@ def test_the_solved_rate_makes_up_for_the_slide_on_fresh_scenarios():
         run = project(model, collar, blocks(1, Stream.CONFIRMATION, 1280)[0])
         pension = generations.pension(run.benefits, run.paths)
         rates.append(generations.replacement_rate(pension, run.paths))
-    lost = TotalIncome.of(generations).by_cohort(rates[0], run.paths)["lost_to_slide"]
+    lost = TotalIncome.of(generations).by_cohort(rates[0], run.paths)[0]["lost_to_slide"]
     made_up = (rates[1] - rates[0] >= lost)[generations.reference].mean()
     assert made_up == pytest.approx(0.8, abs=4 * np.sqrt(0.8 * 0.2 * (1 / 1280 + 1 / 2560)))
 

@@ -51,6 +51,16 @@ class Valuation(Result):
     risk_years: pd.DataFrame | None
 
 
+def law_scope(matched: bool = False) -> Scope:
+    scheme = say("the National Pension and Employees' Pension Insurance, under the law of 2024")
+    if matched:
+        scheme = say(
+            "the National Pension and Employees' Pension Insurance, with matched slide periods, "
+            "which is an option and not the law of 2024"
+        )
+    return Scope(JAPAN, scheme, TRILLIONS)
+
+
 def _official_cases(matched: bool) -> pd.DataFrame:
     rows = []
     for code in OFFICIAL:
@@ -103,12 +113,6 @@ def valuation(
         notices += found.notices
     last = paths.rows(-1, None)
     inflation, wages, earned = (float(1 + rates[0, 0]) for rates in last)
-    scheme = say("the National Pension and Employees' Pension Insurance, under the law of 2024")
-    if matched:
-        scheme = say(
-            "the National Pension and Employees' Pension Insurance, with matched slide periods, "
-            "which is an option and not the law of 2024"
-        )
     return Valuation(
         case={
             "economy": case.economy,
@@ -131,5 +135,5 @@ def valuation(
         risk=found.figures if found else None,
         risk_years=found.years if found else None,
         notices=notices,
-        scope=Scope(JAPAN, scheme, TRILLIONS),
+        scope=law_scope(matched),
     )
