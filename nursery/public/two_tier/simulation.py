@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from nursery.plan.model import Model
 from nursery.public.economy import Paths
-from nursery.public.indexation import Floor
 from nursery.public.plan_economy import check_start, expected_rates
 from nursery.public.two_tier.cases import Case
+from nursery.public.two_tier.cohorts import Floor
 from nursery.public.two_tier.law import BASE_YEAR, FIRST_YEAR, HORIZON, ROLLING_YEARS, Indices
 from nursery.public.two_tier.review import Review
 from nursery.public.two_tier.system import System

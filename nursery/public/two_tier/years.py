@@ -7,12 +7,10 @@ import numpy as np
 
 from nursery.arrays import FloatArray
 from nursery.public.flows import half_year_growth, investment_income
-from nursery.public.indexation import Floor, apply_slide, revision_before_slide, take_share
+from nursery.public.two_tier.cohorts import Floor, Pensions, Slide
 from nursery.public.two_tier.law import (
     BASE_RATES,
-    COHORTS,
     IN_ARREARS,
-    LEAST_SHARE_OF_NEW,
     Indices,
 )
 from nursery.public.two_tier.system import (
@@ -30,19 +28,17 @@ from nursery.public.two_tier.system import (
 class Position:
     """What is known at the start of the year in `row`, when its slide is decided.
 
-    `unslid` and `slid` [tier, cohort, scenario] are the levels of pensions with none and with all
-    of the slide that is due. `arrears` [pension, scenario] will be paid at last year's levels.
+    The `pensions` have been revised. `arrears` [pension, scenario] are paid at last year's levels.
     """
 
     row: int
     reserves: FloatArray
     arrears: FloatArray
-    unslid: FloatArray
-    slid: FloatArray
+    pensions: Pensions
 
 
-Rule = Callable[[Position], FloatArray]
-"""Gives the share [tier, scenario] of the year's slide that is taken."""
+Rule = Callable[[Position], list[tuple[Slide, FloatArray]]]
+"""Gives each tier's slide, with the share of it that is taken in each of its scenarios."""
 
 
 @dataclass(frozen=True)
@@ -67,11 +63,6 @@ class Trajectory:
         """[year, tier]: the model household's new pensions over the net wage."""
         left = self.payable * self.levels[:, :, 0] / self.index[:, :1]
         return np.asarray(BASE_RATES[:, None] * left)
-
-
-def _a_year_older(values: FloatArray) -> FloatArray:
-    """Those who still follow wages stay in the first row, and hand their value to the second."""
-    return np.concatenate([values[..., :1, :], values[..., :-1, :]], axis=-2)
 
 
 def _payable(available: FloatArray, due: FloatArray) -> FloatArray:
@@ -106,27 +97,19 @@ def project(
         pensions=np.empty((count, 2, scenarios)),
         reserves=np.empty((count, accounts, scenarios)),
     )
-    costs, rights = system.pension_outgo(NET), system.rights.reshape(-1, 2, 2 * COHORTS)
+    costs, rights = system.pension_outgo(NET), system.rights.swapaxes(1, 2)
     income = -system.other_outgo(NET)[:count] @ index_levels(indices)
     reserves = (system.pooling @ system.reserves)[:, None]
-    index = np.ones((COHORTS, indices.prices.shape[1]))
-    levels, carried = np.ones((2, 2, COHORTS, scenarios))
+    state = Pensions(count, indices.prices.shape[1], scenarios, floor)
     for t in range(count):
-        levels = _a_year_older(levels)
-        arrears = IN_ARREARS * rights[t] @ levels.reshape(-1, scenarios)
+        state.grow_older()
+        arrears = IN_ARREARS * (rights[t] @ state.levels).sum(0)
         if t:
-            prices, before = indices.price_rule[t], _a_year_older(index)
-            new, existing = revision_before_slide(prices, indices.wage_rule[t], "2021")
-            index = np.maximum(before * existing, LEAST_SHARE_OF_NEW * before[0] * new)
-            index[0] = before[0] * new
-            revision = index / before
-            due = _a_year_older(carried) * system.slide[t]
-            slid, unused = apply_slide(revision, due, prices, floor)
-            position = Position(t, reserves, arrears, levels * revision, levels * slid)
-            share = rule(position)[:, None]
-            levels, carried = take_share(position.unslid, position.slid, unused, share)
+            state.revise(indices.price_rule[t], indices.wage_rule[t], system.slide[t])
+            for slide, share in rule(Position(t, reserves, arrears, state)):
+                state.take(slide, share)
 
-        pensions = arrears + (1 - IN_ARREARS) * rights[t] @ levels.reshape(-1, scenarios)
+        pensions = arrears + (1 - IN_ARREARS) * (rights[t] @ state.levels).sum(0)
         earned = indices.fund_return[t]
         if pay_as_you_go:
             available = reserves * half_year_growth(earned, compound=True) + income[t]
@@ -134,6 +117,6 @@ def project(
             pensions *= kept.payable[t]
         cash_flow = income[t] - costs[t] @ pensions
         reserves = reserves + cash_flow + investment_income(reserves, cash_flow, earned, True)
-        kept.index[t], kept.levels[t] = index[:cohorts], levels[:, :cohorts]
+        kept.index[t], kept.levels[t] = state.index[:cohorts], state.levels[:, :cohorts]
         kept.pensions[t], kept.reserves[t] = pensions, reserves
     return kept

@@ -165,8 +165,8 @@ def _risks(risk: dict[str, Any], spread: float) -> Iterator[Text]:
         say(
             "Those figures rest on the plan's market, in which the reserves beat wages by "
             "{spread:.1%} a year, against {case:.1%} in the case above. With no uncertainty it "
-            "gives {on_expected_rates:.1%} in {year}; cuts are never restored, so uncertainty "
-            "tends to lower the rate.",
+            "gives {on_expected_rates:.1%} in {year}. With uncertainty, cuts made after bad years "
+            "are not restored after good ones.",
             case=spread,
             **risk,
         ),
