@@ -43,6 +43,7 @@ CHANGES = {
         "market.equity_premium": 0.03,
         "market.foreign_bonds_premium": 0.04,
         "market.term_premium": 0.0,
+        "market.curve_shift": 0.01,
         "market.long_run_real_rate": 0.02,
         "market.expected_rates": {2030: 0.04},
         "market.extrapolation": "last-forward",

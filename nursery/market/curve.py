@@ -7,6 +7,7 @@ import numpy as np
 
 from nursery.arrays import FloatArray
 from nursery.errors import InputError
+from nursery.wording import say
 
 Quotes = Sequence[float] | FloatArray
 
@@ -45,7 +46,10 @@ class ZeroCurve:
         period earns pro rata. A bill is thus quoted at simple interest.
         """
         if frequency < 1:
-            raise InputError(f"{frequency} coupons a year is not possible", "Give 1 or more.")
+            raise InputError(
+                say("{frequency} coupons a year is not possible", frequency=frequency),
+                say("Give 1 or more."),
+            )
         years, coupons = _checked(maturities, yields)
         knots: tuple[float, ...] = ()
         forwards: tuple[float, ...] = ()
@@ -53,6 +57,10 @@ class ZeroCurve:
             knots += (maturity,)
             forwards += (_next_forward(cls(knots, (*forwards, 0.0)), coupon, frequency),)
         return cls(knots, forwards)
+
+    def shifted(self, shift: float) -> "ZeroCurve":
+        """The curve with `shift` added to every continuous zero rate, and so to every forward."""
+        return ZeroCurve(self.knots, tuple(forward + shift for forward in self.forwards))
 
     def discount(self, maturities: FloatArray) -> FloatArray:
         """Price now of 1 paid after each maturity, in years; the shape is that of `maturities`."""
@@ -75,11 +83,17 @@ def _checked(maturities: Quotes, rates: Quotes) -> tuple[FloatArray, FloatArray]
     years = np.asarray(maturities, dtype=np.float64)
     quoted = np.asarray(rates, dtype=np.float64)
     if years.ndim != 1 or years.size == 0 or years.shape != quoted.shape:
-        raise InputError("a curve needs one rate for each maturity", "Give at least one of each.")
+        raise InputError(
+            say("a curve needs one rate for each maturity"), say("Give at least one of each.")
+        )
     if not (np.isfinite(years).all() and (np.diff(years, prepend=0.0) > 0).all()):
-        raise InputError("maturities must be positive and increasing", "Sort them; give each once.")
+        raise InputError(
+            say("maturities must be positive and increasing"), say("Sort them; give each once.")
+        )
     if not (np.isfinite(quoted).all() and (quoted > -1).all()):
-        raise InputError("a rate is missing or not above -100%", "Give rates as decimals.")
+        raise InputError(
+            say("a rate is missing or not above -100%"), say("Give rates as decimals.")
+        )
     return years, quoted
 
 
@@ -99,9 +113,13 @@ def _next_forward(curve: ZeroCurve, coupon: float, frequency: int) -> float:
     low, high = _FORWARD_BRACKET
     if not above_par(low) or above_par(high):
         raise InputError(
-            f"no forward rate fits a par yield of {coupon:.3%} at {maturity:g} years "
-            "together with the shorter ones",
-            "Check that yield and its unit.",
+            say(
+                "no forward rate fits a par yield of {coupon:.3%} at {maturity:g} years "
+                "together with the shorter ones",
+                coupon=coupon,
+                maturity=maturity,
+            ),
+            say("Check that yield and its unit."),
         )
     for _ in range(60):  # bisection to the last bit; scipy's solvers cost more to import
         middle = (low + high) / 2

@@ -9,7 +9,7 @@ import numpy as np
 from nursery.arrays import FloatArray, IntArray
 from nursery.errors import InputError
 from nursery.market.scenario_set import EQUITY, Curves, ScenarioSet
-from nursery.wording import say
+from nursery.wording import listed, say
 
 LONGEST_FILL = 5
 """Years in a row that a replay will fill in one series."""
@@ -120,12 +120,21 @@ def _refuse_unfillable(record: Record, first: int, last: int) -> None:
     for gap in record.gaps(first, last):
         inside = len(complete) and complete[0] <= gap.first and gap.last <= record.years[-1]
         if not inside or gap.series == "inflation" or gap.last - gap.first >= LONGEST_FILL:
-            spans = ", ".join(f"{a}-{b}" for a, b in runs(complete.tolist())) or "no year"
+            spans = listed(f"{a}-{b}" for a, b in runs(complete.tolist())) or say("no year")
             raise InputError(
-                f"these careers need the years {first} to {last}, and the record of "
-                f"{record.country} lacks {gap}",
-                f"It is complete for {spans}. Choose other cohorts with --first-year and "
-                "--last-year.",
+                say(
+                    "these careers need the years {first} to {last}, and the record of "
+                    "{country} lacks {gap}",
+                    first=first,
+                    last=last,
+                    country=record.country,
+                    gap=gap.text,
+                ),
+                say(
+                    "It is complete for {spans}. Choose other cohorts with --first-year and "
+                    "--last-year.",
+                    spans=spans,
+                ),
             )
 
 

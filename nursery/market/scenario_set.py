@@ -9,6 +9,7 @@ from nursery.arrays import FloatArray
 from nursery.errors import InputError
 from nursery.market.curve import ZeroCurve
 from nursery.market.paths import Paths
+from nursery.wording import say
 
 EQUITY = "domestic_equity"
 
@@ -134,8 +135,8 @@ class ScenarioSet:
         wanted = self.real if real else self.nominal
         if wanted is None:
             raise InputError(
-                "this needs real yield curves, and the scenarios have none",
-                "Give a set with real_zero_ columns, or use the plan's market model.",
+                say("this needs real yield curves, and the scenarios have none"),
+                say("Give a set with real_zero_ columns, or use the plan's market model."),
                 place="scenarios.file",
             )
         intercepts, loadings = wanted.terms(maturities)

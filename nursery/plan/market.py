@@ -17,7 +17,7 @@ from nursery.market.models import Market
 from nursery.parameters import FileName, Schedule, Section, invalid, number
 from nursery.parameters import rate as share
 from nursery.readers.curves import CurveOptions
-from nursery.wording import say, sentences
+from nursery.wording import listed, say, sentences
 
 _Correlations = dict[str, dict[str, Annotated[float, number(-1, 1)]]]
 _FLAT_ONLY = ("rate", "equity_volatility")
@@ -118,6 +118,11 @@ class _Market(Section):
         "japan",
         description=f'The opening yield curve: a file, or "japan" for {japan.CURVE_DATE}.',
     )
+    curve_shift: Annotated[float, share(-0.05, 0.05)] = Field(
+        0.0,
+        description="Added to every zero rate of the opening curve, continuous. The long-run rate "
+        "stays as it is.",
+    )
 
 
 class MarketSettings(CurveOptions, _Market):
@@ -133,8 +138,8 @@ class MarketSettings(CurveOptions, _Market):
             and all(a < b for a, b in pairwise([0, *value, 101]))
         ):
             raise invalid(
-                f"{value!r} is not a list of maturities",
-                "List up to 10 whole years from 1 to 100, rising, as in [3, 10, 30].",
+                say("{value!r} is not a list of maturities", value=value),
+                say("List up to 10 whole years from 1 to 100, rising, as in [3, 10, 30]."),
             )
         return value
 
@@ -154,7 +159,7 @@ class MarketSettings(CurveOptions, _Market):
         return self
 
     def unused(self) -> dict[str, str]:
-        reason = f'market.model is "{self.model}"'
+        reason: str = say('market.model is "{model}"', model=self.model)
         if self.model == "flat":
             keys = set(type(self).model_fields) - {*_FLAT_ONLY, *_BOTH}
             return dict.fromkeys(keys, reason)
@@ -172,25 +177,31 @@ class MarketSettings(CurveOptions, _Market):
         matrix, place = np.eye(len(DRIVERS)), "market.correlations"
         for first, row in self.correlations.items():
             for second, value in row.items():
+                pair = {"first": first, "second": second}
                 if first == second or not {first, second} <= set(DRIVERS):
                     raise InputError(
-                        f"{first} and {second} are not two different shocks",
-                        f"The shocks are {', '.join(DRIVERS)}.",
+                        say("{first} and {second} are not two different shocks", **pair),
+                        say("The shocks are {shocks}.", shocks=listed(DRIVERS)),
                         place=place,
                     )
                 if given.setdefault(frozenset((first, second)), value) != value:
                     raise InputError(
-                        f"{first} and {second} have two different correlations",
-                        f"Give the pair once, as {second}.{first}.",
+                        say("{first} and {second} have two different correlations", **pair),
+                        say("Give the pair once, as {second}.{first}.", **pair),
                         place=place,
                     )
                 i, j = DRIVERS.index(first), DRIVERS.index(second)
                 matrix[i, j] = matrix[j, i] = value
         if (least := np.linalg.eigvalsh(matrix)[0]) < -1e-13:
             raise InputError(
-                f"these numbers are not a correlation matrix: its least eigenvalue is {least:.3g}, "
-                "so some portfolio would have a negative variance",
-                "Move the largest correlations toward zero, or give the pairs that they imply.",
+                say(
+                    "these numbers are not a correlation matrix: its least eigenvalue is "
+                    "{least:.3g}, so some portfolio would have a negative variance",
+                    least=least,
+                ),
+                say(
+                    "Move the largest correlations toward zero, or give the pairs that they imply."
+                ),
                 place=place,
             )
         return matrix
@@ -207,14 +218,14 @@ class MarketSettings(CurveOptions, _Market):
                 self.equity_premium,
                 self.equity_volatility,
             )
-            return flat, f"Flat at {self.rate:.2%}", (), ()
+            return flat, say("Flat at {rate:.2%}", rate=self.rate), (), ()
         reading = self.read(self.curve)
         keys = {"prices": "price", "wages": "wage"}
         expected: Any = self.expected_rates
         if isinstance(expected, dict):
             expected = {year - start_year: rate for year, rate in expected.items()}
         market = GaussianMarket(
-            curve=reading.curve,
+            curve=reading.curve.shifted(self.curve_shift),
             inflation=self.inflation,
             real_wage_growth=real_wage_growth,
             real_rate_reversion=self.real_rate_reversion,
@@ -233,7 +244,14 @@ class MarketSettings(CurveOptions, _Market):
             expected_rates=expected,
             converges=self.extrapolation == "long-run",
         )
-        return market, reading.description, reading.notices, reading.assumed
+        description = reading.description
+        if self.curve_shift:
+            description = say(
+                "{curve}, shifted by {points:+.3g} points",
+                curve=description,
+                points=100 * self.curve_shift,
+            )
+        return market, description, reading.notices, reading.assumed
 
 
 def economy_notices(market: Market, years: int) -> Iterator[str]:

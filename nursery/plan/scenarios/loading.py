@@ -120,8 +120,8 @@ def _bootstrap(
 
 def _opened_on(plan: Plan, scenarios: ScenarioSet, market: Market) -> Market:
     """The market with the set's opening curve, so that the plan opens on that curve throughout."""
-    given = sorted(key for key in plan.market.model_fields_set if key.startswith("curve"))
-    if given and (given != ["curve"] or plan.market.curve != "japan"):
+    stated = plan.market.model_dump(exclude_defaults=True)
+    if given := sorted(key for key in stated if key.startswith("curve")):
         raise InputError(
             say("this key would be ignored, because scenarios.file has its own opening curve"),
             say("Remove it."),
