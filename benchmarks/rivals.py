@@ -14,8 +14,9 @@ from nursery import Plan
 from nursery.designs.nursery.pricing import draw_sample
 from nursery.engine.draws import Stream, blocks, draw_paths
 from nursery.engine.workers import each
+from nursery.mechanisms.allocation import VARIANCE_FLOOR, Bounds
 from nursery.mechanisms.levelling.pricing import PUT
-from nursery.mechanisms.lifecycle import VARIANCE_FLOOR, PortfolioProblem
+from nursery.mechanisms.lifecycle import PortfolioProblem
 from nursery.plan.model import assemble
 from nursery.plan.portfolios import liability_covariances
 
@@ -111,7 +112,7 @@ def glide_path() -> Iterator[Row]:
     model = assemble(Plan())
     glide, (premia, covariance) = model.glide, model.market.excess_returns()
     targets = liability_covariances(model.plan, model.market, model.annuities, glide.ages)
-    problem = PortfolioProblem(premia, covariance, np.zeros(len(premia)), np.ones(len(premia)))
+    problem = PortfolioProblem(premia, covariance, Bounds.of({}, {}, glide.assets, 0))
     ridge = cp.psd_wrap(covariance + VARIANCE_FLOOR * np.eye(len(premia)))
 
     def rebuilt() -> None:

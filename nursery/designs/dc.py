@@ -9,8 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from nursery.arrays import FloatArray
-from nursery.designs.portfolio import stated_weights
+from nursery.designs.portfolio import stated_path
 from nursery.designs.retirement import Purchase, exit_flows, retirement_value
 from nursery.engine.design import Design, Purpose, UserRule
 from nursery.engine.draws import Scenarios
@@ -31,15 +30,14 @@ from nursery.engine.outcome import (
 )
 from nursery.errors import InputError
 from nursery.mechanisms.accounts import Accounts
+from nursery.mechanisms.lifecycle import GlidePath
 from nursery.plan.model import Model
 from nursery.wording import say
 
 
 @dataclass(frozen=True)
 class IndividualDc(Design):
-    """`weights` are [age from entry, asset]."""
-
-    weights: FloatArray
+    glide: GlidePath
 
     backer, transfer, lines = None, None, ("risk_margin", "costs")
 
@@ -55,8 +53,8 @@ class IndividualDc(Design):
                 place="dc.payout",
             )
         if plan.dc.weights is None:
-            return cls(model, model.glide.weights)
-        return cls(model, stated_weights(model, plan.dc.weights, "dc.weights"))
+            return cls(model, model.glide)
+        return cls(model, stated_path(model, plan.dc.weights, "dc.weights"))
 
     @property
     def margin(self) -> float:
@@ -86,8 +84,7 @@ class IndividualDc(Design):
         gains, costs = np.zeros((2, paths.years, paths.scenarios))
         market, charged = np.zeros((2, *accounts.exits.received.shape))
         for date, year in enumerate(model.calendar[: paths.years]):
-            ages = model.cohorts.age[year.accounts] + date - plan.members.entry_age
-            weights, returns = self.weights.take(ages, axis=0, mode="clip"), paths.returns[date]
+            weights, returns = self.glide.held(*model.ages_and_paying(date)), paths.returns[date]
             invested = accounts.contribute(date, year)
             closing = invested * ((weights * (1 - charges)) @ returns)
             holdings = (weights.T * year.members) @ invested

@@ -6,7 +6,7 @@ import numpy as np
 
 from nursery.arrays import FloatArray
 from nursery.errors import InputError
-from nursery.mechanisms.lifecycle import fixed_path
+from nursery.mechanisms.lifecycle import GlidePath, fixed_path
 from nursery.parameters import Schedule
 from nursery.plan.model import Model
 from nursery.wording import say
@@ -25,15 +25,20 @@ def usual_portfolio(model: Model) -> dict[str, float]:
     return {asset: share for asset, share in weights.items() if asset in offered}
 
 
-def stated_weights(model: Model, weights: Mapping[str, Schedule], key: str) -> FloatArray:
-    """[age from entry to the last conversion, asset], with the rest in cash."""
+def stated_path(model: Model, weights: Mapping[str, Schedule], key: str) -> GlidePath:
+    """From the entry age to the last conversion, with the rest in cash."""
     ages = np.arange(model.plan.members.entry_age, max(model.membership.shares))
     try:
-        held = fixed_path(dict(weights), model.market.assets, ages).weights
+        path = fixed_path(dict(weights), model.market.assets, ages)
     except InputError as error:
         raise InputError(error.cause, error.fix, place=key) from None
     for asset in model.scenarios.lacking:
-        if held[:, model.market.assets.index(asset)].any():
+        if path.weights[:, model.market.assets.index(asset)].any():
             cause = say("the scenarios have no returns for {asset}", asset=asset)
             raise InputError(cause, say("Leave it out."), place=key)
-    return held
+    return path
+
+
+def stated_weights(model: Model, weights: Mapping[str, Schedule], key: str) -> FloatArray:
+    """[age, asset], as `stated_path` has them."""
+    return stated_path(model, weights, key).weights

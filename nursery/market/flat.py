@@ -27,11 +27,22 @@ class FlatMarket:
         """μ + σ²/2 and Σ of a year's log returns in excess of cash, by asset."""
         return np.array([0.0, self.equity_premium]), np.diag([0.0, self.equity_volatility**2])
 
+    def yearly_premia(self, years: int) -> FloatArray:
+        return np.tile(self.excess_returns()[0], (years, 1))
+
     def liability_covariance(
         self, maturities: FloatArray, indexed_years: FloatArray, shares: FloatArray
     ) -> FloatArray:
         """Zero for each asset: where rates never move, every liability behaves like cash."""
         return np.zeros(len(self.assets))
+
+    def pay_covariance(self, maturities: FloatArray, shares: FloatArray) -> FloatArray:
+        return np.zeros(len(self.assets))
+
+    def prices_of_risk(self, years: int) -> FloatArray:
+        """[year, draw]: the Sharpe ratio, or NaN if the premium is paid for no risk."""
+        sharpe = self.equity_premium and self.equity_premium / (self.equity_volatility or np.nan)
+        return np.full((years, 1), sharpe)
 
     def opening_prices(self, maturities: FloatArray, real: bool = False) -> FloatArray:
         """Zero-coupon prices at launch."""

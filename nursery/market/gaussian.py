@@ -210,6 +210,22 @@ class GaussianMarket:
         shocks = self._shock_loading @ self._shock_loading.T
         return np.asarray(self._excess_exposure @ shocks @ exposure)
 
+    def pay_covariance(self, maturities: FloatArray, shares: FloatArray) -> FloatArray:
+        """σ_AH: likewise, with payments that follow wages."""
+        exposure = self._payments_exposure(maturities, maturities, shares) + _shock(wages=1)
+        shocks = self._shock_loading @ self._shock_loading.T
+        return np.asarray(self._excess_exposure @ shocks @ exposure)
+
+    def prices_of_risk(self, years: int) -> FloatArray:
+        """[year, draw]: what must be added to risk-neutral normals to make them real-world.
+
+        NaN if a premium is paid for no risk.
+        """
+        means = self.real_world_means(self.reversion_levels[:years]).T
+        prices = np.linalg.lstsq(self._shock_loading, means, rcond=1e-9)[0]
+        sound = np.allclose(self._shock_loading @ prices, means)
+        return np.asarray(prices.T * (1.0 if sound else np.nan), dtype=float)
+
     def _integral_covariance(self, first: str, second: str, years: FloatArray) -> FloatArray:
         speed = {
             "real_rate": self.real_rate_reversion,

@@ -6,7 +6,7 @@ share of what it asked for. What is lent is never bought, and the two sides spli
 """
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -21,7 +21,9 @@ class LendingSettings(Section):
     """Lending between generations."""
 
     enabled: bool = Field(
-        True, description="Whether ages with risk aversion below 1 may borrow from their elders."
+        True,
+        description="Whether the young may borrow from their elders. On the account alone, that "
+        "takes a risk aversion below 1.",
     )
     max_leverage: Annotated[float, number(1, 3, "times the balance")] = Field(
         1.5, description="The most that a borrower may invest, as a multiple of the balance."
@@ -29,9 +31,14 @@ class LendingSettings(Section):
     elder_share: Annotated[float, rate(0, 1)] = Field(
         0.5, description="The lenders' share of the costs saved; the borrowers get the rest."
     )
+    max_loss: Annotated[float | Literal["none"], rate(0.001, 0.1, words=("none",))] = Field(
+        0.02,
+        description="On total wealth, lenders hold more short bonds than they would choose. This "
+        "is the most that it may cost a member present at launch, in certainty-equivalent pension.",
+    )
 
     def unused(self) -> dict[str, str]:
-        keys = () if self.enabled else ("max_leverage", "elder_share")
+        keys = () if self.enabled else ("max_leverage", "elder_share", "max_loss")
         return dict.fromkeys(keys, "lending.enabled is false")
 
 
@@ -71,13 +78,9 @@ class Portfolios:
 
     @classmethod
     def open(
-        cls,
-        glide: GlidePath,
-        ages: IntArray,
-        costs: FloatArray,
-        elder_share: float,
+        cls, glide: GlidePath, ages: IntArray, costs: FloatArray, elder_share: float
     ) -> "Portfolios":
-        rows = np.clip(ages - glide.ages[0], 0, len(glide.ages) - 1)
+        rows = glide.rows(ages)
         weights, hedging = glide.weights[rows], glide.hedging[rows]
         tilt, borrowed = glide.levered[rows] - weights, glide.borrowed[rows]
         exposure = np.vstack([weights.T, tilt.T, hedging.T, borrowed])
@@ -101,6 +104,11 @@ class Portfolios:
             position.served,
             position.used,
         )
+
+    def loans(self, position: Position) -> tuple[FloatArray, FloatArray]:
+        """[account, scenario]: the shares of its balance that each has borrowed, and has lent."""
+        lendable = self.hedging.sum(1)
+        return np.outer(self.borrowed, position.served), np.outer(lendable, position.used)
 
 
 @kernel

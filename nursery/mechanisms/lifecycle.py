@@ -9,47 +9,36 @@ covariance with the liability, its weights α solve
 within the budget and the bounds, with no short sales. Asset 0, cash, takes the rest.
 """
 
-import contextlib
-import warnings
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from nursery.arrays import FloatArray, IntArray
+from nursery.arrays import BoolArray, FloatArray, IntArray
 from nursery.errors import InputError
+from nursery.mechanisms.allocation import Bounds, members_of, minimise, risk_root
 from nursery.parameters import Schedule, Section, interpolate, number, rate
 from nursery.wording import say
 
 Hedge = Literal["real-pension", "nominal-pension", "annuity-duration", "nominal-balance"]
 
-VARIANCE_FLOOR = 1e-6
-"""No mix of assets counts as having less variance than this, per unit of squared weights.
-
-Bonds outnumber rate factors, so many mixes do the same job. The floor picks the one with the
-smallest squared weights, and changes nothing where Σ is not close to singular.
-"""
-
-# The solver aims at rounding error. If it stalls short of that, it must still meet the reduced
-# tolerances, which are as strict as its usual ones.
-_TOLERANCES = {
-    "tol_gap_abs": 1e-11,
-    "tol_gap_rel": 1e-13,
-    "tol_feas": 1e-11,
-    "reduced_tol_gap_abs": 1e-8,
-    "reduced_tol_gap_rel": 1e-8,
-    "reduced_tol_feas": 1e-8,
-}
+LIFETIME_RISK_AVERSION = 3.0
 
 
 class LifecycleSettings(Section):
     """How accounts are invested at each age."""
 
+    wealth: Literal["account", "total"] = Field(
+        "account",
+        description="What each age invests for: its account alone, or its total wealth, which "
+        "counts the contributions still to come.",
+    )
     risk_aversion: Annotated[Schedule, number(0.05, np.inf, by="age")] = Field(
         {20: 0.8, 40: 1.5, 64: np.inf},
         description="Relative risk aversion γ: a number, or a table by age, interpolated in 1/γ. "
-        "inf holds only the hedge; below 1 may borrow.",
+        "inf holds only the hedge; below 1 may borrow. On total wealth it is one number for "
+        "life, by default 3.",
     )
     hedge: Hedge = Field(
         "real-pension",
@@ -60,7 +49,9 @@ class LifecycleSettings(Section):
         {}, description="The least that any age holds of an asset, as { asset = share }."
     )
     max_weight: Annotated[dict[str, float], rate(0, 3, names=True)] = Field(
-        {}, description="The most that any age holds of an asset, as { asset = share }."
+        {},
+        description="The most that any age holds of an asset, as { asset = share }. Both keys "
+        "also take equities, and long_bonds for those over 10 years.",
     )
     window_speculative: Annotated[float | None, rate(0, 1)] = Field(
         None,
@@ -74,10 +65,26 @@ class LifecycleSettings(Section):
     )
 
     def unused(self) -> dict[str, str]:
-        if self.weights is None:
-            return {}
-        keys = ("risk_aversion", "hedge", "min_weight", "max_weight", "window_speculative")
-        return dict.fromkeys(keys, "lifecycle.weights fixes the portfolio")
+        if self.weights is not None:
+            keys = [key for key in type(self).model_fields if key != "weights"]
+            return dict.fromkeys(keys, say("lifecycle.weights fixes the portfolio"))
+        if self.wealth == "total":
+            return {"window_speculative": say('lifecycle.wealth is "total"')}
+        return {}
+
+    @model_validator(mode="after")
+    def _one_for_life(self) -> Self:
+        if self.wealth == "account":
+            return self
+        if self.risk_aversion == type(self).model_fields["risk_aversion"].default:
+            vars(self)["risk_aversion"] = LIFETIME_RISK_AVERSION
+        if isinstance(self.risk_aversion, dict) or self.risk_aversion > 100:
+            raise InputError(
+                say("portfolios on total wealth take one risk aversion for life, of up to 100"),
+                say("Give one number, such as 3."),
+                place="lifecycle.risk_aversion",
+            )
+        return self
 
     def risk_tolerance(self, ages: IntArray, window_opens: int) -> FloatArray:
         """1/γ at each age."""
@@ -90,6 +97,29 @@ class LifecycleSettings(Section):
 
 
 @dataclass(frozen=True)
+class Loans:
+    """What a glide path on total wealth has besides, when balances are at their medians.
+
+    borrowed, lent  [age, asset]  as shares of the balance
+    paid_up         [age, asset]  the portfolio of a member with no contributions to come
+    future          [age]         h, the value of the contributions to come over the balance
+    assets_share    [age]         of the plan's assets
+    gain                          in a joiner's log certainty equivalent, at long-run premia
+    from_lending    [age]         what lending adds to that of a member of each age at launch
+    prices          [asset]       a joiner's gain for each unit of the plan's assets more to lend
+    """
+
+    borrowed: FloatArray
+    lent: FloatArray
+    paid_up: FloatArray
+    future: FloatArray
+    assets_share: FloatArray
+    gain: float
+    from_lending: FloatArray
+    prices: FloatArray
+
+
+@dataclass(frozen=True)
 class GlidePath:
     """Shares of the balance, [age, asset] unless noted.
 
@@ -99,6 +129,7 @@ class GlidePath:
     borrowed   [age] the amount of the elders' hedging basket borrowed
     basket     [asset] that basket's make-up when balances are as expected
     tolerance  [age] 1/γ, or NaN where the weights are fixed
+    loans      on total wealth, where loans are by asset and not of the basket
     """
 
     ages: IntArray
@@ -109,16 +140,26 @@ class GlidePath:
     levered: FloatArray
     borrowed: FloatArray
     basket: FloatArray
+    loans: Loans | None = None
+
+    def rows(self, ages: IntArray) -> IntArray:
+        return np.asarray(np.clip(ages - self.ages[0], 0, len(self.ages) - 1))
+
+    def held(self, ages: IntArray, paying: BoolArray) -> FloatArray:
+        """[account, asset]: the `weights` of accounts of `ages`, which may be `paying` no more."""
+        weights = self.weights[self.rows(ages)]
+        if self.loans is None:
+            return weights
+        return np.where(paying[:, None], weights, self.loans.paid_up[self.rows(ages)])
 
 
 @dataclass(frozen=True)
 class PortfolioProblem:
-    """`premia` is μ + σ²/2; `lower` and `upper` bound each asset's weight."""
+    """`premia` is μ + σ²/2."""
 
     premia: FloatArray
     covariance: FloatArray
-    lower: FloatArray
-    upper: FloatArray
+    bounds: Bounds
 
     def solve(
         self,
@@ -135,62 +176,31 @@ class PortfolioProblem:
         import cvxpy as cp
 
         targets = np.outer(tolerance, self.premia) + (1 - tolerance[:, None]) * liability_covariance
-        variances, directions = np.linalg.eigh(self.covariance[1:, 1:])
-        root = directions * np.sqrt(np.maximum(variances, VARIANCE_FLOOR))
-
         held = cp.Variable(targets.shape)
         borrowed = cp.sum(held, axis=1, keepdims=True) - 1
         net = held if basket is None else held - borrowed @ basket[None, :]
-        loss = cp.sum_squares(net[:, 1:] @ root) / 2 - cp.sum(cp.multiply(net, targets))
-        constraints = [
-            held >= np.broadcast_to(self.lower, targets.shape),
-            held <= np.broadcast_to(self.upper, targets.shape),
-            *([borrowed == 0] if basket is None else [borrowed >= 0, borrowed <= limit]),
-        ]
+        loss = cp.sum_squares(net[:, 1:] @ risk_root(self.covariance)) / 2
+        loss -= cp.sum(cp.multiply(net, targets))
+        budget = [borrowed == 0] if basket is None else [borrowed >= 0, borrowed <= limit]
         # Variances are small numbers: the scale lets the solver's tolerances resolve the floor.
-        problem = cp.Problem(cp.Minimize(1e3 * loss), constraints)
-        # Either way of failing leaves the problem without an optimal status.
-        with warnings.catch_warnings(), contextlib.suppress(cp.SolverError):
-            warnings.filterwarnings("ignore", "Solution may be inaccurate")
-            problem.solve(solver=cp.CLARABEL, canon_backend=cp.SCIPY_CANON_BACKEND, **_TOLERANCES)
-        if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-            raise InputError(
-                say("the solver found no best portfolio for these assumptions"),
-                say(
-                    "Look for an extreme risk aversion, premium, volatility or correlation, loosen "
-                    "lifecycle.min_weight and max_weight, or give lifecycle.weights."
-                ),
-                place="lifecycle",
-            )
+        minimise(1e3 * loss, [*self.bounds.on(held), *budget])
         return self._tidy(np.array(held.value), basket)
 
     def _tidy(self, held: FloatArray, basket: FloatArray | None) -> tuple[FloatArray, FloatArray]:
         """Remove the solver's dust, and borrowing that merely buys the basket back."""
         borrowed = np.zeros(len(held))
         if basket is not None:
-            spare = ((held - self.lower)[:, basket > 0] / basket[basket > 0]).min(1)
+            spare = ((held - self.bounds.lower)[:, basket > 0] / basket[basket > 0]).min(1)
             held = held - np.outer(np.clip(spare, 0, np.abs(held.sum(1) - 1)), basket)
             borrowed = np.round(held.sum(1) - 1, 7).clip(0)
         held[held < 1e-6] = 0.0
         return held * ((1 + borrowed) / held.sum(1))[:, None], borrowed
 
 
-def _by_asset(
-    table: dict[str, float], assets: tuple[str, ...], default: float, key: str
-) -> FloatArray:
-    for name in table:
-        if name not in assets:
-            raise InputError(
-                f"this market has no asset {name!r}",
-                f"Its assets are {', '.join(assets)}.",
-                place=f"lifecycle.{key}",
-            )
-    return np.array([table.get(asset, default) for asset in assets])
-
-
 def fixed_path(weights: dict[str, Schedule], assets: tuple[str, ...], ages: IntArray) -> GlidePath:
     """A glide path that the plan states outright. All of it counts as speculative."""
-    _by_asset(dict.fromkeys(weights, 0.0), assets, 0.0, "weights")
+    for name in weights:
+        members_of(name, assets, "weights", groups=False)
     held = np.column_stack([interpolate(weights.get(asset, 0.0), ages) for asset in assets])
     totals = held.sum(1)
     wrong = (totals > 1 + 1e-9) | ((totals < 1 - 1e-9) & ("cash" in weights))
@@ -217,16 +227,8 @@ def optimal_path(
     max_leverage: float,
 ) -> GlidePath:
     """Solve every age. `typical_balances`, by age, weigh the elders' holdings in the basket."""
-    lower = _by_asset(settings.min_weight, assets, 0.0, "min_weight")
-    upper = _by_asset(settings.max_weight, assets, max_leverage + 1, "max_weight")
-    if lower.sum() > 1 + 1e-12 or upper.sum() < 1 - 1e-12 or (lower > upper).any():
-        raise InputError(
-            "no portfolio lies within min_weight and max_weight",
-            "Keep each least weight under its most, the least adding up to 1 or less and the most "
-            "to 1 or more.",
-            place="lifecycle.min_weight",
-        )
-    problem = PortfolioProblem(*moments, lower, upper)
+    bounds = Bounds.of(settings.min_weight, settings.max_weight, assets, max_leverage)
+    problem = PortfolioProblem(*moments, bounds)
     solved, _ = problem.solve(
         np.concatenate([tolerance, 0 * tolerance]), np.tile(liability_covariance, (2, 1))
     )

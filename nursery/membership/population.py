@@ -78,10 +78,14 @@ class Membership:
             return 0.0 if self.census else USUAL_ENTRANTS
         return float(interpolate(entrants, np.array(self.start_year)))
 
+    def steady(self, entrants: float) -> Mature:
+        """The plan after so many `entrants` in every year."""
+        q = self.q(AGES, self.start_year)
+        return Mature.of(self.settings, entrants * self._sex_mix, q, self.leaving.rates)
+
     @cached_property
     def mature(self) -> Mature:
-        entrants = self.first_entrants * self._sex_mix
-        return Mature.of(self.settings, entrants, self.q(AGES, self.start_year), self.leaving.rates)
+        return self.steady(self.first_entrants)
 
     def _hired(self, years: int) -> Iterator[_Intake]:
         """Accounts for one entrant in each year."""

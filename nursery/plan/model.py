@@ -14,13 +14,14 @@ from nursery.market.models import Market
 from nursery.mechanisms.annuities import Annuities, AnnuityBasis
 from nursery.mechanisms.lending import Portfolios
 from nursery.mechanisms.lifecycle import GlidePath
+from nursery.mechanisms.netting import NettedPortfolios
 from nursery.mechanisms.payout.opening import opening_pensions, other_groups
 from nursery.membership.cohorts import Cohorts, Year
 from nursery.membership.population import AGES, Membership
 from nursery.mortality.table import Mortality
 from nursery.plan.market import economy_notices
 from nursery.plan.notices import conversion_notices, member_notices, mortality_notices
-from nursery.plan.portfolios import glide_path
+from nursery.plan.portfolios import glide_path, leverage
 from nursery.plan.scenarios.checks import confined
 from nursery.plan.scenarios.loading import load_sources, source_notices
 from nursery.plan.scenarios.sources import Sources
@@ -106,18 +107,32 @@ class Model:
                 investor = confined(self.plan, self.scenarios.lacking)
                 return glide_path(investor, self.market, self.annuities, self.membership)
 
-        return self.part("glide", (_draws_down(self.plan), self.scenarios.lacking), solve)
+        return self.part("glide", self._investor, solve)
+
+    @property
+    def _investor(self) -> Hashable:
+        """What the portfolios depend on, besides the keys of their stage."""
+        return _draws_down(self.plan), self.scenarios.lacking, leverage(self.plan)
+
+    def ages_and_paying(self, date: int) -> tuple[IntArray, BoolArray]:
+        """Of the accounts open in a year: their ages, and whether their members have a salary."""
+        accounts = self.calendar[date].accounts
+        return self.cohorts.age[accounts] + date, self.cohorts.salary[accounts, date] > 0
 
     @cached_property
-    def portfolios(self) -> tuple[Portfolios, ...]:
+    def portfolios(self) -> tuple[Portfolios | NettedPortfolios, ...]:
         """By year, those of the open accounts on the glide path."""
-        glide, share = self.glide, self.plan.lending.elder_share
-        costs = self.plan.costs.by_asset(glide.assets)
-        ages = (self.cohorts.age[year.accounts] + date for date, year in enumerate(self.calendar))
-        item = "portfolios", _draws_down(self.plan), self.scenarios.lacking
-        return self.part(
-            "glide", item, lambda: tuple(Portfolios.open(glide, age, costs, share) for age in ages)
-        )
+        glide = self.glide
+        terms = self.plan.costs.by_asset(glide.assets), self.plan.lending.elder_share
+
+        def in_year(date: int) -> Portfolios | NettedPortfolios:
+            ages, paying = self.ages_and_paying(date)
+            if glide.loans:
+                return NettedPortfolios.open(glide, ages, paying, *terms)
+            return Portfolios.open(glide, ages, *terms)
+
+        item, dates = ("portfolios", self._investor), range(len(self.calendar))
+        return self.part("glide", item, lambda: tuple(map(in_year, dates)))
 
     def admitting(self, admitted: BoolArray) -> "Model":
         """The model with members only in the `admitted` accounts. Accounts keep their numbers."""

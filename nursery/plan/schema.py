@@ -194,6 +194,8 @@ class Plan(Section):
         if self.lifecycle.weights is not None and self.lending.enabled:
             keys = (f"lending.{key}" for key in LendingSettings.model_fields)
             unused |= dict.fromkeys(keys, "lifecycle.weights fixes a portfolio with no borrowing")
+        if self.lifecycle.wealth == "account":
+            unused.setdefault("lending.max_loss", say('lifecycle.wealth is "account"'))
         if self.conversion.window is None:
             unused["lifecycle.window_speculative"] = say("conversion.window is not set")
         return unused | self._unused_by_design()

@@ -134,11 +134,21 @@ class Nursery(Design):
         if (
             plan.lending.enabled
             and plan.lifecycle.weights is None
+            and plan.lifecycle.wealth == "account"
             and not model.glide.borrowed.any()
         ):
             yield say(
                 "Nothing is lent: that needs an age with risk aversion below 1 that gains by "
                 "borrowing, and an age above 1 with a hedge to lend."
+            )
+        if (loans := model.glide.loans) and (loss := -loans.from_lending).max() > 0.001:
+            yield say(
+                "To have something to lend, older members hold more cash and short bonds than they "
+                "would choose. Those present at launch never borrowed, and at age {age} it costs "
+                "about {loss:.1%} of their certainty-equivalent pension. lending.max_loss limits "
+                "that.",
+                age=model.glide.ages[loss.argmax()],
+                loss=loss.max(),
             )
         yield from self.levelling.notices(model)
 

@@ -85,13 +85,9 @@ class Loans:
             return
         year, ages, prices = step.year, self.ages, self.prices[step.date]
         rows = np.clip(self.launch_ages[year.accounts] + step.date - ages[0], 0, len(ages) - 1)
-        shares = {
-            "balances": (1.0, np.ones_like(prices)),
-            "borrowed": (step.portfolios.borrowed, step.position.served),
-            "lent": (step.portfolios.hedging.sum(1), step.position.used),
-        }
-        for name, (share, met) in shares.items():
-            amounts = year.members * share * (step.invested @ (met / prices))
+        borrowed, lent = step.portfolios.loans(step.position)
+        for name, share in {"balances": np.ones(1), "borrowed": borrowed, "lent": lent}.items():
+            amounts = year.members * ((step.invested * share) @ (1 / prices))
             self.sums[f"{name}_by_age"] = np.bincount(rows, amounts, len(ages)).astype(float)
 
 

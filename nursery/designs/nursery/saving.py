@@ -17,6 +17,7 @@ from nursery.mechanisms.lending import Portfolios, Position
 from nursery.mechanisms.levelling.buffer import Buffer
 from nursery.mechanisms.levelling.reserve import levy
 from nursery.mechanisms.levelling.rules import Levelling, leveller
+from nursery.mechanisms.netting import NettedPortfolios
 from nursery.membership.cohorts import Year
 from nursery.plan.model import Model
 
@@ -31,7 +32,7 @@ class Step:
 
     date: int
     year: Year
-    portfolios: Portfolios
+    portfolios: Portfolios | NettedPortfolios
     position: Position
     invested: FloatArray
     growth: FloatArray
@@ -64,7 +65,7 @@ class Saving:
             histories
         )
 
-    def invest(self, date: int, year: Year, portfolios: Portfolios) -> Step:
+    def invest(self, date: int, year: Year, portfolios: Portfolios | NettedPortfolios) -> Step:
         """Pay in the contributions, trade, and credit the year's returns."""
         invested, returns = self.accounts.contribute(date, year), self.paths.returns[date]
         position = portfolios.trade(year.members, invested)

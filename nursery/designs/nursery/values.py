@@ -6,6 +6,7 @@ worked out from its own holdings.
 
 import numpy as np
 
+from nursery.arrays import FloatArray
 from nursery.designs.nursery.pricing import MarketGains
 from nursery.designs.nursery.saving import Saving, Step
 from nursery.designs.retirement import Purchase, deflated, retirement_value
@@ -13,7 +14,27 @@ from nursery.engine.estimates import REPLICATE, by_replicate, product_means
 from nursery.engine.outcome import Benefits, Values
 from nursery.market.paths import Paths
 from nursery.mechanisms.levelling.buffer import Buffer
+from nursery.mechanisms.netting import NettedPortfolios
 from nursery.plan.model import Model
+
+
+def _outright(step: Step, returns: FloatArray, before: FloatArray) -> tuple[FloatArray, ...]:
+    """[account, replicate]: a member's market gains, less costs, and what was invested.
+
+    `returns` are deflated to launch, and `before` is the deflator at the year's start.
+    """
+    held, served, excess = step.portfolios, step.position.served, returns - before
+    if isinstance(held, NettedPortfolios):
+        gain, cost = held.outright(step.position, excess, returns)
+        return tuple(by_replicate(step.invested * each) for each in (gain, -cost, before))
+    basket = served * (step.position.basket * excess).sum(0)
+    terms = np.vstack([excess, served * excess, returns, served * returns, basket, before])
+    means = product_means(step.invested, terms)
+    gained, grown = np.split(means[:, :-2], 2, axis=1)
+    on_loan, invested = means[:, -2], means[:, -1]
+    weights = np.hstack([held.weights, held.tilt])
+    market = np.einsum("ak,akr->ar", weights, gained) - held.borrowed[:, None] * on_loan
+    return market, -np.einsum("ak,akr->ar", weights * np.tile(held.costs, 2), grown), invested
 
 
 class AccountFlows:
@@ -31,18 +52,9 @@ class AccountFlows:
 
     def __call__(self, step: Step) -> None:
         self.gains(step)
-        paths, year, held, served = self.paths, step.year, step.portfolios, step.position.served
+        paths, year = self.paths, step.year
         before, after = paths.deflator[step.date], paths.deflator[step.date + 1]
-        returns = paths.returns[step.date] * after
-        excess = returns - before
-        basket = served * (step.position.basket * excess).sum(0)
-        terms = np.vstack([excess, served * excess, returns, served * returns, basket, before])
-        means = product_means(step.invested, terms)
-        gained, grown = np.split(means[:, :-2], 2, axis=1)
-        on_loan, invested = means[:, -2], means[:, -1]
-        weights = np.hstack([held.weights, held.tilt])
-        market = np.einsum("ak,akr->ar", weights, gained) - held.borrowed[:, None] * on_loan
-        costs = -np.einsum("ak,akr->ar", weights * np.tile(held.costs, 2), grown)
+        market, costs, invested = _outright(step, paths.returns[step.date] * after, before)
 
         rows, members = year.accounts, year.members[:, None]
         credited = product_means(step.closing, after[None])[:, 0]
