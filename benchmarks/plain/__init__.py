@@ -3,7 +3,7 @@
 It is written from the model's description in docs/model.md and calls none of the engine's yearly
 steps. It shares only the inputs that no scenario changes: the cohorts, the glide path, the annuity
 tables, the market's parameters and the collar's rates. It is for a Nursery plan, and
-refuses terms set at entry and users' scenario sets.
+refuses the options that it does not cover.
 """
 
 from dataclasses import dataclass
@@ -58,8 +58,10 @@ def simulate(
     model: Model, collar: Collar | None, market_normals: FloatArray, payout_normals: FloatArray
 ) -> Result:
     """Run the plan in the real world, on normals shaped as `draw` gives them."""
-    if collar and collar.entry:
-        raise ValueError("the plain version has no terms set at entry")
+    if collar and (collar.entry or collar.annuity):
+        raise ValueError("the plain version has no terms set at entry, nor a collar on the pension")
+    if model.glide.loans or model.plan.buffer.ceiling != "none":
+        raise ValueError("the plain version has no lending by asset, nor a ceiling on the buffer")
     if model.scenarios.descriptions:
         raise ValueError("the plain version draws from the plan's market model only")
     paths = economy(model.market, market_normals)

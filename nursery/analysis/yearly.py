@@ -173,6 +173,7 @@ def cash_flows(tally: Tally, labels: list[FundLabel]) -> pd.DataFrame:
             "sponsor_payments": sum(
                 (means for _, payer, _, means in flows if payer == SPONSOR), zero
             ),
+            "sponsor_receipts": sum((means for _, _, to, means in flows if to == SPONSOR), zero),
             **{
                 column: sum(
                     (m for name, _, to, m in flows if name in names and to == MEMBERS), zero

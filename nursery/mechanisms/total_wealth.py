@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from nursery.arrays import FloatArray, IntArray
+from nursery.arrays import BoolArray, FloatArray, IntArray
 from nursery.mechanisms.allocation import Bounds, minimise, risk_root
 from nursery.mechanisms.lifecycle import GlidePath, Loans
 
@@ -159,19 +159,23 @@ class Investor:
         gained = float(career.saving @ gains), career.ahead @ (gains - alone) + passing
         loans = Loans(short, weights * used, _shares(paid_up), future, shares, *gained, prices)
         levered = weights * (1 + borrowed[:, None])
-        hedges = [not ("equity" in asset or "foreign" in asset) for asset in self.assets]
         tolerance, basket = np.full(len(future), 1 / gamma), demand / (demand.sum() or 1.0)
         return GlidePath(
             career.ages,
             self.assets,
             tolerance,
             weights,
-            levered * hedges,
+            levered * hedging_assets(self.assets),
             levered,
             borrowed,
             basket,
             loans,
         )
+
+
+def hedging_assets(assets: tuple[str, ...]) -> BoolArray:
+    """Cash and domestic bonds. Equities and foreign bonds count as speculative."""
+    return np.array([not ("equity" in asset or "foreign" in asset) for asset in assets])
 
 
 def _shares(held: FloatArray) -> FloatArray:

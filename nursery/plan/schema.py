@@ -187,9 +187,8 @@ class Plan(Section):
         }
         rule = self.levelling.rule
         idle = [] if rule == "reserve" else [f"reserve.{k}" for k in ReserveSettings.model_fields]
-        idle += {"collar": [], "reserve": ["buffer.when_empty"]}.get(
-            rule, ["buffer.when_empty", "buffer.capital"]
-        )
+        used = {"collar": BufferSettings.model_fields, "reserve": ["capital"]}.get(rule, [])
+        idle += [f"buffer.{key}" for key in BufferSettings.model_fields if key not in used]
         unused |= dict.fromkeys(idle, say('levelling.rule is "{rule}"', rule=rule))
         if self.lifecycle.weights is not None and self.lending.enabled:
             keys = (f"lending.{key}" for key in LendingSettings.model_fields)

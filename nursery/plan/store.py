@@ -38,7 +38,7 @@ IRRELEVANT = {
     "lifetime": (*_TERMS, "payout."),
     "paths": (*_TERMS, "payout.", "conversion."),
     "accounts": (*_FUNDS, *_PAYOUT, "levelling."),
-    "sample": (*_FUNDS, *_PAYOUT, "levelling.floor", "levelling.cap"),
+    "sample": (*_FUNDS, *_PAYOUT, *(f"levelling.{k}" for k in ("floor", "cap", "exempt_years"))),
     "collar": (*_FUNDS, *_PAYOUT),
     "annuities": (*_FUNDS, *_INVESTING, "levelling."),
     "evaluation": ("name", "format", "public."),

@@ -16,9 +16,10 @@ def glidepath(plan: PlanFile = None, overrides: Overrides = None, json: Json = F
     if json:
         show.print_json(result.summary())
     else:
-        held = [asset for asset in result.weights if result.weights[asset].any()]
-        shares = dict.fromkeys(map(str, [*held, "hedging", "borrowed"]), ".1%")
-        show.print_table(result.table(), {"age": "d", **shares}, "Shares of the balance")
+        from nursery.report.glidepath import tables
+
+        for title, table, columns in tables(result):
+            show.print_table(table, columns, title)
     show.print_notices(result.notices)
 
 

@@ -6,8 +6,9 @@ from typing import Any, Self
 
 from nursery.arrays import FloatArray
 from nursery.designs.nursery import results, variants
+from nursery.designs.nursery.portfolio_limits import lending_notices
 from nursery.designs.nursery.saving import Saving, accumulate, buffer_capital
-from nursery.designs.nursery.terms import Terms, set_terms
+from nursery.designs.nursery.terms import Terms, ceiling_notices, set_terms
 from nursery.designs.nursery.values import AccountFlows, account_values
 from nursery.designs.retirement import Purchase, at_conversion, exit_flows
 from nursery.engine.design import Design, Purpose, Results, Steps, UserRule
@@ -49,6 +50,7 @@ _LEDGER = [
     "guarantee_benefits",
     "leaver_benefits",
     "lump_sums",
+    "releases",
 ]
 """The order of the rows of `ledger.csv`, on which users' scripts may rely."""
 
@@ -106,6 +108,7 @@ class Nursery(Design):
             Flow("rescues", SPONSOR, "buffer", buffer.rescues, True),
             Flow("levies", "accounts", "buffer", saving.levies, True),
             Flow("buffer_interest", MARKET, "buffer", buffer.interest, True),
+            *([Flow("releases", "buffer", SPONSOR, buffer.releases)] if self._releases else []),
             *exit_flows(accounts.exits, "accounts"),
             *purchase.flows(SPONSOR).values(),
         )
@@ -125,6 +128,11 @@ class Nursery(Design):
         )
 
     @property
+    def _releases(self) -> bool:
+        plan = self.model.plan
+        return "buffer.surplus_to" not in plan.unused() and plan.buffer.surplus_to == "sponsor"
+
+    @property
     def margin(self) -> float:
         return self.model.plan.conversion.risk_margin
 
@@ -141,16 +149,9 @@ class Nursery(Design):
                 "Nothing is lent: that needs an age with risk aversion below 1 that gains by "
                 "borrowing, and an age above 1 with a hedge to lend."
             )
-        if (loans := model.glide.loans) and (loss := -loans.from_lending).max() > 0.001:
-            yield say(
-                "To have something to lend, older members hold more cash and short bonds than they "
-                "would choose. Those present at launch never borrowed, and at age {age} it costs "
-                "about {loss:.1%} of their certainty-equivalent pension. lending.max_loss limits "
-                "that.",
-                age=model.glide.ages[loss.argmax()],
-                loss=loss.max(),
-            )
+        yield from lending_notices(model)
         yield from self.levelling.notices(model)
+        yield from ceiling_notices(plan)
 
     def terms(self, generations: Generations) -> dict[str, Any]:
         return self.levelling.of_account(self.model, generations.reference_account)

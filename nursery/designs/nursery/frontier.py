@@ -10,6 +10,7 @@ from nursery.arrays import FloatArray
 from nursery.designs.nursery.saving import Saving
 from nursery.engine.tally import Sums
 from nursery.engine.workers import one_blas_thread
+from nursery.mechanisms.levelling.annuity_index import AnnuityIndex
 from nursery.mechanisms.levelling.buffer import Buffer
 from nursery.mechanisms.levelling.pricing import Pricer, Quote
 from nursery.mechanisms.levelling.strikes import strikes
@@ -26,12 +27,15 @@ class Frontier:
 
     account: int
     quote: Quote
+    annuity: AnnuityIndex | None
 
     @classmethod
-    def of(cls, pricer: Pricer, account: int) -> "Frontier":
+    def of(cls, pricer: Pricer, account: int, annuity: AnnuityIndex | None) -> "Frontier":
         floors = pricer.limit[account] - np.linspace(0.03, 0, 13)
         with one_blas_thread():
-            return cls(account, pricer.quote(floors, "fair", np.full(len(floors), account)))
+            return cls(
+                account, pricer.quote(floors, "fair", np.full(len(floors), account)), annuity
+            )
 
 
 def return_sums(
@@ -44,14 +48,16 @@ def return_sums(
         "wages": paths.wages[:-1].sum(1),
         "plain": np.einsum("as,as->a", plain, real),
         "levelled": np.einsum("as,as->a", buffer.levelled, real),
-        "floored": (buffer.levelled + buffer.cut > balance * (1 + 1e-12)).sum(1),
-        "capped": (buffer.levelled < balance * (1 - 1e-12)).sum(1),
+        "floored": (buffer.promised > balance * (1 + 1e-12)).sum(1),
+        "capped": (buffer.promised < balance * (1 - 1e-12)).sum(1),
     }
     if frontier:
         same = np.full(len(frontier.quote.floor), frontier.account)
         basis = model.plan.levelling.basis == "real"
+        index = frontier.annuity.on(paths, same[:1]) if frontier.annuity else 1.0
         low, high = (
-            strikes(cohorts.schedule[same], cohorts.conversion_year[same], rates, paths, basis)
+            index
+            * strikes(cohorts.schedule[same], cohorts.conversion_year[same], rates, paths, basis)
             for rates in (frontier.quote.floor, frontier.quote.cap)
         )
         sums["frontier"] = np.clip(plain[frontier.account], low, high) @ real[frontier.account]

@@ -19,6 +19,7 @@ from nursery.kernels import kernel
 from nursery.market.gaussian import GaussianMarket
 from nursery.market.paths import Paths
 from nursery.mechanisms.levelling import entry
+from nursery.mechanisms.levelling.annuity_index import AnnuityIndex
 from nursery.mechanisms.levelling.pricing import NO_CAP, Pricer, PricingBlock, Quote
 from nursery.mechanisms.levelling.rules import Collar
 from nursery.mechanisms.levelling.strikes import strike_indices
@@ -78,6 +79,15 @@ class Sample:
 
     pricer: Pricer
     careers: dict[int, list[entry.CareerBlock]]
+    annuity: AnnuityIndex | None
+
+
+def annuity_index(model: Model) -> AnnuityIndex | None:
+    """None, unless the collar is on the pension."""
+    if model.plan.levelling.target == "balance":
+        return None
+    cash = model.plan.conversion.lump_sum
+    return AnnuityIndex.of(model.annuities, model.cohorts, model.market, cash)
 
 
 def _awaits_entry(model: Model) -> bool:
@@ -88,7 +98,7 @@ def _awaits_entry(model: Model) -> bool:
 
 
 def _sample_block(
-    model: Model, levied: Collar | None, block: Block
+    model: Model, levied: Collar | None, annuity: AnnuityIndex | None, block: Block
 ) -> tuple[PricingBlock, dict[int, entry.CareerBlock]]:
     paths, cohorts = draw_paths(model, block, len(model.calendar)), model.cohorts
     first_hires = np.flatnonzero(cohorts.hired & (cohorts.entry_year == 0))
@@ -98,25 +108,31 @@ def _sample_block(
     due = cohorts.converted_within(paths.years)
     base, index = strike_indices(paths, model.plan.levelling.basis == "real")
     base, index = base[:-1], index * paths.deflator
-    balance = accounts.balance[:due] * paths.deflator[cohorts.conversion_year[:due]]
-    balance[exempt(model)[:due]] = gains.total[exempt(model)] = 0.0
+    terms = cohorts.conversion_year[:due]
+    balance = accounts.balance[:due] * paths.deflator[terms]
+    balance[cohorts.left[:due]] = gains.total[cohorts.left] = 0.0
+    struck = index[terms] * annuity.on(paths, np.arange(due)) if annuity else index
     careers = {}
     for account, trace in gains.traces.items():
         growth, expected = np.swapaxes(trace, 0, 1)
-        careers[account] = entry.CareerBlock.trace(growth, expected, index, base)
-    return PricingBlock(balance, gains.total[:due].copy(), index, base), careers
+        own = struck[account if annuity else terms[account]]
+        careers[account] = entry.CareerBlock.trace(growth, expected, index, base, own)
+    return PricingBlock(balance, gains.total[:due].copy(), struck, base), careers
 
 
 def draw_sample(model: Model, threads: int | None = None, levied: Collar | None = None) -> Sample:
     """Run the accounts on the pricing stream, with no levelling unless a reserve is `levied`."""
     plan, cohorts = model.plan, model.cohorts
     todo = blocks(plan.simulation.seed, Stream.PRICING, pricing_scenarios(plan))
-    work = functools.partial(_sample_block, model, levied)
+    annuity = annuity_index(model)
+    work = functools.partial(_sample_block, model, levied, annuity)
     done = list(each(work, todo, say("Pricing the collar"), threads))
     due = slice(cohorts.converted_within(len(model.calendar)))
     with one_blas_thread():
-        pricer = Pricer(cohorts.schedule[due], cohorts.conversion_year[due], [b for b, _ in done])
-    return Sample(pricer, {account: [c[account] for _, c in done] for account in done[0][1]})
+        paying = cohorts.schedule[due], cohorts.conversion_year[due]
+        pricer = Pricer(*paying, [block for block, _ in done], by_account=bool(annuity))
+    careers = {account: [traced[account] for _, traced in done] for account in done[0][1]}
+    return Sample(pricer, careers, annuity)
 
 
 def _quote(plan: Plan, pricer: Pricer) -> Quote:
@@ -197,7 +213,7 @@ def set_collar(model: Model, sample: Sample) -> Collar:
         terms = _entry_terms(model, sample, quote)
     if model.plan.levelling.rule == "reserve":
         quote = replace(quote, put=np.full_like(quote.put, np.nan))
-    return Collar(quote, model.plan.levelling.basis == "real", terms)
+    return Collar(quote, model.plan.levelling.basis == "real", terms, sample.annuity)
 
 
 def value_reserve_floor(

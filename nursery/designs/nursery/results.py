@@ -99,7 +99,7 @@ def reduce(insides: Insides, generations: Generations, frontier: Frontier | None
         [year.members @ held.borrowed > 0]
         for year, held in zip(model.calendar[: paths.years], model.portfolios, strict=False)
     ]
-    subsidised = buffer.levelled + buffer.cut > saving.accounts.balance[:due] * (1 + 1e-12)
+    subsidised = buffer.promised > saving.accounts.balance[:due] * (1 + 1e-12)
     has_members = model.cohorts.has_members[:due]
     return Reduced(
         {

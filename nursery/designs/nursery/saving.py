@@ -14,7 +14,7 @@ from nursery.kernels import kernel
 from nursery.market.paths import Paths
 from nursery.mechanisms.accounts import Accounts
 from nursery.mechanisms.lending import Portfolios, Position
-from nursery.mechanisms.levelling.buffer import Buffer
+from nursery.mechanisms.levelling.buffer import Buffer, Ceiling
 from nursery.mechanisms.levelling.reserve import levy
 from nursery.mechanisms.levelling.rules import Levelling, leveller
 from nursery.mechanisms.netting import NettedPortfolios
@@ -98,8 +98,25 @@ def buffer_capital(model: Model) -> float:
 
 
 def exempt(model: Model) -> BoolArray:
-    """The accounts that convert without levelling: those of members who left."""
-    return model.cohorts.left
+    """The accounts that convert without levelling: leavers', and those that the plan exempts."""
+    cohorts, settings = model.cohorts, model.plan.levelling
+    if settings.rule != "collar" or not settings.exempt_years:
+        return cohorts.left
+    near = cohorts.age >= model.plan.members.retirement_age - settings.exempt_years
+    return np.asarray(cohorts.left | (near & ~cohorts.hired))
+
+
+def buffer_ceiling(model: Model, paths: Paths) -> Ceiling | None:
+    """Members' surplus stays in the fund in a year when none of them converts."""
+    settings, cohorts, years = model.plan.buffer, model.cohorts, slice(paths.years)
+    if model.plan.levelling.rule != "collar" or settings.ceiling == "none":
+        return None
+    payroll = cohorts.total(cohorts.salary)[years, None] * (paths.wages * paths.prices)[years]
+    shares, entitled = np.full(paths.years, settings.release_share), None
+    if settings.surplus_to == "members":
+        entitled = ~exempt(model) & cohorts.converting.any(1)
+        shares *= np.isin(np.arange(paths.years), cohorts.conversion_year[entitled])
+    return Ceiling(settings.ceiling * payroll, shares, entitled)
 
 
 def accumulate(
@@ -118,11 +135,14 @@ def accumulate(
     opening = buffer_capital(model) if capital is None else capital
     buffer = Buffer(opening, sponsored, due.stop, paths.years, paths.scenarios)
     levies, investing = levelling and plan.levelling.rule == "reserve", not saving.finished
+    ceiling = buffer_ceiling(model, paths) if levelling else None
 
     for date, year in enumerate(model.calendar[: paths.years]):
         if len(balance := saving.accounts.balance[year.converting]):
             wanted = level(year.converting, balance, buffer.balance)
             buffer.settle(date, year.converting, heads[year.converting], balance, wanted)
+        if ceiling:
+            buffer.release(date, year.converting, heads[year.converting], ceiling)
         step = saving.invest(date, year, model.portfolios[date]) if investing else None
         buffer.earn(date, paths.returns[date, 0], saving.losses[date])
         if step:

@@ -12,12 +12,14 @@ from nursery.designs.nursery.frontier import Frontier
 from nursery.designs.nursery.joining import Joiner, joining_table
 from nursery.designs.nursery.pricing import (
     Sample,
+    annuity_index,
     draw_sample,
     price_collar,
     set_collar,
     value_reserve_floor,
 )
 from nursery.designs.nursery.pricing_error import pricing_errors
+from nursery.designs.nursery.saving import exempt
 from nursery.engine.design import Purpose, UserRule
 from nursery.engine.generations import Generations
 from nursery.engine.workers import one_blas_thread
@@ -26,6 +28,7 @@ from nursery.mechanisms.levelling.pricing import Pricer, Quote
 from nursery.mechanisms.levelling.rules import Collar, Levelling
 from nursery.plan.model import Model, assemble
 from nursery.plan.scenarios.checks import confined
+from nursery.plan.schema import Plan
 from nursery.wording import say, say_count
 
 
@@ -68,7 +71,7 @@ class Terms:
         if (entry := collar.entry) and account in entry.accounts:
             at = entry.accounts.tolist().index(account), NODES // 2
             floor, cap = entry.floor[at], entry.cap[at]
-        terms = {"rule": settings.rule, "basis": settings.basis}
+        terms = {"rule": settings.rule, "basis": settings.basis, "target": settings.target}
         riskless = collar.quote.limit[model.cohorts.launch_joiners].tolist()
         return terms | {"floor": float(floor), "cap": float(cap), "riskless_returns": riskless}
 
@@ -93,6 +96,7 @@ def terms_table(model: Model, collar: Collar, pricer: Pricer) -> pd.DataFrame:
             "held": quote.held,
         }
     )
+    table.loc[exempt(model)[due], ["floor", "highest_fair_floor"]] = np.nan
     if entry := collar.entry:
         # Terms set at entry are shown for the median market then.
         columns = ["floor", "cap", "floor_standard_error", "cap_standard_error", "put", "call"]
@@ -132,6 +136,13 @@ def collar_notices(model: Model, collar: Collar) -> Iterator[str]:
                 "are both held at that return.",
                 cohorts=who,
             )
+    if collar.annuity:
+        yield say(
+            "The floor and cap are on the pension: they are returns on contributions if the "
+            "annuity costs its forward price, and move with its price otherwise. So a balance can "
+            "end below the floor's rate when interest rates rise. They do not cover a change in "
+            "the outlook for mortality."
+        )
     if settings.fair and model.plan.buffer.when_empty == "cut":
         yield say(
             "The collar is priced as if the floor were always paid. With subsidies cut when the "
@@ -141,6 +152,21 @@ def collar_notices(model: Model, collar: Collar) -> Iterator[str]:
         yield say(
             "The floor and cap are both stated, so the collar need not be fair: `nursery collar` "
             "shows the put and call."
+        )
+
+
+def ceiling_notices(plan: Plan) -> Iterator[str]:
+    settings = plan.buffer
+    if plan.levelling.rule != "collar" or settings.ceiling == "none":
+        return
+    if settings.capital > settings.ceiling:
+        yield say(
+            "The buffer opens above its ceiling, so it releases opening capital from the start."
+        )
+    if settings.surplus_to == "members":
+        yield say(
+            "Pensions include the surplus that the buffer releases to members. That is a gift of "
+            "the sponsor's capital and top-ups, and `nursery fairness` shows who receives it."
         )
 
 
@@ -154,7 +180,7 @@ def frontier_notices(model: Model) -> Iterator[str]:
 
 def _joiners_collar(model: Model, threads: int | None) -> Collar:
     """For every account, the terms of a member who joins at launch and converts at its age."""
-    plan, cohorts, ages = model.plan, model.cohorts, model.cohorts.conversion_age
+    plan, ages = model.plan, model.cohorts.conversion_age
     years = int(ages.max()) - plan.members.entry_age + 1
     investor = confined(plan, model.scenarios.lacking)
     career = assemble(investor.replace({"simulation.years": years}), model.store)
@@ -162,7 +188,7 @@ def _joiners_collar(model: Model, threads: int | None) -> Collar:
     assert priced is not None
     alike = joiners[abs(ages[:, None] - career.cohorts.conversion_age[joiners]).argmin(1)]
     quote = Quote(**{each.name: getattr(priced.quote, each.name)[alike] for each in fields(Quote)})
-    return Collar(quote.without(cohorts.left), priced.real)
+    return Collar(quote.without(exempt(model)), priced.real, None, annuity_index(model), True)
 
 
 def set_terms(
@@ -203,7 +229,9 @@ def set_terms(
             terms = replace(terms, errors=pricing_errors(model, collar, sample))
     if Purpose.DESCRIBE in purpose:
         shown = Generations.of(model).reference_account if account is None else account
-        frontier = kept("sample", ("frontier", shown), lambda: Frontier.of(sample.pricer, shown))
+        frontier = kept(
+            "sample", ("frontier", shown), lambda: Frontier.of(sample.pricer, shown, sample.annuity)
+        )
         table = terms_table(model, collar, sample.pricer)
         if settings.rule == "reserve" and not model.store.keeps_scenarios:
             table["put"], table["account_value"] = value_reserve_floor(model, collar, threads)

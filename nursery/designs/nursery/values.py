@@ -77,6 +77,9 @@ def account_values(saving: Saving, buffer: Buffer, purchase: Purchase, taken: Be
     survivors = np.append(
         cohorts.converting[:due].sum(1), cohorts.members[due:, :, paths.years].sum(1)
     )
+    notes, settings = {"subsidies_cut": buffer.cut}, model.plan.buffer
+    if settings.ceiling != "none" and settings.surplus_to == "members":
+        notes["surplus_released"] = buffer.surplus
     values = Values(
         received=saving.accounts.exits.received,
         retired=retirement_value(model, taken, purchase.prices, paths),
@@ -84,7 +87,7 @@ def account_values(saving: Saving, buffer: Buffer, purchase: Purchase, taken: Be
         market=flows.market,
         lines={"lending": flows.lending, "costs": flows.costs},
         transfers=transfers,
-        notes={"subsidies_cut": by_replicate(deflated(model, buffer.cut, paths))},
+        notes={name: by_replicate(deflated(model, each, paths)) for name, each in notes.items()},
         settled=settled,
     )
     return purchase.valued(values)

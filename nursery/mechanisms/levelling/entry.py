@@ -2,8 +2,9 @@
 
 In the Gaussian market a later joiner differs from one at launch only by the real yield curve on
 the day: excess returns do not depend on the state. So the launch joiner's paths serve every entry
-date and state, once each contribution is rescaled by the ratio of real bond prices. The one
-approximation is that lending is rationed as it is for the launch joiner.
+date and state, once each contribution is rescaled by the ratio of real bond prices. There are
+two approximations: lending is rationed as it is for the launch joiner, and a collar on the pension
+moves with that member's annuity, whose duration differs a little from a later one's.
 """
 
 from collections.abc import Sequence
@@ -33,7 +34,12 @@ class CareerBlock:
 
     @classmethod
     def trace(
-        cls, growth: FloatArray, expected: FloatArray, index: FloatArray, base: FloatArray
+        cls,
+        growth: FloatArray,
+        expected: FloatArray,
+        index: FloatArray,
+        base: FloatArray,
+        strike_index: FloatArray,
     ) -> "CareerBlock":
         """From each year's deflated growth of the account, and its mean at the year's start."""
         years = len(growth)
@@ -42,7 +48,12 @@ class CareerBlock:
             balance[year] = growth[year] * balance[year + 1]
             gains[year] = growth[year] - expected[year] + growth[year] * gains[year + 1]
         paid = index[:years] * base[:years]
-        return cls(paid * balance[:-1], paid * gains[:-1], index[: years + 1], base[:years])
+        return cls(
+            paid * balance[:-1],
+            paid * gains[:-1],
+            np.vstack([index[:years], strike_index]),
+            base[:years],
+        )
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ class PricingBlock:
 
     balance [account, path]  the balance at conversion, deflated to launch
     gains   [account, path]  its deflated market gains, whose mean is zero
-    index   [date, path]     the strike's index, deflated
+    index   [row, path]      the strike's index, deflated, by date or by account
     base    [year, path]     what scales each year's scheduled contribution
     """
 
@@ -79,7 +79,7 @@ def _replicate_sums(
     rolled: FloatArray,
     rises: IntArray,
     accounts: IntArray,
-    terms: IntArray,
+    index_rows: IntArray,
     balance: FloatArray,
     gains: FloatArray,
     index: FloatArray,
@@ -91,7 +91,7 @@ def _replicate_sums(
         for replicate in range(sums.shape[2]):
             paths = slice(replicate * REPLICATE, (replicate + 1) * REPLICATE)
             held, gain = balance[accounts[row], paths], gains[accounts[row], paths]
-            scale, strike = index[terms[row], paths], rolled[row, paths]
+            scale, strike = index[index_rows[row], paths], rolled[row, paths]
             rise = rolled[rises[row], paths]
             total = cross = slope = 0.0
             for s in range(REPLICATE):
@@ -106,10 +106,20 @@ def _replicate_sums(
 
 
 class Pricer:
-    """Prices any floor or cap on one sample, for accounts that pay `schedule` until `terms`."""
+    """Prices any floor or cap on one sample, for accounts that pay `schedule` until `terms`.
 
-    def __init__(self, schedule: FloatArray, terms: IntArray, blocks: Sequence[PricingBlock]):
+    The blocks' index is by date, unless it is `by_account`.
+    """
+
+    def __init__(
+        self,
+        schedule: FloatArray,
+        terms: IntArray,
+        blocks: Sequence[PricingBlock],
+        by_account: bool = False,
+    ) -> None:
         self.schedule, self.terms, self.blocks = schedule, terms, blocks
+        self._rows = np.arange(len(terms)) if by_account else terms
         self._gains = np.hstack(
             [b.gains.reshape(len(terms), -1, REPLICATE).mean(2) for b in blocks]
         )
@@ -128,7 +138,7 @@ class Pricer:
             tilt = (self._drift * self._precision)[:, None]
             weights = (1 - tilt * (block.gains - self._drift[:, None])) / self.paths
             self.value += np.einsum("as,as->a", weights, block.balance)
-            self._paid += schedule * ((weights * block.index[terms]) @ block.base.T)
+            self._paid += schedule * ((weights * block.index[self._rows]) @ block.base.T)
         self.limit = np.nan_to_num(implied_rates(self._paid, terms, self.value))
 
     def _years_left(self, accounts: IntArray) -> IntArray:
@@ -144,16 +154,14 @@ class Pricer:
         the work and leaves the value as it is.
         """
         bounded = np.isfinite(rates)
-        terms = self.terms[accounts]
+        terms, rows = self.terms[accounts], self._rows[accounts]
         grown = roll_up(self.schedule[accounts], terms, np.where(bounded, rates, 0.0))
         rising = grown * self._years_left(accounts)
         exact = ~np.broadcast_to(rough, len(accounts))
         both, rises = np.vstack([grown, rising[exact]]), np.arange(len(accounts))
         rises[exact] = np.arange(len(accounts), len(both))
         sums = [
-            _replicate_sums(
-                side, both @ b.base, rises, accounts, terms, b.balance, b.gains, b.index
-            )
+            _replicate_sums(side, both @ b.base, rises, accounts, rows, b.balance, b.gains, b.index)
             for b in self.blocks
         ]
         payoff, cross, slope = np.concatenate(sums, axis=2) * bounded[:, None] / REPLICATE

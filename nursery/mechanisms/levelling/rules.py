@@ -8,6 +8,7 @@ import numpy as np
 from nursery.arrays import BoolArray, FloatArray, IntArray
 from nursery.errors import InputError
 from nursery.market.paths import Paths
+from nursery.mechanisms.levelling.annuity_index import AnnuityIndex
 from nursery.mechanisms.levelling.entry import EntryTerms
 from nursery.mechanisms.levelling.pricing import Quote
 from nursery.mechanisms.levelling.strikes import strikes
@@ -19,11 +20,24 @@ Leveller = Callable[[slice, FloatArray, FloatArray], FloatArray]
 
 @dataclass(frozen=True)
 class Collar:
-    """Each account's floor and cap. `entry` overrides them for those whose terms await entry."""
+    """Each account's floor and cap. `entry` overrides them for those whose terms await entry.
+
+    A collar on the pension has an `annuity` index. If it is `renewed`, as in a replay of history,
+    every account has the annuity's forward price of the day on which it opened.
+    """
 
     quote: Quote
     real: bool
     entry: EntryTerms | None = None
+    annuity: AnnuityIndex | None = None
+    renewed: bool = False
+
+    def index(self, accounts: IntArray, paths: Paths) -> FloatArray | float:
+        """[account, scenario]: what multiplies both strikes."""
+        if self.annuity is None:
+            return 1.0
+        later = np.isin(accounts, self.entry.accounts) if self.entry else self.renewed
+        return self.annuity.on(paths, accounts, later)
 
     def bounds(
         self, schedule: FloatArray, terms: IntArray, paths: Paths
@@ -40,6 +54,9 @@ class Collar:
             for bound, table in ((low, self.entry.floor), (high, self.entry.cap)):
                 rates = self.entry.at(table, states)[due]
                 bound[accounts] = strikes(schedule[accounts], terms[accounts], rates, paths, True)
+        if self.annuity:
+            index = self.index(np.arange(len(terms)), paths)
+            return low * index, high * index
         return low, high
 
 

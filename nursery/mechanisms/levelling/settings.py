@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from nursery.errors import InputError
 from nursery.parameters import Section, rate, whole
+from nursery.wording import say
 
 
 class LevellingSettings(Section):
@@ -30,6 +31,16 @@ class LevellingSettings(Section):
     basis: Literal["real", "nominal"] = Field(
         "real", description="Whether the floor and cap are returns above inflation or in money."
     )
+    target: Literal["balance", "pension"] = Field(
+        "balance",
+        description='What the floor and cap bound. With "pension" both move with the price of the '
+        "annuity, so that they bound the pension that the balance buys.",
+    )
+    exempt_years: Annotated[int, whole(0, 40, "years")] = Field(
+        0,
+        description="Members who are within this many years of the retirement age at launch have "
+        "no floor and no cap.",
+    )
     pricing: Literal["launch", "at-entry"] = Field(
         "launch",
         description="Whether later joiners' fair terms are fixed at launch or set from the market "
@@ -52,18 +63,21 @@ class LevellingSettings(Section):
         """A rule passed from Python takes the place of a collar, and of nothing else."""
         if self.rule != "collar":
             raise InputError(
-                f'a rule of your own replaces a collar, and the plan has "{self.rule}"',
-                "Leave levelling.rule at its default.",
+                say(
+                    'a rule of your own replaces a collar, and the plan has "{rule}"',
+                    rule=self.rule,
+                ),
+                say("Leave levelling.rule at its default."),
                 place="levelling.rule",
             )
 
     def unused(self) -> dict[str, str]:
-        reason = f'levelling.rule is "{self.rule}"'
+        reason = say('levelling.rule is "{rule}"', rule=self.rule)
         if self.rule == "none":
-            return dict.fromkeys(("floor", "cap", "basis", "pricing", "pricing_scenarios"), reason)
+            return dict.fromkeys(type(self).model_fields.keys() - {"rule"}, reason)
         if self.rule == "reserve":
-            return dict.fromkeys(("cap", "pricing"), reason)
-        return {} if self.fair else {"pricing": 'neither the floor nor the cap is "fair"'}
+            return dict.fromkeys(("cap", "pricing", "exempt_years"), reason)
+        return {} if self.fair else {"pricing": say('neither the floor nor the cap is "fair"')}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -71,21 +85,27 @@ class LevellingSettings(Section):
             return self
         if self.floor == "fair" and (self.rule == "reserve" or isinstance(self.cap, str)):
             raise InputError(
-                "a fair floor needs a collar with a stated cap to pay for it",
-                "Give levelling.cap as a rate, or give the floor as a rate.",
+                say("a fair floor needs a collar with a stated cap to pay for it"),
+                say("Give levelling.cap as a rate, or give the floor as a rate."),
                 place="levelling.floor",
             )
         both_stated = not isinstance(self.floor, str) and not isinstance(self.cap, str)
         if both_stated and float(self.floor) > float(self.cap):
             raise InputError(
-                f"the floor, {self.floor:.2%}, is above the cap, {self.cap:.2%}",
-                "Lower the floor or raise the cap.",
+                say(
+                    "the floor, {floor:.2%}, is above the cap, {cap:.2%}",
+                    floor=self.floor,
+                    cap=self.cap,
+                ),
+                say("Lower the floor or raise the cap."),
                 place="levelling.floor",
             )
         if self.fair and self.pricing == "at-entry" and self.basis == "nominal":
             raise InputError(
-                "pricing at entry follows real interest rates, so it needs a real floor and cap",
-                'Set levelling.basis = "real", or price at launch.',
+                say(
+                    "pricing at entry follows real interest rates, so it needs a real floor and cap"
+                ),
+                say('Set levelling.basis = "real", or price at launch.'),
                 place="levelling.pricing",
             )
         return self

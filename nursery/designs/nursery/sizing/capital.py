@@ -4,7 +4,8 @@ The buffer is held in cash and a collar takes no notice of it. So the need is th
 of the deflated net outgo, which is what a sponsor would pay into a fund that opened empty. The
 first cut falls exactly where the first call would, so the same need serves `when_empty = "cut"`.
 
-A reserve's ceiling ties the levy to the fund, so its need is found by bisection.
+What a ceiling on the buffer releases is lost to it, so the need is then worked back from the last
+year. A reserve's ceiling ties the levy to the fund, so its need is found by bisection.
 """
 
 from dataclasses import dataclass
@@ -12,11 +13,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from nursery.arrays import BoolArray, FloatArray
-from nursery.designs.nursery.saving import Saving, accumulate, run_accounts
+from nursery.designs.nursery.saving import Saving, accumulate, buffer_ceiling, run_accounts
 from nursery.designs.nursery.sizing.needs import least_enough, only
+from nursery.designs.retirement import at_conversion
 from nursery.engine.outcome import Calls
 from nursery.market.paths import Paths
-from nursery.mechanisms.levelling.buffer import Buffer
+from nursery.mechanisms.levelling.buffer import Buffer, Ceiling
 from nursery.mechanisms.levelling.rules import Collar
 from nursery.plan.model import Model
 
@@ -44,6 +46,23 @@ def fullest_reserve(model: Model) -> float:
     return min(ceiling / (1 - ceiling) * accounts / model.cohorts.payroll, MAX_MULTIPLE)
 
 
+def needs_under(
+    ceiling: Ceiling, outgo: FloatArray, losses: FloatArray, cash: FloatArray
+) -> FloatArray:
+    """[year, scenario]: the least opening fund that lasts to each year's end, or infinity.
+
+    A year pays its `outgo`, releases surplus, earns `cash` and pays `losses`. Each step is undone.
+    """
+    needs = np.zeros_like(outgo)
+    for year in reversed(range(len(outgo))):
+        kept = (needs[year:] + losses[year]) / cash[year]
+        above, share = np.maximum(kept - ceiling.levels[year], 0), ceiling.shares[year]
+        if share:
+            kept += above * share / (1 - share) if share < 1 else np.where(above > 0, np.inf, 0.0)
+        needs[year:] = np.maximum(kept + outgo[year], 0)
+    return needs
+
+
 @dataclass(frozen=True)
 class CapitalNeeds:
     """`empty` is the plan with no opening capital."""
@@ -65,7 +84,12 @@ class CapitalNeeds:
 
         A reserve's need is known for the last year alone, and is NaN before it.
         """
-        _, buffer = run_accounts(self.empty, self.collar, paths)
+        saving, buffer = run_accounts(self.empty, self.collar, paths)
+        if ceiling := buffer_ceiling(self.empty, paths):
+            owed = buffer.promised - saving.accounts.balance[: len(buffer.cut)]
+            outgo = at_conversion(self.empty, owed, paths.years)
+            needs = needs_under(ceiling, outgo, saving.losses, paths.returns[:, 0])
+            return needs / self.empty.cohorts.payroll, buffer.levelled
         calls = Calls(buffer.top_ups, buffer.rescues).by_year(paths.deflator)
         if self.empty.plan.levelling.rule != "reserve":
             return np.cumsum(calls, axis=0) / self.empty.cohorts.payroll, buffer.levelled

@@ -73,7 +73,7 @@ def _block_values(model: Model, collar: Collar, block: Block) -> FloatArray:
     weight = (
         cohorts.converting[:due].sum(1)[:, None] * paths.deflator[cohorts.conversion_year[:due]]
     )
-    promised = buffer.levelled + buffer.cut - saving.accounts.balance[:due]
+    promised = buffer.promised - saving.accounts.balance[:due]
     values = np.array([levies[:due], weight * promised + losses[:due], weight * buffer.cut])
     return np.asarray(values.reshape(3, due, -1, REPLICATE).mean(3))
 
