@@ -138,6 +138,21 @@ def random_plans(draw, rules=("collar", "reserve", "none")):
     return Plan().replace(keys)
 
 
+@st.composite
+def efficient_plans(draw, rules=("collar", "none")):
+    """Random plans on total wealth, with any collar on the pension and a ceiling on the buffer."""
+    plan = draw(random_plans(rules))
+    keys = {"lifecycle.wealth": "total", "lifecycle.risk_aversion": draw(between(1.5, 8))}
+    if plan.levelling.rule == "collar":
+        keys |= {
+            "levelling.target": "pension",
+            "levelling.exempt_years": draw(st.integers(0, 3)),
+            "buffer.ceiling": draw(between(0, 0.2)),
+            "buffer.release_share": draw(between(0.05, 1)),
+        }
+    return plan.replace(keys)
+
+
 _FUND = {
     "fund.opening_funding": between(0.6, 1.3),
     "fund.recovery_years": st.integers(1, 20),
