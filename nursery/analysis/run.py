@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from nursery.analysis import yearly
+from nursery.analysis import basis, yearly
 from nursery.arrays import FloatArray
 from nursery.assumed import assumed_rows
 from nursery.designs import prepare, require
@@ -226,6 +226,9 @@ def simulate(
         **own.tables,
         **dict(yearly.fund_tables(tally, funds)),
         "cash_flows": yearly.cash_flows(tally, funds),
+        **dict(yearly.roll_forwards(tally, funds)),
+        "annuity_factors": basis.annuity_factors(generations),
+        "mortality": basis.mortality_rates(generations),
         "ledger": yearly.ledger_table(tally),
         "assumptions": assumptions(model),
     }

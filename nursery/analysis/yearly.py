@@ -58,6 +58,7 @@ class FundLabel:
     capital: float
     has_liabilities: bool
     calls: str | None
+    opening: float
 
     @classmethod
     def of(cls, fund: Fund, backer: str | None) -> "FundLabel":
@@ -67,6 +68,7 @@ class FundLabel:
             fund.capital,
             fund.funding is not None,
             calls if fund.owner == SPONSOR else None,
+            fund.opening,
         )
 
 
@@ -84,6 +86,14 @@ def by_year(model: Model, outcome: Outcome, labels: list[FundLabel]) -> dict[str
     return series
 
 
+def _inflation(outcome: Outcome, fund: Fund, real: FloatArray) -> FloatArray:
+    """By year, over the scenarios: the change in what the sum invested at its start would buy."""
+    invested = outcome.net_flow(fund.name, at_end=False)
+    invested[0] += fund.opening
+    invested[1:] += fund.closing[:-1]
+    return np.asarray(np.einsum("ys,ys->y", invested, real[1:] - real[:-1]))
+
+
 def reduce_years(
     outcome: Outcome, labels: list[FundLabel], series: dict[str, FloatArray]
 ) -> Reduced:
@@ -95,6 +105,7 @@ def reduce_years(
         reduced.sums[f"flow {flow.name} {flow.payer} {flow.receiver}"] = total
     for fund, label in zip(outcome.funds, labels, strict=True):
         reduced.sums[f"{fund.name} assets"] = np.einsum("ys,ys->y", fund.closing, real[1:])
+        reduced.sums[f"{fund.name} inflation"] = _inflation(outcome, fund, real)
         if label.calls:
             reduced.sums.update(call_sums(series[label.calls], f"{fund.name} "))
             reduced.fans[fund.name] = series[
@@ -150,6 +161,28 @@ def _flows(tally: Tally) -> Iterator[tuple[str, str, str, FloatArray]]:
 def ledger_table(tally: Tally) -> pd.DataFrame:
     rows = [(*flow, float(means.sum())) for *flow, means in _flows(tally)]
     return pd.DataFrame(rows, columns=["flow", "payer", "receiver", "mean_total"])
+
+
+def roll_forwards(tally: Tally, labels: list[FundLabel]) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each fund's mean assets from year to year. What leaves it is negative, so a row adds up."""
+    means, cohorts = tally.means, tally.model.cohorts
+    for label in labels:
+        flows = {
+            name: amounts if receiver == label.name else 0.0 - amounts
+            for name, payer, receiver, amounts in _flows(tally)
+            if label.name in (payer, receiver)
+        }
+        closing = means[f"{label.name} assets"]
+        opening = np.append(label.opening, closing[:-1])
+        if "contributions" in flows:
+            # The ledger has the accounts' opening balances among the first year's contributions.
+            balances = flows["contributions"][0] - cohorts.total(cohorts.contributions)[0]
+            balances = cohorts.opening_balances * (balances > cohorts.opening_balances / 2)
+            flows["contributions"][0] -= balances
+            opening[0] += balances
+        columns = {"opening": opening, **flows, "inflation": means[f"{label.name} inflation"]}
+        table = pd.DataFrame({"year": tally.years, **columns, "closing": closing})
+        yield f"{label.name}_roll_forward", table
 
 
 def cash_flows(tally: Tally, labels: list[FundLabel]) -> pd.DataFrame:

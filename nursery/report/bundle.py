@@ -8,6 +8,7 @@ import pandas as pd
 
 from nursery.outputs import Content, write_files
 from nursery.report.jsontext import json_text
+from nursery.report.layouts import Layout
 from nursery.report.page import Page, render
 from nursery.report.sheets import csv_bytes, workbook_bytes
 
@@ -19,14 +20,17 @@ def write_bundle(
     summary: Mapping[str, Any],
     extra: Mapping[str, Content] | None = None,
     retire: tuple[str, ...] = (),
+    *,
+    layout: Layout | None = None,
 ) -> Path:
     """Write `report.html`, `results.xlsx`, a CSV a table, `summary.json` and any `extra` files.
 
-    `retire` names plan files to remove if an earlier report left them. Returns the report's path.
+    `retire` names plan files to remove if an earlier report left them. `layout` gives the
+    workbook its headings. Returns the report's path.
     """
     files: dict[str, Content] = {
         "report.html": render(page),
-        "results.xlsx": workbook_bytes(tables),
+        "results.xlsx": workbook_bytes(page, tables, summary, layout or Layout()),
         "summary.json": json_text(summary) + "\n",
         **{f"{name}.csv": csv_bytes(table) for name, table in tables.items()},
         **(extra or {}),

@@ -9,6 +9,7 @@ from nursery.analysis.history import HistoryResult
 from nursery.plan.saving import plan_text
 from nursery.report import style
 from nursery.report.bundle import write_bundle
+from nursery.report.layouts.analyses import HISTORY
 from nursery.report.page import Page, Section
 from nursery.report.style import BLUE, GREEN, GREY, ORANGE, RED, Chart, axis, chart, line
 
@@ -154,5 +155,10 @@ def write_history(result: HistoryResult, folder: Path) -> Path:
     )
     tables = {"cohorts": cohorts, "years": result.years, "gaps": result.gaps}
     return write_bundle(
-        folder, page, tables, result.summary(), {"plan.toml": plan_text(result.plan)}
+        folder,
+        page,
+        tables,
+        result.summary(),
+        {"plan.toml": plan_text(result.plan)},
+        layout=HISTORY,
     )

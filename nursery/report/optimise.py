@@ -24,6 +24,7 @@ from nursery.report.designs import (
     settings_text,
     value_text,
 )
+from nursery.report.layouts.search import SEARCH
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart
 from nursery.report.text import cell, money
@@ -211,4 +212,6 @@ def optimise_page(result: OptimiseResult) -> Page:
 def write_optimise(result: OptimiseResult, folder: Path) -> Path:
     """Write the report, tables, summary and `best.toml`. Returns the report's path."""
     extra = {"best.toml": plan_text(result.best)}
-    return write_bundle(folder, optimise_page(result), result.tables, result.summary(), extra)
+    return write_bundle(
+        folder, optimise_page(result), result.tables, result.summary(), extra, layout=SEARCH
+    )

@@ -2,16 +2,17 @@
 
 import functools
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from nursery.analysis.run import Result
 from nursery.outputs import Content, drafting
 from nursery.plan.saving import plan_text
-from nursery.report import charts, parquet
+from nursery.report import by_scenario, charts
 from nursery.report.bundle import write_bundle
 from nursery.report.columns import contents
 from nursery.report.findings import findings, headline_figures, who
+from nursery.report.layouts.run import RUN
 from nursery.report.page import Page, Section
 from nursery.report.total_income import total_income_section
 from nursery.wording import say
@@ -117,13 +118,13 @@ def run_page(result: Result) -> Page:
     )
 
 
-def write_run(result: Result, folder: Path, with_scenarios: bool = False) -> Path:
+def write_run(result: Result, folder: Path, by_scenario_as: Sequence[str] = ()) -> Path:
     """Write a run's report, tables, summary and resolved plan. Returns the report's path."""
     summary = result.summary()
     tables = {"contents": contents(result.tables, summary["currency"], summary["price_year"])}
     extra: dict[str, Content] = {"plan.toml": plan_text(result.plan)}
     with drafting(folder) as scratch:
-        if with_scenarios:
-            parquet.write_scenarios(result, scratch.path)
-            extra |= {n: functools.partial(shutil.move, scratch.path / n) for n in parquet.NAMES}
-        return write_bundle(folder, run_page(result), tables | result.tables, summary, extra)
+        for name in by_scenario.write_scenarios(result, scratch.path, by_scenario_as):
+            extra[name] = functools.partial(shutil.move, scratch.path / name)
+        tables |= result.tables
+        return write_bundle(folder, run_page(result), tables, summary, extra, layout=RUN)

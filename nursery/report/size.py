@@ -15,6 +15,7 @@ from nursery.plan.schema import Plan
 from nursery.report import style
 from nursery.report.bundle import write_bundle
 from nursery.report.charts import money_axis
+from nursery.report.layouts.analyses import SIZE
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart, axis, bars, chart, line
 from nursery.report.text import cell, heading, money
@@ -320,4 +321,4 @@ def write_size(result: Sizing, folder: Path) -> Path:
     rows = [(name, _CONTENTS[name].format(money=unit)) for name in result.tables]
     tables = {"contents": pd.DataFrame(rows, columns=["table", "contents"]), **result.tables}
     extra = {"sized.toml": plan_text(result.sized_plan)}
-    return write_bundle(folder, size_page(result), tables, summary, extra)
+    return write_bundle(folder, size_page(result), tables, summary, extra, layout=SIZE)

@@ -10,6 +10,7 @@ from nursery.plan.schema import Plan
 from nursery.report import style
 from nursery.report.bundle import write_bundle
 from nursery.report.charts import money_axis
+from nursery.report.layouts.analyses import STRESS
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart, axis, band, bars, chart, line
 from nursery.report.text import cell, heading, money
@@ -162,4 +163,4 @@ def write_stress(result: Stress, folder: Path) -> Path:
     rows = [(name, text.format(money=unit)) for name, text in _CONTENTS.items()]
     tables = {"contents": pd.DataFrame(rows, columns=["table", "contents"])}
     tables |= {"losses": result.losses, "absorbed": result.absorbed}
-    return write_bundle(folder, stress_page(result), tables, summary)
+    return write_bundle(folder, stress_page(result), tables, summary, layout=STRESS)

@@ -23,6 +23,7 @@ from nursery.report.designs import (
     settings_text,
     value_text,
 )
+from nursery.report.layouts.search import SEARCH
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart
 
@@ -210,4 +211,4 @@ def sweep_page(result: SweepResult) -> Page:
 def write_sweep(result: SweepResult, folder: Path) -> Path:
     """Write a sweep's report, table, summary and base plan. Returns the report's path."""
     tables, extra = {"designs": result.table}, {"base.toml": plan_text(result.plan)}
-    return write_bundle(folder, sweep_page(result), tables, result.summary(), extra)
+    return write_bundle(folder, sweep_page(result), tables, result.summary(), extra, layout=SEARCH)

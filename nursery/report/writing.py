@@ -19,16 +19,19 @@ _WRITERS = {
 }
 
 
-def write_report(result: object, folder: str | PathLike[str], *, parquet: bool = False) -> Path:
+def write_report(
+    result: object, folder: str | PathLike[str], *, parquet: bool = False, csv: bool = False
+) -> Path:
     """Write `report.html`, `results.xlsx`, CSV tables and `summary.json`; return the first's path.
 
     `result` comes from `simulate`, `fairness`, `size`, `compare`, `stress`, `sweep`, `optimise` or
-    `history`. With `parquet`, the per-scenario results of `simulate` are written too.
+    `history`. With `parquet` or `csv`, the per-scenario results of `simulate` are written too.
     """
     name = _WRITERS.get(type(result).__name__)
     if name is None:
         raise TypeError(f"a {type(result).__name__} has no report; its tables are pandas frames")
-    if parquet and name != "run":
-        raise InputError("only a run has results by scenario", "Leave it out.", place="parquet")
+    formats = [kind for kind, wanted in (("parquet", parquet), ("csv", csv)) if wanted]
+    if formats and name != "run":
+        raise InputError("only a run has results by scenario", "Leave it out.", place=formats[0])
     write = getattr(importlib.import_module(f"nursery.report.{name}"), f"write_{name}")
-    return Path(write(result, Path(folder), True) if parquet else write(result, Path(folder)))
+    return Path(write(result, Path(folder), formats) if formats else write(result, Path(folder)))

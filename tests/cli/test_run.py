@@ -50,14 +50,15 @@ def test_the_saved_plan_reproduces_the_run_on_any_number_of_threads(cli, small):
 
 
 def test_the_workbook_the_csv_files_and_parquet_agree(cli, small):
-    assert cli("run", small, "--parquet").status == 0
-    for name, sheet in pd.read_excel(
-        "results/results.xlsx", sheet_name=None, engine="openpyxl"
-    ).items():
-        if name != "assumptions":
-            pd.testing.assert_frame_equal(
-                sheet, pd.read_csv(f"results/{name}.csv"), check_dtype=False
-            )
+    assert cli("run", small, "--parquet", "--csv").status == 0
+    sheets = pd.read_excel("results/results.xlsx", sheet_name=None, engine="openpyxl")
+    for file in Path("results").glob("*.csv"):
+        if file.stem.startswith("scenarios_"):
+            same = pd.read_parquet(file.with_suffix(".parquet"))
+            pd.testing.assert_frame_equal(pd.read_csv(file), same, check_dtype=False)
+        elif file.stem != "assumptions":
+            pd.testing.assert_frame_equal(sheets[file.stem], pd.read_csv(file), check_dtype=False)
+    assert len(list(Path("results").glob("scenarios_*"))) == 4
     paths = pd.read_parquet("results/scenarios_by_cohort.parquet")
     medians = paths.groupby("birth_year")["replacement_rate"].median().to_numpy()
     assert medians == pytest.approx(pd.read_csv("results/cohorts.csv")["p50"].to_numpy())
@@ -65,7 +66,7 @@ def test_the_workbook_the_csv_files_and_parquet_agree(cli, small):
     called = (years.groupby("scenario")["sponsor_call"].sum() > 0).mean()
     assert called == pytest.approx(pd.read_csv("results/buffer.csv")["chance_of_call_so_far"].max())
     assert cli("run", small).status == 0
-    assert not list(Path("results").glob("*.parquet"))
+    assert not list(Path("results").glob("scenarios_*"))
 
 
 @pytest.mark.parametrize(

@@ -26,6 +26,9 @@ def run(
     parquet: Annotated[
         bool, typer.Option("--parquet", help="Write every scenario's results too, as Parquet.")
     ] = False,
+    csv: Annotated[
+        bool, typer.Option("--csv", help="Write every scenario's results too, as CSV.")
+    ] = False,
     overrides: Overrides = None,
     threads: Threads = None,
     scheduler: Scheduler = None,
@@ -36,12 +39,13 @@ def run(
     check_folder(out, ["report.html", "results.xlsx", "summary.json", "plan.toml"])
 
     from nursery.analysis.run import simulate
+    from nursery.report.by_scenario import csv_notices
     from nursery.report.findings import findings
-    from nursery.report.run import write_run
+    from nursery.report.writing import write_report
 
     with cluster_from(scheduler, threads), show.working():
         result = simulate(design, threads=threads)
-        report = write_run(result, out, parquet)
+        report = write_report(result, out, parquet=parquet, csv=csv)
     if json:
         show.print_json(result.summary())
     else:
@@ -52,7 +56,7 @@ def run(
             *(f"\n{finding}" for finding in findings(result)),
             "",
         )
-    show.print_notices(result.notices)
+    show.print_notices(result.notices + csv_notices(result) * csv)
     show.print_written(report)
 
 

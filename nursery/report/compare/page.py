@@ -9,6 +9,7 @@ from nursery.analysis.compare.compare import Comparison
 from nursery.plan.saving import plan_text
 from nursery.report.bundle import write_bundle
 from nursery.report.compare import charts, findings
+from nursery.report.layouts.analyses import COMPARE
 from nursery.report.page import Page, Section
 from nursery.report.text import cell, money
 
@@ -109,4 +110,6 @@ def write_compare(result: Comparison, folder: Path) -> Path:
     tables |= {name: getattr(result, name) for name in ("designs", "cohorts", "cost", "top_ups")}
     tables["rivals"] = findings.rival_table(result)[0]
     plans = dict(zip(_PLAN_FILES, map(plan_text, result.plans), strict=False))
-    return write_bundle(folder, compare_page(result), tables, summary, plans, _PLAN_FILES)
+    return write_bundle(
+        folder, compare_page(result), tables, summary, plans, _PLAN_FILES, layout=COMPARE
+    )

@@ -12,6 +12,7 @@ from nursery.report.bundle import write_bundle
 from nursery.report.charts import money_axis
 from nursery.report.fairness import charts
 from nursery.report.fairness.findings import findings, percent, settled, signed
+from nursery.report.layouts.analyses import FAIRNESS
 from nursery.report.page import Page, Section
 from nursery.report.text import heading
 
@@ -164,4 +165,4 @@ def write_fairness(result: FairnessResult, folder: Path) -> Path:
     rows = [(name, _CONTENTS[name].format(**units)) for name in result.tables]
     tables = {"contents": pd.DataFrame(rows, columns=["table", "contents"]), **result.tables}
     extra = {"plan.toml": plan_text(result.plan)}
-    return write_bundle(folder, fairness_page(result), tables, summary, extra)
+    return write_bundle(folder, fairness_page(result), tables, summary, extra, layout=FAIRNESS)

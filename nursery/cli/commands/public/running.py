@@ -114,9 +114,10 @@ def present(
     show.print_notices(result.notices)
     if out := context.params["out"]:
         from nursery.report.bundle import write_bundle
+        from nursery.report.layouts.public import PUBLIC
 
         tables, summary = result.tables(), result.summary()
-        show.print_written(write_bundle(Path(out), report, tables, summary))
+        show.print_written(write_bundle(Path(out), report, tables, summary, layout=PUBLIC))
     if context.params["json"]:
         show.print_json(result.summary())
         return
