@@ -60,9 +60,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         build_app()(args=arguments, prog_name="nursery")
     except InputError as error:
-        from nursery.cli.show import printable
+        from nursery.cli.show import print_aside
 
-        print(printable(say("Error: {message}", message=str(error))), file=sys.stderr)
+        print_aside(say("Error: {message}", message=str(error)))
         sys.exit(2)
 
 

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from nursery import kernels, progress
 from nursery.report.jsontext import json_text
-from nursery.report.text import Column, cell, columns_of
+from nursery.report.text import Column, cell, columns_of, percent
+from nursery.wording import say
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,13 +42,18 @@ def print_json(data: Mapping[str, Any]) -> None:
     print(json_text(data))
 
 
+def print_aside(text: str) -> None:
+    """Print a line that is no part of the answer."""
+    print(printable(text), file=sys.stderr)
+
+
 def print_notices(notices: Iterable[str]) -> None:
     for notice in notices:
-        print(f"Note: {printable(notice)}", file=sys.stderr)
+        print_aside(say("Note: {notice}", notice=notice))
 
 
 def print_written(report: Path) -> None:
-    print(f"Report: {printable(report)}", file=sys.stderr)
+    print_aside(say("Report: {path}", path=report))
 
 
 def print_table(
@@ -86,7 +92,7 @@ def working() -> Iterator[None]:
 
     def tell_compiling() -> None:
         kernels.on_compile.clear()
-        console.print("Compiling the engine; later runs reuse it.")
+        console.print(say("Compiling the engine; later runs reuse it."))
 
     with Progress(
         console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
@@ -98,9 +104,9 @@ def working() -> Iterator[None]:
             bars.update(tasks[task], completed=done, total=total, visible=done < total)
             if not console.is_terminal:
                 if done == 0:
-                    console.print(f"{task}...")
+                    console.print(say("{task}...", task=task))
                 elif total >= 50 and 10 * done // total > 10 * (done - 1) // total:
-                    console.print(f"{task}: {done / total:.0%}")
+                    console.print(say("{task}: {share}", task=task, share=percent(done / total, 0)))
 
         kernels.on_compile.append(tell_compiling)
         try:

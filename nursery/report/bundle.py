@@ -1,6 +1,6 @@
 """An output folder: the report, the same tables as a workbook and CSV, and the summary."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,12 @@ from nursery.report.jsontext import json_text
 from nursery.report.layouts import Layout
 from nursery.report.page import Page, render
 from nursery.report.sheets import csv_bytes, workbook_bytes
+
+
+def contents_table(contents: Mapping[str, str], names: Iterable[str]) -> pd.DataFrame:
+    """A workbook's first sheet: what each of the tables `names` holds."""
+    rows = [(name, contents.get(name, "")) for name in names]
+    return pd.DataFrame(rows, columns=["table", "contents"], dtype=object)
 
 
 def write_bundle(

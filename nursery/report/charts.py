@@ -8,11 +8,20 @@ import pandas as pd
 from nursery.report import style
 from nursery.report.style import Chart, axis, bars, chart, fan, line
 from nursery.report.text import heading, money_unit
+from nursery.wording import say
 
 if TYPE_CHECKING:
     from nursery.plan.schema import Plan
 
-_SHARE = "First pension, % of final salary"
+YEAR, RETIREMENT, BORN = say("Year"), say("Year of retirement"), say("Year of birth")
+SALARY_SHARE, SCENARIO_SHARE = say("First pension, % of final salary"), say("Share of scenarios")
+_ASSETS = {
+    "cash": say("Cash"),
+    "equity": say("Equity"),
+    "domestic_equity": say("Domestic equity"),
+    "foreign_equity": say("Foreign equity"),
+    "foreign_bonds": say("Foreign bonds"),
+}
 _BOND_BLUES = ("#C6DBEF", "#7FB5DA", "#2F7FBC", "#0B4F8A")
 _RISKY = {
     "cash": "#B8BEC7",
@@ -26,37 +35,42 @@ _RISKY = {
 def money_axis(plan: "Plan", largest: float) -> tuple[float, str]:
     """The divisor for amounts up to `largest`, and the axis title that states the unit."""
     divisor, word = money_unit(np.nan_to_num(largest))
-    unit = f"{plan.members.currency} {word}".strip()
-    return divisor, f"{unit}, {plan.simulation.start_year} prices"
+    fields = {"currency": plan.members.currency, "year": plan.simulation.start_year}
+    if word:
+        return divisor, say("{currency} {multiple}, {year} prices", multiple=word, **fields)
+    return divisor, say("{currency}, {year} prices", **fields)
 
 
 def replacement_fan(cohorts: pd.DataFrame) -> Chart:
     return chart(
         fan(cohorts["retirement_year"], cohorts),
-        axis("Year of retirement", "d"),
-        axis(_SHARE, ".0%", rangemode="tozero"),
+        axis(RETIREMENT, "d"),
+        axis(SALARY_SHARE, ".0%", rangemode="tozero"),
     )
 
 
 def distribution(bands: pd.DataFrame) -> Chart:
     middle = bands["from"] + (bands["from"].iloc[1] - bands["from"].iloc[0]) / 2
-    traces = [
-        bars(middle, bands["levelled"], "With levelling", style.translucent(style.BLUE, 0.65)),
-        line(middle, bands["unlevelled"], "Without levelling", style.RED),
-    ]
-    traces[1]["line"]["shape"] = "hvh"
-    return chart(
-        traces,
-        axis(f"{_SHARE} (the last band holds all above it)", ".0%"),
-        axis("Share of scenarios", ".0%"),
-        bargap=0.05,
-    )
+    shade = style.translucent(style.BLUE, 0.65)
+    if "unlevelled" in bands:
+        traces = [
+            bars(middle, bands["levelled"], say("With levelling"), shade),
+            line(middle, bands["unlevelled"], say("Without levelling"), style.RED),
+        ]
+        traces[1]["line"]["shape"] = "hvh"
+    else:
+        traces = [bars(middle, bands["share"], SCENARIO_SHARE, shade)]
+    title = say("First pension, % of final salary (the last band holds all above it)")
+    return chart(traces, axis(title, ".0%"), axis(SCENARIO_SHARE, ".0%"), bargap=0.05)
 
 
 def asset_label(asset: str) -> str:
     kind, _, years = asset.partition("_")
-    names = {"bond": "bonds", "linker": "index-linked"}
-    return f"{years}-year {names[kind]}" if kind in names else heading(asset)
+    if kind == "bond":
+        return say("{years}-year bonds", years=years)
+    if kind == "linker":
+        return say("{years}-year index-linked", years=years)
+    return _ASSETS.get(asset) or heading(asset)
 
 
 def glide_path(table: pd.DataFrame) -> Chart:
@@ -70,8 +84,8 @@ def glide_path(table: pd.DataFrame) -> Chart:
     ]
     return chart(
         traces,
-        axis("Age", "d"),
-        axis("Share of the balance", ".0%"),
+        axis(say("Age"), "d"),
+        axis(say("Share of the balance"), ".0%"),
         barmode="relative",
         bargap=0.08,
     )
@@ -80,10 +94,10 @@ def glide_path(table: pd.DataFrame) -> Chart:
 def lending(plan: "Plan", loans: pd.DataFrame) -> Chart:
     divisor, unit = money_axis(plan, loans[["borrowed", "lent"]].to_numpy().max())
     traces = [
-        bars(loans["age"], -loans["borrowed"] / divisor, "Borrowed", style.ORANGE),
-        bars(loans["age"], loans["lent"] / divisor, "Lent", style.BLUE),
+        bars(loans["age"], -loans["borrowed"] / divisor, say("Borrowed"), style.ORANGE),
+        bars(loans["age"], loans["lent"] / divisor, say("Lent"), style.BLUE),
     ]
-    title = f"Age in {loans['year'].iloc[0]}"
+    title = say("Age in {year}", year=loans["year"].iloc[0])
     return chart(traces, axis(title, "d"), axis(unit), barmode="relative", height=300)
 
 
@@ -91,15 +105,17 @@ def cap_against_floor(frontier: pd.DataFrame, floor: float, cap: float) -> Chart
     floors = frontier["floor"]
     plain = frontier["expected_return"] + frontier["expected_return_given_up"]
     traces = [
-        line(floors, frontier["cap"], "Fair cap", style.BLUE),
-        line(floors, floors, "Floor", style.GREY, "dot"),
-        line(floors, frontier["expected_return"], "Expected real return", style.GREEN),
-        line(floors, plain, "The same without levelling", style.GREEN, "dash"),
+        line(floors, frontier["cap"], say("Fair cap"), style.BLUE),
+        line(floors, floors, say("Floor"), style.GREY, "dot"),
+        line(floors, frontier["expected_return"], say("Expected real return"), style.GREEN),
+        line(floors, plain, say("The same without levelling"), style.GREEN, "dash"),
     ]
     if floor > -1 and np.isfinite(cap):
         marker = {"size": 11, "color": style.RED}
-        traces.append(line([floor], [cap], "This plan", style.RED, mode="markers", marker=marker))
-    return chart(traces, axis("Floor, a year", ".1%"), axis("Return, a year", ".0%"))
+        traces.append(
+            line([floor], [cap], say("This plan"), style.RED, mode="markers", marker=marker)
+        )
+    return chart(traces, axis(say("Floor, a year"), ".1%"), axis(say("Return, a year"), ".0%"))
 
 
 def caps_by_cohort(plan: "Plan", collar: pd.DataFrame) -> Chart:
@@ -107,65 +123,89 @@ def caps_by_cohort(plan: "Plan", collar: pd.DataFrame) -> Chart:
     rows = collar.loc[distance.groupby(collar["age"]).idxmin()]
     year = plan.simulation.start_year + plan.members.retirement_age - rows["age"]
     traces = [
-        line(year, rows["cap"], "Cap", style.BLUE),
-        line(year, rows["highest_fair_floor"], "Risk-free return after costs", style.GREEN, "dash"),
-        line(year, rows["floor"].where(rows["floor"] > -1), "Floor", style.GREY),
+        line(year, rows["cap"], say("Cap"), style.BLUE),
+        line(
+            year,
+            rows["highest_fair_floor"],
+            say("Risk-free return after costs"),
+            style.GREEN,
+            "dash",
+        ),
+        line(year, rows["floor"].where(rows["floor"] > -1), say("Floor"), style.GREY),
     ]
-    return chart(traces, axis("Year of retirement", "d"), axis("Return, a year", ".1%"), height=320)
+    return chart(traces, axis(RETIREMENT, "d"), axis(say("Return, a year"), ".1%"), height=320)
 
 
 def buffer_fan(plan: "Plan", buffer: pd.DataFrame) -> Chart:
     divisor, unit = money_axis(plan, buffer["p95"].max())
     traces = fan(buffer["year"], buffer / divisor)
-    return chart(traces, axis("Year", "d"), axis(unit, rangemode="tozero"))
+    return chart(traces, axis(YEAR, "d"), axis(unit, rangemode="tozero"))
 
 
 def sponsor_calls(plan: "Plan", buffer: pd.DataFrame) -> Chart:
     sizes = buffer["mean_call_if_called"]
     divisor, unit = money_axis(plan, sizes.max())
-    size = "Mean size of a call in that year (right)"
+    size = say("Mean size of a call in that year (right)")
     traces = [
         bars(buffer["year"], sizes / divisor, size, style.translucent(style.GREY, 0.35)),
         line(
-            buffer["year"], buffer["chance_of_call_so_far"], "Chance of a call by then", style.RED
+            buffer["year"],
+            buffer["chance_of_call_so_far"],
+            say("Chance of a call by then"),
+            style.RED,
         ),
-        line(buffer["year"], buffer["chance_of_call"], "Chance in that year", style.ORANGE),
+        line(buffer["year"], buffer["chance_of_call"], say("Chance in that year"), style.ORANGE),
     ]
     traces[0]["yaxis"] = "y2"
     return chart(
         traces,
-        axis("Year", "d"),
-        axis("Share of scenarios", ".1%", rangemode="tozero", overlaying="y2", tickmode="auto"),
+        axis(YEAR, "d"),
+        axis(SCENARIO_SHARE, ".1%", rangemode="tozero", overlaying="y2", tickmode="auto"),
         yaxis2=axis(unit, side="right", showgrid=False, rangemode="tozero"),
         height=340,
     )
 
 
-def funding_fan(payout: pd.DataFrame) -> Chart:
-    # As a closed plan's last pensions run off, the ratio grows without meaning.
-    owed = payout["mean_liabilities"]
-    payout = payout[owed >= 0.1 * owed.cummax()]
-    years = payout["year"]
-    full = line(years, np.ones(len(years)), "Fully funded", style.RED, "dot", hoverinfo="skip")
+def while_owing(fund: pd.DataFrame) -> pd.DataFrame:
+    """As a closed plan's last pensions run off, the funding ratio grows without meaning."""
+    owed = fund["mean_liabilities"]
+    return fund[owed >= 0.1 * owed.cummax()]
+
+
+def funding_fan(fund: pd.DataFrame) -> Chart:
+    fund = while_owing(fund)
+    years = fund["year"]
+    full = line(years, np.ones(len(years)), say("Fully funded"), style.RED, "dot", hoverinfo="skip")
     return chart(
-        [*fan(years, payout), full], axis("Year", "d"), axis("Assets over liabilities", ".0%")
+        [*fan(years, fund), full], axis(YEAR, "d"), axis(say("Assets over liabilities"), ".0%")
     )
 
 
 def pooling_curves(pooling: pd.DataFrame) -> Chart:
     traces, notes = [], []
-    for sex, name, colour in (("male", "Men", style.BLUE), ("female", "Women", style.RED)):
+    for sex, name, colour in (
+        ("male", say("Men"), style.BLUE),
+        ("female", say("Women"), style.RED),
+    ):
         rows = pooling[pooling["sex"] == sex]
         best = rows.iloc[int(rows["residual"].argmax())]
         traces += [
-            line(rows["age"], rows["residual"], f"{name}: gain less loss", colour),
-            line(rows["age"], rows["spending_improvement"], "Spending improvement", colour, "dash"),
-            line(rows["age"], rows["lost_control"], "Lost control", colour, "dot"),
+            line(rows["age"], rows["residual"], say("{sex}: gain less loss", sex=name), colour),
+            line(
+                rows["age"],
+                rows["spending_improvement"],
+                say("Spending improvement"),
+                colour,
+                "dash",
+            ),
+            line(rows["age"], rows["lost_control"], say("Lost control"), colour, "dot"),
         ]
         for thin in traces[-2:]:
             thin["line"]["width"] = 1.2
         arrow = {"ax": 0, "ay": 50 if sex == "male" else -50, "arrowcolor": colour}
         point = {"x": int(best["age"]), "y": float(best["residual"])}
-        notes.append({"text": f"{name}: best at {point['x']}", **point, **arrow})
-    ages = axis("Age from which longevity is pooled", "d")
-    return chart(traces, ages, axis("Share", ".0%"), height=420, annotations=notes)
+        notes.append(
+            {"text": say("{sex}: best at {age}", sex=name, age=point["x"]), **point, **arrow}
+        )
+    ages = axis(say("Age from which longevity is pooled"), "d")
+    return chart(traces, ages, axis(say("Share"), ".0%"), height=420, annotations=notes)

@@ -1,10 +1,10 @@
 """One offline HTML page: findings in words, then sections of text, charts and tables."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from importlib import metadata, resources
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from nursery.report.jsontext import json_text
 from nursery.report.style import Chart
@@ -12,6 +12,8 @@ from nursery.report.text import Column, cell, columns_of
 
 if TYPE_CHECKING:
     import pandas as pd
+
+R = TypeVar("R")
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,31 @@ class Page:
     findings: Sequence[str] = ()
     notices: Sequence[str] = ()
     sections: Sequence[Section] = ()
+
+
+def _nothing(result: object) -> Iterable[Any]:
+    return ()
+
+
+@dataclass(frozen=True)
+class Topic(Generic[R]):
+    """One subject of a report. It is told if the result has the table or field that it `needs`."""
+
+    needs: str
+    findings: Callable[[R], Iterable[str]] = _nothing
+    figures: Callable[[R], Iterable[tuple[str, str]]] = _nothing
+    sections: Callable[[R], Iterable[Section]] = _nothing
+
+
+def told(page: Page, topics: Iterable[Topic[R]], result: R, has: Container[str]) -> Page:
+    """`page` filled by the topics whose table or field the result `has`."""
+    topics = [topic for topic in topics if topic.needs in has]
+    return replace(
+        page,
+        figures=[figure for topic in topics for figure in topic.figures(result)],
+        findings=[text for topic in topics for text in topic.findings(result) if text],
+        sections=[section for topic in topics for section in topic.sections(result)],
+    )
 
 
 def plotly_script() -> str:

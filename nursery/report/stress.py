@@ -1,166 +1,279 @@
 """The report of a stress test: its findings, its charts and its page."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
 from nursery.analysis.stress.shocks import YIELD_MATURITY
-from nursery.analysis.stress.stress import PLAN, Stress
-from nursery.plan.schema import Plan
+from nursery.analysis.stress.stress import Stress
 from nursery.report import style
-from nursery.report.bundle import write_bundle
+from nursery.report.bundle import contents_table, write_bundle
 from nursery.report.charts import money_axis
+from nursery.report.cohorts import NEGLIGIBLE
+from nursery.report.labels import colour, label, subject, variant
 from nursery.report.layouts.analyses import STRESS
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart, axis, band, bars, chart, line
-from nursery.report.text import cell, heading, money
-
-PARTIES = ("buffer", "payout_fund", "sponsor")
-_DESIGNS = {
-    PLAN: ("The plan", style.BLUE, "solid"),
-    "without_lifecycle": ("Without lifecycle", style.RED, "dash"),
-    "without_lending": ("Without lending", style.GREEN, "dot"),
-    "without_levelling": ("Without levelling", style.ORANGE, "dash"),
-    "with_profits": ("With-profits", style.PURPLE, "dot"),
-    "guaranteed": ("Guaranteed pensions", style.PURPLE, "dot"),
-}
-_WORDS = {
-    "crash": ("Equities", "fall", "rise"),
-    "rate_fall": (f"{YIELD_MATURITY}-year yields", "fall", "rise"),
-    "inflation": ("Prices", "jump", "fall"),
-    "longevity": ("Death rates", "fall", "rise"),
-}
-_CONTENTS = {
-    "losses": "By shock, design and age in the year of the shock: the fall in expected real "
-    "pensions, as a share. loss is the mean over scenarios; p5 and p95 are percentiles.",
-    "absorbed": "By shock and design. members_loss is the share lost by all ages together. buffer, "
-    "payout_fund and sponsor are mean losses in {money}, discounted at cash to the shock. "
-    "Gains are negative.",
-}
+from nursery.report.text import Column, money, percent, prices, rate, signed
+from nursery.wording import Text, say, say_count, sentences
 
 
-def shock_title(shock: str, size: float) -> str:
+def shock_title(shock: str, size: float) -> Text:
     """Such as "Equities fall by 40%"."""
-    what, usual, opposite = _WORDS[shock]
-    unit = f" point{'s' * (abs(size) != 0.01)}" if shock == "rate_fall" else "%"
-    return f"{what} {usual if size >= 0 else opposite} by {100 * abs(size):.4g}{unit}"
+    by, points = rate(abs(size)), {"years": YIELD_MATURITY, "size": 100 * abs(size)}
+    count = 1 if abs(size) == 0.01 else 2
+    usual, opposite = {
+        "crash": (say("Equities fall by {size}", size=by), say("Equities rise by {size}", size=by)),
+        "rate_fall": (
+            say_count(
+                "{years}-year yields fall by {size:.4g} point",
+                "{years}-year yields fall by {size:.4g} points",
+                count,
+                **points,
+            ),
+            say_count(
+                "{years}-year yields rise by {size:.4g} point",
+                "{years}-year yields rise by {size:.4g} points",
+                count,
+                **points,
+            ),
+        ),
+        "inflation": (say("Prices jump by {size}", size=by), say("Prices fall by {size}", size=by)),
+        "longevity": (
+            say("Death rates fall by {size}", size=by),
+            say("Death rates rise by {size}", size=by),
+        ),
+    }[shock]
+    return usual if size >= 0 else opposite
 
 
-def loss_by_age(losses: pd.DataFrame, shock: str) -> Chart:
-    """Each design's mean loss by age, from `Stress.losses`, with the plan's range."""
-    designs = dict(list(losses[losses["shock"] == shock].groupby("design", sort=False)))
-    own, fill = designs[PLAN], style.translucent(style.BLUE, 0.13)
-    traces = band(own["age"], own["p5"], own["p95"], "The plan, 9 in 10 scenarios", fill)
-    traces += [line(rows["age"], rows["loss"], *_DESIGNS[str(d)]) for d, rows in designs.items()]
+def _parties(result: Stress) -> list[str]:
+    """The funds that the sponsor stands behind, and the sponsor."""
+    columns = list(result.absorbed.columns)
+    return columns[columns.index("members_loss") + 2 : columns.index("chance_of_call") : 2]
+
+
+def _rows(table: pd.DataFrame, shock: str) -> pd.DataFrame:
+    return table[table["shock"] == shock]
+
+
+def _cases(
+    result: Stress, shock: str
+) -> Iterator[tuple[tuple[str, str, str], pd.DataFrame, "pd.Series[float]"]]:
+    """Each design's look, losses by age and parties; and last, the plan's for a shock at launch."""
+    losses = _rows(result.losses, shock)
+    for _, row in _rows(result.absorbed, shock).iterrows():
+        yield variant(row["design"]), losses[losses["design"] == row["design"]], row
+    if result.losses_at_launch is not None and result.absorbed_at_launch is not None:
+        name = say("The plan, shock in {year}", year=result.plan.simulation.start_year)
+        row = _rows(result.absorbed_at_launch, shock).iloc[0]
+        yield (name, "#1F2933", "dashdot"), _rows(result.losses_at_launch, shock), row
+
+
+def loss_by_age(result: Stress, shock: str) -> Chart:
+    """Each design's mean loss by age, with the plan's range."""
+    cases, fill = list(_cases(result, shock)), style.translucent(style.BLUE, 0.13)
+    own = cases[0][1]
+    traces = band(own["age"], own["p5"], own["p95"], say("The plan, 9 in 10 scenarios"), fill)
+    traces += [line(rows["age"], rows["loss"], *look) for look, rows, _ in cases]
     return chart(
         traces,
-        axis("Age in the year of the shock", "d"),
-        axis("Loss of real pension", ".2~%", rangemode="tozero"),
+        axis(say("Age in the year of the shock"), "d"),
+        axis(say("Loss of real pension"), ".2~%", rangemode="tozero"),
     )
 
 
-def absorbed_by_party(plan: Plan, absorbed: pd.DataFrame, shock: str) -> Chart:
-    """What the two funds and the sponsor lose under each design, from `Stress.absorbed`."""
-    rows = absorbed[absorbed["shock"] == shock]
-    divisor, unit = money_axis(plan, rows[list(PARTIES)].abs().max().max())
-    names = [_DESIGNS[design][0] for design in rows["design"]]
-    traces = [
-        bars(names, rows[party] / divisor, heading(party), colour)
-        for party, colour in zip(PARTIES, (style.SKY, style.GREY, style.RED), strict=True)
-    ]
-    return chart(traces, axis(""), axis(unit), height=300)
+def absorbed_by_party(result: Stress, shock: str) -> list[Chart]:
+    """What the funds and the sponsor lose under each design; no chart if they lose nothing."""
+    cases = list(_cases(result, shock))
+    amounts = pd.DataFrame([row[_parties(result)] for _, _, row in cases]).astype(float)
+    if not amounts.round(2).any(axis=None):
+        return []
+    divisor, unit = money_axis(result.plan, amounts.abs().max().max())
+    names = [look[0] for look, _, _ in cases]
+    traces = [bars(names, amounts[p] / divisor, label(p), colour(p)) for p in _parties(result)]
+    return [chart(traces, axis(""), axis(unit), height=300)]
 
 
-def design_table(result: Stress, shock: str) -> tuple[pd.DataFrame, dict[str, str]]:
-    """A row for each design, with the loss at a few ages; and the formats of its columns."""
-    members = result.plan.members
-    losses = result.losses[result.losses["shock"] == shock]
-    by_age = losses.pivot(index="design", columns="age", values="loss")
+def design_table(result: Stress, shock: str) -> tuple[pd.DataFrame, dict[str, Column]]:
+    """A row for each design, with the loss at a few ages; and its columns."""
+    members, shown = result.plan.members, result.losses["age"].unique()
     last, span = members.retirement_age - 1, members.retirement_age - members.entry_age
     wanted = (last - 3 * span // 4, last - 2 * span // 5, last, last + 11)
-    ages = sorted({min(by_age.columns, key=lambda age: abs(int(age) - at)) for at in wanted})
-    rows = result.absorbed[result.absorbed["shock"] == shock].set_index("design")
-    shares = {f"age_{age}": by_age[age] for age in ages} | {"all_ages": rows["members_loss"]}
-    amounts = {p: rows[p].map(lambda amount: money(round(amount, 2) + 0.0, "")) for p in PARTIES}
-    table = pd.DataFrame(shares | amounts).loc[rows.index]
-    table["design"] = [_DESIGNS[design][0] for design in rows.index]
-    return table, {"design": ""} | dict.fromkeys(shares, ".1%") | dict.fromkeys(PARTIES, "s")
+    ages = sorted({int(shown[abs(shown - at).argmin()]) for at in wanted})
+    columns = {
+        "design": Column(say("Design")),
+        **{f"age_{age}": Column(say("Age {age}", age=age), ".1%") for age in ages},
+        "all_ages": Column(say("All ages"), ".1%"),
+        **{party: Column(label(party), "s") for party in _parties(result)},
+    }
+    rows = [
+        [
+            look[0],
+            *losses.set_index("age")["loss"].reindex(ages),
+            row["members_loss"],
+            *(money(row[party]) for party in _parties(result)),
+        ]
+        for look, losses, row in _cases(result, shock)
+    ]
+    return pd.DataFrame(rows, columns=list(columns), dtype=object), columns
 
 
-def finding(result: Stress, shock: str) -> str:
-    losses, currency = result.losses[result.losses["shock"] == shock], result.plan.members.currency
-    own = losses[losses["design"] == PLAN]
-    worst = own.iloc[int(own["loss"].abs().round(9).argmax())]
-    rows = result.absorbed[result.absorbed["shock"] == shock]
-    row = rows.iloc[0]
-    text = f"{shock_title(shock, result.sizes[shock])}: "
-    if abs(worst["loss"]) < 5e-5:
-        text += "members' real pensions do not change."
-    else:
-        verb = "lose" if row["members_loss"] >= 0 else "gain"
-        text += (
-            f"members {verb} {abs(row['members_loss']):.1%} of their real pensions on average. "
-            f"The largest {'loss' if worst['loss'] > 0 else 'gain'} is {abs(worst['loss']):.1%}, "
-            f"at age {worst['age']}."
+def gains_and_losses(losses: pd.DataFrame, mean: float) -> Text:
+    """The mean over ages, and the ages at either end."""
+    loss = losses.set_index("age")["loss"].round(9)
+    if loss.abs().max() < NEGLIGIBLE:
+        return say("Members' real pensions do not change.")
+    told = [
+        say("Over all ages, members lose {share} of their real pensions.", share=percent(mean))
+        if mean >= 0
+        else say(
+            "Over all ages, members gain {share} of their real pensions.", share=percent(-mean)
         )
-    buffer, payout, sponsor = (money(round(row[p], 2) + 0.0, currency) for p in PARTIES)
-    return (
-        f"{text} The buffer absorbs {buffer}, the payout fund {payout} and the sponsor {sponsor}. "
-        f"The chance of a call on the sponsor by {result.last_year} is "
-        f"{cell(row['chance_of_call'], '.1%')}, against "
-        f"{cell(row['unshocked_chance_of_call'], '.1%')} without the shock."
+    ]
+    if loss.max() >= 10 * NEGLIGIBLE:
+        share, age = percent(loss.max()), loss.idxmax()
+        told.append(say("Those aged {age} then lose most, {share}.", age=age, share=share))
+    if loss.min() <= -10 * NEGLIGIBLE:
+        share, age = percent(-loss.min()), loss.idxmin()
+        told.append(say("Those aged {age} then gain most, {share}.", age=age, share=share))
+    return sentences(*told)
+
+
+def sponsors_cost(result: Stress, row: "pd.Series[float]", last_year: int) -> Text:
+    told = []
+    for party in (party for party in _parties(result) if round(row[party], 2)):
+        amount = money(abs(row[party]), result.plan.members.currency)
+        told.append(
+            say("{party} loses {amount}.", party=subject(party), amount=amount)
+            if row[party] > 0
+            else say("{party} gains {amount}.", party=subject(party), amount=amount)
+        )
+    if not (row["chance_of_call"] or row["unshocked_chance_of_call"]):
+        none = say("No scenario has a call on the sponsor by {year}.", year=last_year)
+        return sentences(*told, none)
+    calls = say(
+        "The chance of a call on the sponsor between the shock and {year} is {shocked}, against "
+        "{unshocked} without it.",
+        year=last_year,
+        shocked=percent(row["chance_of_call"]),
+        unshocked=percent(row["unshocked_chance_of_call"]),
     )
+    return sentences(*told, calls)
 
 
-def subtitle(result: Stress) -> str:
+def findings(result: Stress, shock: str) -> Iterator[str]:
+    """One for the shock in its year, and one for the same shock at launch if that was run."""
+    title, cases = shock_title(shock, result.sizes[shock]), list(_cases(result, shock))
+    dated = {result.year: cases[0]}
+    if result.losses_at_launch is not None:
+        dated[result.plan.simulation.start_year] = cases[-1]
+    for year, (_, losses, row) in dated.items():
+        yield sentences(
+            say("{shock} at the end of {year}.", shock=title, year=year),
+            gains_and_losses(losses, row["members_loss"]),
+            sponsors_cost(result, row, result.last_year - result.year + year),
+        )
+
+
+def subtitle(result: Stress) -> Text:
     simulation = result.plan.simulation
-    return (
-        f"Each shock comes at the end of {result.year}, in {simulation.scenarios:,} scenarios. "
-        f"Money is in {result.plan.members.currency} at {simulation.start_year} prices."
+    when = say(
+        "Each shock comes at the end of {year}, in {scenarios:,} scenarios. Money is in {unit}.",
+        year=result.year,
+        scenarios=simulation.scenarios,
+        unit=prices(result.plan.members.currency, simulation.start_year),
     )
+    early = say(
+        "A plan may have built up a surplus by then, so each is also tried in {year}.",
+        year=simulation.start_year,
+    )
+    return sentences(when, None if result.losses_at_launch is None else early)
+
+
+def _method(result: Stress) -> Section:
+    told = [
+        say(
+            "A loss is the fall in all the real pensions that an age can still expect, against the "
+            "same design in the same scenario without the shock. A gain is negative. The funds' "
+            "and the sponsor's losses are real-world means over the {years} years that follow, "
+            "discounted to the shock.",
+            years=result.last_year - result.year,
+        )
+    ]
+    tried = set(result.absorbed["design"])
+    if "without_lifecycle" in tried:
+        told.append(
+            say(
+                "Without lifecycle, every age holds the plan's overall portfolio and nothing is "
+                "lent."
+            )
+        )
+    if "with_profits" in tried:
+        told.append(
+            say(
+                "With-profits lets {share} of each pension move with the funding ratio.",
+                share=rate(result.variable_share),
+            )
+        )
+    if "without_levelling" in tried:
+        told.append(say("A collar is priced again for each design."))
+    return Section(say("How to read this"), sentences(*told))
+
+
+def _figures(result: Stress) -> Iterator[tuple[str, str]]:
+    for shock, size in result.sizes.items():
+        (_, _, row), *others = _cases(result, shock)
+        fields = {"shock": shock_title(shock, size), "year": result.year}
+        text = say("{shock} in {year}: change in real pensions, over all ages", **fields)
+        if result.losses_at_launch is not None:
+            text = say(
+                "{shock} in {year}: change in real pensions, over all ages ({early} in {launch})",
+                early=signed(-others[-1][2]["members_loss"]),
+                launch=result.plan.simulation.start_year,
+                **fields,
+            )
+        yield signed(-row["members_loss"]), text
 
 
 def stress_page(result: Stress) -> Page:
     sections = [
         Section(
             shock_title(shock, size),
-            "The loss of real pension by age, and what the funds and the sponsor absorb.",
-            [
-                loss_by_age(result.losses, shock),
-                absorbed_by_party(result.plan, result.absorbed, shock),
-            ],
+            say("The loss of real pension by age, and what the funds and the sponsor absorb."),
+            [loss_by_age(result, shock), *absorbed_by_party(result, shock)],
             *design_table(result, shock),
         )
         for shock, size in result.sizes.items()
     ]
-    method = Section(
-        "How to read this",
-        "A loss is the fall in all the real pensions that an age can still expect, against the "
-        "same design in the same scenario without the shock. A gain is negative. The funds' and "
-        f"the sponsor's losses run to {result.last_year}, discounted to the shock. Without "
-        "lifecycle, every age holds the plan's overall portfolio and nothing is lent. With-profits "
-        f"lets {100 * result.variable_share:.4g}% of each pension move with the funding ratio. A "
-        "collar is priced again for each design.",
-    )
-    own = result.absorbed[result.absorbed["design"] == PLAN]
     return Page(
-        title=f"{result.plan.name}: stress tests",
+        title=say("{plan}: stress tests", plan=result.plan.name),
         subtitle=subtitle(result),
-        figures=[
-            (cell(loss, ".1%"), f"Members' loss if {shock_title(shock, size).lower()}")
-            for (shock, size), loss in zip(result.sizes.items(), own["members_loss"], strict=True)
-        ],
-        findings=[finding(result, shock) for shock in result.sizes],
+        figures=list(_figures(result)),
+        findings=[text for shock in result.sizes for text in findings(result, shock)],
         notices=result.notices,
-        sections=[*sections, method],
+        sections=[*sections, _method(result)],
     )
 
 
 def write_stress(result: Stress, folder: Path) -> Path:
     """Write the report, its tables and the summary. Returns the report's path."""
     summary = result.summary()
-    unit = f"{summary['currency']} at {summary['price_year']} prices"
-    rows = [(name, text.format(money=unit)) for name, text in _CONTENTS.items()]
-    tables = {"contents": pd.DataFrame(rows, columns=["table", "contents"])}
-    tables |= {"losses": result.losses, "absorbed": result.absorbed}
+    early = say("The same for the plan alone, with the shock at the end of its first year.")
+    contents = {
+        "losses": say(
+            "By shock, design and age in the year of the shock: the fall in expected real "
+            "pensions, as a share. loss is the mean over scenarios; p5 and p95 are percentiles."
+        ),
+        "absorbed": say(
+            "By shock and design. members_loss is the share lost by all ages together. The funds' "
+            "and the sponsor's columns are mean losses in {unit}, discounted at cash to the shock. "
+            "Gains are negative.",
+            unit=prices(summary["currency"], summary["price_year"]),
+        ),
+        "losses_at_launch": early,
+        "absorbed_at_launch": early,
+    }
+    tables = {"contents": contents_table(contents, result.tables), **result.tables}
     return write_bundle(folder, stress_page(result), tables, summary, layout=STRESS)

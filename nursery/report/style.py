@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from nursery.wording import edited, say
+
 Trace = dict[str, Any]
 Chart = dict[str, Any]
 
@@ -27,12 +29,18 @@ COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, YELLOW)
 FONT = 'system-ui, -apple-system, "Segoe UI", "Hiragino Sans", "Noto Sans CJK JP", sans-serif'
 
 
-def literal(text: str) -> str:
-    """Users' text for a title, legend or tick, where Plotly would otherwise read tags."""
+def _escaped(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
+def literal(text: str) -> str:
+    """Users' text for a title, legend or tick, where Plotly would otherwise read tags."""
+    return edited(text, _escaped)
+
+
 def _values(values: Iterable[Any]) -> list[Any]:
+    if isinstance(values, list) and all(isinstance(value, str) for value in values):
+        return values  # An array would keep only the English of each.
     return list(np.asarray(values).tolist())
 
 
@@ -72,7 +80,7 @@ def band(
     """A shaded range between two lines."""
     edge: dict[str, Any] = {"line": {"width": 0, "color": fill}, "legendgroup": name}
     return [
-        line(x, low, f"{name}, low", fill, showlegend=False, **edge),
+        line(x, low, say("{range}, low", range=name), fill, showlegend=False, **edge),
         line(x, high, name, fill, fill="tonexty", fillcolor=fill, **edge),
     ]
 
@@ -83,9 +91,9 @@ def fan(x: Iterable[Any], points: Any, colour: str = BLUE, prefix: str = "") -> 
     known = np.isfinite(columns).all(0)  # A gap would twist the bands.
     x, (p5, p25, p50, p75, p95) = np.asarray(x)[known], columns[:, known]
     return [
-        *band(x, p5, p95, "9 in 10 scenarios", translucent(colour, 0.15)),
-        *band(x, p25, p75, "Half of scenarios", translucent(colour, 0.3)),
-        line(x, p50, "Median", colour),
+        *band(x, p5, p95, say("9 in 10 scenarios"), translucent(colour, 0.15)),
+        *band(x, p25, p75, say("Half of scenarios"), translucent(colour, 0.3)),
+        line(x, p50, say("Median"), colour),
     ]
 
 

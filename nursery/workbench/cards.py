@@ -7,8 +7,8 @@ from typing import Any
 
 from nursery.report import charts, style
 from nursery.report.fairness.charts import accounts_chart, shares
-from nursery.report.findings import percent
 from nursery.report.style import Chart, Trace
+from nursery.report.text import percent
 from nursery.workbench.bench import Shown
 
 _PINNED = "#111827"
@@ -107,7 +107,7 @@ def _fairness(shown: Shown) -> Reading:
     if table.empty:
         return Reading(title, "none", "", "", "No cohort that converts has contributed.", [])
     worst = table.iloc[int(table["levelling"].abs().argmax())]
-    chart = accounts_chart(shown.figures.accounts.cohorts)
+    chart = accounts_chart(shown.figures.accounts.cohorts, shown.figures.lines, "levelling")
     chart["layout"]["yaxis"]["title"]["text"] = "% of contributions"
     verdict = (
         f"is beyond sampling error for {unfair} of {len(shown.figures.accounts.cohorts)} cohorts"

@@ -23,11 +23,11 @@ def test_the_json_holds_the_promised_fields(cli):
     assert answer["risk_aversion"] == RISK_AVERSION
 
 
-def test_a_low_cap_is_said_to_pay_the_buffer_and_to_lower_welfare(cli):
+def test_a_low_cap_is_said_to_take_from_members_and_to_lower_welfare(cli):
     arguments = ("--set", "levelling.cap=0.01", "--risk-aversion", 0)
     outcome = cli("fairness", saved(flat(3)), *arguments)
-    assert "3 of 3 cohorts pay the buffer" in outcome.out
-    assert "levelling lowers it" in outcome.out
+    assert "It takes from 3 of 3 cohorts" in outcome.out
+    assert "Levelling lowers it" in outcome.out
 
 
 def test_the_report_shows_cuts_and_a_later_one_retires_their_table(cli):

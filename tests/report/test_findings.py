@@ -4,20 +4,23 @@ import pytest
 
 import nursery
 from nursery.plan.model import assemble
-from nursery.report.findings import findings, headline_figures
+from nursery.report.run import run_page
 from tests.plans import SMALL
 
 
 def told(**keys):
     result = nursery.simulate(SMALL.replace({k.replace("__", "."): v for k, v in keys.items()}))
-    cards = {label: figure for figure, label in headline_figures(result)}
-    return result, " ".join([*findings(result), *result.notices]), cards
+    page = run_page(result)
+    cards = {label: figure for figure, label in page.figures}
+    return result, " ".join([*page.findings, *result.notices]), cards
 
 
 def test_the_sponsors_card_counts_the_payout_fund():
     result, _, cards = told(conversion__risk_margin=0, costs__payout=0.02, buffer__capital=5)
     assert result.summary()["sponsor_call"]["probability"] == 0
-    assert cards["chance that either fund calls on the sponsor in 22 years"] == "100.0%"
+    assert [figure for label, figure in cards.items() if "call on the sponsor" in label] == [
+        "100.0%"
+    ]
 
 
 def test_cut_subsidies_get_a_card_and_the_collar_is_not_passed_off_as_fair():

@@ -28,16 +28,16 @@ from nursery.wording import say
 
 @dataclass(frozen=True)
 class FairnessResult:
-    """`tables` by name, and `summary()`, which holds them too, with the headline figures."""
+    """`tables` by name, and the `headlines`. `summary()` holds both."""
 
     plan: Plan
     tables: dict[str, pd.DataFrame] = field(repr=False)
     notices: tuple[str, ...]
-    _headlines: dict[str, Any] = field(repr=False)
+    headlines: dict[str, Any] = field(repr=False)
 
     def summary(self) -> dict[str, Any]:
         tables = {name: table.to_dict("records") for name, table in self.tables.items()}
-        return {**self._headlines, **tables, "notices": self.notices}
+        return {**self.headlines, **tables, "notices": self.notices}
 
 
 def _notices(design: Design, accounts: GenerationalAccounts, lived: Experience) -> Iterator[str]:

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from nursery.cli import show
+from nursery.cli.ending import Block, finish
 from nursery.cli.options import (
     Json,
     Out,
@@ -43,23 +44,19 @@ def fairness(
     from nursery.analysis.fairness import fairness as judge
     from nursery.analysis.welfare import check_risk_aversion
     from nursery.report.fairness import write_fairness
-    from nursery.report.fairness.findings import findings, sample_accounts
+    from nursery.report.fairness.page import fairness_page
+    from nursery.report.fairness.values import sample_accounts
 
     check_risk_aversion(risk_aversion, "--risk-aversion")
     with show.working():
         result = judge(design, risk_aversion=risk_aversion, target=goal, threads=threads)
         report = write_fairness(result, out) if out else None
-    if json:
-        show.print_json(result.summary())
-    else:
-        show.print_text(
-            f"{design.name}: who gains and who pays", *(f"\n{f}" for f in findings(result)), ""
-        )
-        title = "Market value as a share of contributions, by age at launch (--json has every age)"
-        show.print_table(*sample_accounts(result), title)
-    show.print_notices(result.notices)
-    if report:
-        show.print_written(report)
+
+    def text() -> list[Block]:
+        page = fairness_page(result)
+        return [page.title, *page.findings, sample_accounts(result)]
+
+    finish(result, json, text, report)
 
 
 def register(app: typer.Typer) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from nursery.cli import show
+from nursery.cli.ending import Block, finish
 from nursery.cli.options import (
     Json,
     Overrides,
@@ -40,24 +41,18 @@ def run(
 
     from nursery.analysis.run import simulate
     from nursery.report.by_scenario import csv_notices
-    from nursery.report.findings import findings
+    from nursery.report.run import run_page
     from nursery.report.writing import write_report
 
     with cluster_from(scheduler, threads), show.working():
         result = simulate(design, threads=threads)
         report = write_report(result, out, parquet=parquet, csv=csv)
-    if json:
-        show.print_json(result.summary())
-    else:
-        size = design.simulation
-        show.print_text(
-            f"{design.name}: {size.scenarios:,} scenarios over {size.years} years, "
-            f"in {size.start_year} prices",
-            *(f"\n{finding}" for finding in findings(result)),
-            "",
-        )
-    show.print_notices(result.notices + csv_notices(result) * csv)
-    show.print_written(report)
+
+    def text() -> list[Block]:
+        page = run_page(result)
+        return [[page.title, page.subtitle], *page.findings]
+
+    finish(result, json, text, report, notices=csv_notices(result) * csv)
 
 
 def register(app: typer.Typer) -> None:

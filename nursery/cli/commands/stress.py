@@ -1,13 +1,16 @@
 """`nursery stress`."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 import typer
 
 from nursery.cli import show
 from nursery.cli.commands.size import VariableShare, share_from
+from nursery.cli.ending import Block, finish
 from nursery.cli.options import Json, Out, Overrides, PlanFile, Threads, plan_from, rate_from
 from nursery.outputs import check_folder
+from nursery.report.page import Section
 
 
 def stress(
@@ -48,7 +51,7 @@ def stress(
 
     from nursery.analysis.stress.shocks import LIMITS, option
     from nursery.analysis.stress.stress import stress
-    from nursery.report.stress import design_table, finding, subtitle, write_stress
+    from nursery.report.stress import design_table, findings, subtitle, write_stress
 
     def size(shock: str, text: str | None) -> float | None:
         return None if text is None else rate_from(text, option(shock), *LIMITS[shock])
@@ -65,16 +68,14 @@ def stress(
             threads=threads,
         )
         report = out and write_stress(result, out)
-    if json:
-        show.print_json(result.summary())
-    else:
-        show.print_text(subtitle(result))
+
+    def text() -> Iterator[Block]:
+        yield subtitle(result)
         for shock in result.sizes:
-            show.print_text(f"\n{finding(result, shock)}\n")
-            show.print_table(*design_table(result, shock))
-    show.print_notices(result.notices)
-    if report:
-        show.print_written(report)
+            yield from findings(result, shock)
+            yield Section("", "", (), *design_table(result, shock))
+
+    finish(result, json, text, report)
 
 
 def register(app: typer.Typer) -> None:

@@ -1,59 +1,78 @@
 """The charts on fairness, each drawn from one table."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
+from nursery.designs.nursery.joining import GROUPS
 from nursery.report import style
+from nursery.report.charts import BORN, RETIREMENT, SCENARIO_SHARE
+from nursery.report.labels import colour, label
 from nursery.report.style import Chart, Trace, axis, band, bars, chart, fan, line, translucent
+from nursery.report.text import percent
+from nursery.wording import say
 
-LINES = ("levelling", "lending", "risk_margin", "with_profits", "costs")
-LABELS = {
-    "glide_path": "Glide path",
-    "lending": "Lending",
-    "levelling": "Levelling",
-    "risk_margin": "Risk margin",
-    "with_profits": "With-profits",
-    "costs": "Costs",
-    "all": "Whole plan over individual DC",
+WELFARE_CHANGE = say("Equivalent pension, change")
+_TREATMENTS = {
+    "settled": say("Settled"),
+    "as paid": say("As paid"),
+    "capital charged": say("Capital charged"),
+    "buffer credited": say("Surplus credited"),
 }
-_COLOURS = {
-    "glide_path": style.SKY,
-    "lending": style.GREEN,
-    "levelling": style.BLUE,
-    "risk_margin": style.ORANGE,
-    "with_profits": style.PURPLE,
-    "costs": style.GREY,
-    "all": style.RED,
+_GROUPS = {
+    "all": say("All members"),
+    "present at launch": say("Present at launch"),
+    "joiners": say("Joiners"),
 }
-_BORN = axis("Year of birth", "d")
-_DOUBT = "Levelling, ± 2 standard errors"
+_FIFTHS = (
+    say("lowest fifth"),
+    say("second fifth"),
+    say("middle fifth"),
+    say("fourth fifth"),
+    say("highest fifth"),
+)
+MARKETS = dict(zip(GROUPS, _FIFTHS, strict=True))
 
 
 def shares(cohorts: pd.DataFrame) -> pd.DataFrame:
     """Generational accounts as shares of contributions, for the cohorts that pay any."""
     paid = cohorts[cohorts["contributions"] > 0]
-    values = paid.loc[:, "levelling":].div(paid["contributions"], axis=0)
+    values = paid.loc[:, "contributions":].div(paid["contributions"], axis=0)
     return paid[["age", "birth_year"]].join(values)
 
 
-def _lines(table: pd.DataFrame, names: list[str]) -> list[Trace]:
-    born, traces = table["birth_year"], []
-    if "levelling" in names:
-        value, error = table["levelling"], 2 * table["levelling_standard_error"]
-        traces += band(born, value - error, value + error, _DOUBT, translucent(style.BLUE, 0.2))
-    mode = "lines" if len(table) > 1 else "markers"
-    return traces + [line(born, table[n], LABELS[n], _COLOURS[n], mode=mode) for n in names]
+def by_birth(table: pd.DataFrame, column: str, name: str, shade: str, banded: bool) -> list[Trace]:
+    """One line over the years of birth, if `banded` with two standard errors on either side."""
+    born, value = table["birth_year"], table[column]
+    traces = [line(born, value, name, shade, mode="lines" if len(table) > 1 else "markers")]
+    if not banded:
+        return traces
+    error = 2 * table[f"{column}_standard_error"]
+    name = say("{line}, ± 2 standard errors", line=name)
+    return band(born, value - error, value + error, name, translucent(shade, 0.2)) + traces
 
 
-def accounts_chart(cohorts: pd.DataFrame) -> Chart:
-    """What each mechanism gives or costs each cohort, from `GenerationalAccounts.cohorts`."""
+def _lines(table: pd.DataFrame, names: Sequence[str], banded: str | None) -> list[Trace]:
+    return [t for n in names for t in by_birth(table, n, label(n), colour(n), n == banded)]
+
+
+def accounts_chart(cohorts: pd.DataFrame, lines: Sequence[str], transfer: str | None) -> Chart:
+    """What each of the `lines` gives or costs each cohort, from `GenerationalAccounts.cohorts`."""
     table = shares(cohorts)
-    names = [name for name in LINES if name == "levelling" or table[name].any()]
-    return chart(_lines(table, names), _BORN, axis("Market value, % of contributions", ".1%"))
+    names = [name for name in lines if name == transfer or table[name].any()]
+    y = axis(say("Market value, % of contributions"), ".1%", rangemode="tozero")
+    return chart(_lines(table, names, transfer), axis(BORN, "d"), y)
 
 
-def welfare_chart(welfare: pd.DataFrame) -> Chart:
-    names = [name for name in LABELS if name in welfare]
-    return chart(_lines(welfare, names), _BORN, axis("Equivalent pension, change", ".1%"))
+def welfare_chart(welfare: pd.DataFrame, mechanisms: Sequence[str]) -> Chart:
+    traces = _lines(welfare, mechanisms, "levelling" if "levelling" in mechanisms else "all")
+    return chart(traces, axis(BORN, "d"), axis(WELFARE_CHANGE, ".1%", rangemode="tozero"))
+
+
+def at_entry_chart(welfare: pd.DataFrame) -> Chart:
+    name = say("Terms set at entry, over terms fixed at launch")
+    traces = by_birth(welfare, "at_entry", name, style.BLUE, True)
+    return chart(traces, axis(BORN, "d"), axis(WELFARE_CHANGE, ".1%"), height=300)
 
 
 def _with_errors(trace: Trace, errors: "pd.Series[float]") -> Trace:
@@ -62,75 +81,67 @@ def _with_errors(trace: Trace, errors: "pd.Series[float]") -> Trace:
 
 def treatments_chart(rows: pd.DataFrame) -> Chart:
     """One mechanism's rows of the table of mechanisms."""
-    traces = [
-        _with_errors(
-            bars(part["treatment"].str.capitalize(), part["gain"], str(group).capitalize(), colour),
-            part["standard_error"],
-        )
-        for (group, part), colour in zip(
-            rows.groupby("cohorts", sort=False), style.COLOURS, strict=False
-        )
-    ]
-    x = axis("Treatment of the sponsor's capital and the buffer left")
-    return chart(traces, x, axis("Equivalent pension, change", ".1%"), height=340)
+    traces = []
+    for (group, part), shade in zip(
+        rows.groupby("cohorts", sort=False), style.COLOURS, strict=False
+    ):
+        names = [_TREATMENTS[treatment] for treatment in part["treatment"]]
+        trace = bars(names, part["gain"], _GROUPS[str(group)], shade)
+        traces.append(_with_errors(trace, part["standard_error"]))
+    x = axis(say("Treatment of the sponsor's money and of the surplus left"))
+    return chart(traces, x, axis(WELFARE_CHANGE, ".1%"), height=340)
 
 
 def joining_chart(joining: pd.DataFrame) -> Chart:
-    markets = [f"{m.capitalize()} ({y:.1%})" for m, y in joining[["market", "real_yield"]].values]
+    markets = [
+        say("{fifth} ({real_yield})", fifth=MARKETS[market], real_yield=percent(real_yield))
+        for market, real_yield in joining[["market", "real_yield"]].values
+    ]
     traces = [
-        _with_errors(bars(markets, joining[key], name, colour), joining[f"{key}_standard_error"])
-        for key, name, colour in (
-            ("launch_value", "Terms fixed at launch", style.ORANGE),
-            ("at_entry_value", "Terms set at entry", style.BLUE),
+        _with_errors(bars(markets, joining[key], name, shade), joining[f"{key}_standard_error"])
+        for key, name, shade in (
+            ("launch_value", say("Terms fixed at launch"), style.ORANGE),
+            ("at_entry_value", say("Terms set at entry"), style.BLUE),
         )
     ]
-    x = axis("Real yield on the day of joining")
-    return chart(traces, x, axis("Collar's value, % of account", ".1%"), height=340)
+    x = axis(say("Real yield on the day of joining"))
+    return chart(traces, x, axis(say("Collar's value, % of account"), ".1%"), height=340)
 
 
 def cuts_chart(cohorts: pd.DataFrame, cuts: pd.DataFrame) -> Chart:
     table = shares(cohorts)
-    lost = "Market value lost"
-    chance = line(cuts["birth_year"], cuts["chance_of_cut"], "Chance of a cut (right)", style.RED)
+    lost = bars(table["birth_year"], table["subsidies_cut"], say("Market value lost"), style.SKY)
+    name = say("Chance of a cut (right)")
+    chance = line(cuts["birth_year"], cuts["chance_of_cut"], name, style.RED, yaxis="y2")
+    right = {"side": "right", "overlaying": "y", "showgrid": False, "tickmode": "auto"}
     return chart(
-        [
-            bars(table["birth_year"], table["subsidies_cut"], lost, style.SKY),
-            chance | {"yaxis": "y2"},
-        ],
-        _BORN,
-        axis("Share of contributions", ".1%", rangemode="tozero"),
-        yaxis2=axis(
-            "Share of scenarios",
-            ".1%",
-            side="right",
-            overlaying="y",
-            showgrid=False,
-            rangemode="tozero",
-            tickmode="auto",
-        ),
+        [lost, chance],
+        axis(BORN, "d"),
+        axis(say("Share of contributions"), ".1%", rangemode="tozero"),
+        yaxis2=axis(SCENARIO_SHARE, ".1%", rangemode="tozero", **right),
         height=340,
     )
 
 
 def _funded(x: "pd.Series[int]", rows: pd.DataFrame, title: str, *more: Trace) -> Chart:
-    target = line(x, [1] * len(x), "Target", style.GREY, "dot", hoverinfo="skip")
-    y = axis("Funded status", ".0%", rangemode="tozero")
+    target = line(x, [1] * len(x), say("Target"), style.GREY, "dot", hoverinfo="skip")
+    y = axis(say("Funded status"), ".0%", rangemode="tozero")
     return chart([*fan(x, rows), *more, target], axis(title, "d"), y, height=340)
 
 
 def funded_by_cohort(funded: pd.DataFrame) -> Chart:
     rows = funded[funded["stage"] == "converted"]
     plain = funded[funded["stage"] == "converted without levelling"]
-    name = "9 in 10 without levelling"
+    name = say("9 in 10 without levelling")
     edges = [
         line(plain["year"], plain[p], name, style.RED, "dash", legendgroup=name, showlegend=shown)
         for p, shown in (("p5", True), ("p95", False))
-        if plain["p5"].tolist() != rows["p5"].tolist()
+        if len(plain) and plain["p5"].tolist() != rows["p5"].tolist()
     ]
-    return _funded(rows["year"], rows, "Year of retirement", *edges)
+    return _funded(rows["year"], rows, RETIREMENT, *edges)
 
 
 def funded_by_age(funded: pd.DataFrame, age: int) -> Chart:
     """The career of the cohort of `age` at launch."""
     rows = funded[(funded["age"] == age) & funded["stage"].isin(["saving", "converted"])]
-    return _funded(rows["age_then"], rows, "Age")
+    return _funded(rows["age_then"], rows, say("Age"))

@@ -1,0 +1,111 @@
+"""A design's terms and the economy's main assumptions, in words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from nursery.plan.schema import Plan, plan_values
+from nursery.report.text import percent, rate
+from nursery.wording import Text, say, sentences
+
+
+def _dc(terms: Mapping[str, Any]) -> Iterator[str]:
+    if terms.get("dc.weights") is None:
+        yield say("Each DC account follows the glide path of [lifecycle], without borrowing.")
+    else:
+        yield say("Each DC account holds the portfolio of dc.weights.")
+    if terms["dc.payout"] == "drawdown":
+        yield say("At retirement it is drawn down.")
+    else:
+        yield say(
+            "At retirement it buys an annuity at the market price, less {loading}.",
+            loading=percent(terms["dc.loading"]),
+        )
+
+
+def _cash_balance(terms: Mapping[str, Any]) -> Iterator[str]:
+    credit = terms["cash_balance.credit"]
+    if credit == "yield":
+        yield say(
+            "A cash balance is credited with the {years}-year yield, and at least {floor} a year.",
+            years=terms["cash_balance.credit_maturity"],
+            floor=percent(terms["cash_balance.credit_floor"]),
+        )
+    elif credit != "fund":
+        yield say("A cash balance is credited with {credit} a year.", credit=percent(credit, 2))
+    elif (floor := terms["cash_balance.cumulative_floor"]) == "none":
+        yield say("A cash balance is credited with the fund's return, with no floor.")
+    else:
+        yield say(
+            "A cash balance is credited with the fund's return, and with at least {floor} a year "
+            "over a career.",
+            floor=percent(floor),
+        )
+    yield say(
+        "It is converted at an interest rate of {rate}.",
+        rate=percent(terms["cash_balance.conversion_rate"], 2),
+    )
+
+
+def _db(terms: Mapping[str, Any]) -> Iterator[str]:
+    yield say(
+        "DB pays {accrual} of final salary for each year.", accrual=percent(terms["db.accrual"], 2)
+    )
+
+
+_FORMULAS = {"dc.payout": _dc, "cash_balance.credit": _cash_balance, "db.accrual": _db}
+
+
+def formulas(terms: Mapping[str, Any]) -> Text:
+    """The benefit formulas among `terms`, which are by dotted key. Empty if there is none."""
+    return sentences(*(s for key, told in _FORMULAS.items() if key in terms for s in told(terms)))
+
+
+def formula(plan: Plan, worked_out: Mapping[str, Any]) -> Text:
+    """The plan's own, with the terms that its design `worked_out`."""
+    return formulas({**plan_values(plan), **worked_out})
+
+
+def rests_on(plan: Plan) -> Text:
+    """The assumptions that move a pension most."""
+    market = plan.market
+    if plan.scenarios.file:
+        return say("These figures rest on the scenarios in scenarios.file.")
+    stated = {"inflation": rate(market.inflation), "premium": rate(market.equity_premium)}
+    if market.model == "flat":
+        return say(
+            "These figures rest on assumptions: a fixed interest rate of {rate}, inflation of "
+            "{inflation}, and equities that earn {premium} a year more than cash.",
+            rate=rate(market.rate),
+            **stated,
+        )
+    if market.expected_rates == "long-run":
+        return say(
+            "These figures rest on assumptions: a long-run real interest rate of {rate}, inflation "
+            "of {inflation}, and equities that earn {premium} a year more than cash.",
+            rate=rate(market.long_run_real_rate),
+            **stated,
+        )
+    if market.expected_rates == "forward":
+        return say(
+            "These figures rest on assumptions: interest rates that follow the opening curve's "
+            "forward rates, inflation of {inflation}, and equities that earn {premium} a year more "
+            "than cash.",
+            **stated,
+        )
+    return say(
+        "These figures rest on assumptions: the interest rates in market.expected_rates, inflation "
+        "of {inflation}, and equities that earn {premium} a year more than cash.",
+        **stated,
+    )
+
+
+def welfare_basis(plan: Plan) -> Text:
+    """What a certainty equivalent leaves out."""
+    stayers = say("It is that of a member who stays to retirement, so leavers do not count in it.")
+    return sentences(
+        say(
+            "The certainty equivalent ignores bequests: death benefits, and what is left of a "
+            "guarantee."
+        ),
+        stayers if plan.members.leaving else None,
+    )
