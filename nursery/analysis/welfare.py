@@ -161,7 +161,7 @@ class Welfare:
         # At the default risk aversion this is a square, which is much faster than a power of -2.
         return np.asarray((1 / ratio) ** -self._power if self._power else np.log(ratio))
 
-    def _payment_prices(self, paths: Paths) -> FloatArray:
+    def payment_prices(self, paths: Paths) -> FloatArray:
         """[year, scenario]: the price index on each day of payment, past the horizon too."""
         model, ahead = self.generations.model, np.arange(1.0, self.weights.shape[2] + 1)
         if has_real_curves(model):
@@ -176,7 +176,7 @@ class Welfare:
     def lifetime(self, paths: Paths, bonus: Bonus | None = None) -> FloatArray:
         """[account, sex, scenario]: the utility, over a life, of a first real pension of 1."""
         model, payments = self.generations.model, self.weights.shape[2]
-        prices = None if model.annuities.indexed else self._payment_prices(paths)
+        prices = None if model.annuities.indexed else self.payment_prices(paths)
         lifetime, known = np.zeros((*self.weights.shape[:2], paths.scenarios)), None
         for account in np.flatnonzero(self.generations.mix.any(axis=(0, 2))).tolist():
             date = int(model.cohorts.conversion_year[account])

@@ -9,7 +9,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from nursery.designs.portfolio import stated_path
+from nursery.arrays import FloatArray
+from nursery.designs.portfolio import account_charges, stated_path
 from nursery.designs.retirement import Purchase, exit_flows, retirement_value
 from nursery.engine.design import Design, Purpose, UserRule
 from nursery.engine.draws import Scenarios
@@ -62,6 +63,9 @@ class IndividualDc(Design):
         if plan.dc.payout == "drawdown":
             return 0.0
         return plan.conversion.risk_margin if loading == "plan" else loading
+
+    def charges(self) -> FloatArray:
+        return account_charges(self.model, self.glide, self.model.plan.dc.extra_cost)
 
     def terms(self, generations: Generations) -> dict[str, Any]:
         return {"dc.loading": self.margin}

@@ -1,4 +1,4 @@
-"""Portfolios that a plan states outright."""
+"""Portfolios that a plan states outright, and what any portfolio costs."""
 
 from collections.abc import Mapping
 
@@ -42,3 +42,12 @@ def stated_path(model: Model, weights: Mapping[str, Schedule], key: str) -> Glid
 def stated_weights(model: Model, weights: Mapping[str, Schedule], key: str) -> FloatArray:
     """[age, asset], as `stated_path` has them."""
     return stated_path(model, weights, key).weights
+
+
+def account_charges(model: Model, glide: GlidePath, extra: float = 0.0) -> FloatArray:
+    """[account, year]: the costs of the portfolio that each open account holds, without loans."""
+    charges = np.zeros((len(model.cohorts.age), model.years))
+    costs = model.plan.costs.by_asset(glide.assets) + extra
+    for date, year in enumerate(model.calendar[: model.years]):
+        charges[year.accounts, date] = glide.held(*model.ages_and_paying(date)) @ costs
+    return charges

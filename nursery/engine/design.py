@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from enum import Flag, auto
 from typing import Any, ClassVar, Self
 
+import numpy as np
 import pandas as pd
 
 from nursery.arrays import FloatArray
@@ -100,6 +101,10 @@ class Design(ABC):
     def margin(self) -> float:
         """The share of a balance that is lost on conversion."""
         return 0.0
+
+    def charges(self) -> FloatArray:
+        """[account, year]: the share of a member's savings that the year's costs take."""
+        return np.zeros((len(self.model.cohorts.age), self.model.years))
 
     def unlevelled(self, outcome: Outcome) -> Benefits | None:
         """The benefits had nothing been moved between members and the fund."""

@@ -122,10 +122,13 @@ class Annuities:
 
     def expected_payments(self, date: int, age: int) -> FloatArray:
         """[sex, payment], guaranteed and for life together, of a pension that starts then."""
-        payments = np.arange(len(self.maturities))
-        if self.terms is not None:
-            return np.asarray(payments < self.terms[:, age, None], dtype=float)
-        slots = self.life_slots(date, age)
+        if self.terms is None:
+            return self.life_payments(date, age)
+        return np.asarray(np.arange(len(self.maturities)) < self.terms[:, age, None], dtype=float)
+
+    def life_payments(self, date: int, age: int) -> FloatArray:
+        """Likewise, of a life pension with the plan's guarantee, whatever the plan's own form."""
+        payments, slots = np.arange(len(self.maturities)), self.life_slots(date, age)
         return np.asarray((payments < self.guarantee[date, slots, None]) + self.life[date, slots])
 
     def deferred(self, date: int, prices: FloatArray) -> FloatArray:

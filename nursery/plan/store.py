@@ -36,6 +36,7 @@ IRRELEVANT = {
     "glide": (*_FUNDS, *_DESIGNS, *_PAYOUT),
     "pooling": (*_FUNDS, *_INVESTING, *_PAYOUT, "levelling."),
     "lifetime": (*_TERMS, "payout."),
+    "limit": (*_TERMS, "payout."),
     "paths": (*_TERMS, "payout.", "conversion."),
     "accounts": (*_FUNDS, *_PAYOUT, "levelling."),
     "sample": (*_FUNDS, *_PAYOUT, *(f"levelling.{k}" for k in ("floor", "cap", "exempt_years"))),

@@ -21,7 +21,14 @@ def test_json_holds_every_design_and_the_terms_used(cli, drafts):
     options = ("--rival", "db.accrual=2%", "--set", "members.contribution_rate=0.2", "--json")
     summary = cli("compare", *drafts, *options, "--risk-aversion", 5).json
     designs = summary["designs"]
-    assert [row["kind"] for row in designs] == ["plan", "plan", "dc", "cash_balance", "db"]
+    assert [row["kind"] for row in designs] == [
+        "plan",
+        "plan",
+        "dc",
+        "cash_balance",
+        "db",
+        "best_dc",
+    ]
     assert (summary["rivals"]["db.accrual"], summary["risk_aversion"]) == (0.02, 5)
     assert designs[4]["replacement_rate_p50"] == pytest.approx(5 * 0.02)
     paid = [row["share_of_payroll"] for row in summary["cost"] if row["item"] == "contributions"]

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from nursery.analysis.compare.rivals import RIVALS
+from nursery.analysis.shortfall import BEST_DC
 from nursery.errors import InputError
 from nursery.plan.designs import DESIGNS
 from nursery.plan.model import Model, assemble
@@ -41,7 +42,7 @@ _OWN = {
 def design_names(plans: Sequence[Plan]) -> tuple[str, ...]:
     """Each plan's name, or its file's where that is not enough to tell it from the others."""
 
-    rivals = [DESIGNS[design].name for design in RIVALS.values()]
+    rivals = [BEST_DC, *(DESIGNS[design].name for design in RIVALS.values())]
 
     def clashing(names: list[str]) -> list[bool]:
         return [not name or [*names, *rivals].count(name) > 1 for name in names]

@@ -10,6 +10,7 @@ from nursery.analysis.compare.basis import common_models, design_names, youngest
 from nursery.analysis.compare.cost import market_values
 from nursery.analysis.compare.outcomes import common_welfare, real_world
 from nursery.analysis.compare.rivals import RIVALS, rival_plans, rival_terms, todays_funding
+from nursery.analysis.shortfall import best_dc
 from nursery.analysis.welfare import RISK_AVERSION, check_risk_aversion
 from nursery.designs import prepare
 from nursery.engine.design import Design
@@ -22,7 +23,7 @@ from nursery.wording import listed, say
 
 @dataclass(frozen=True)
 class Comparison:
-    """The `plans` as they were run, then the three rivals. Money is in launch prices.
+    """The `plans` as they were run, then three rivals and the best DC. Money is in launch prices.
 
     designs  a row for each: the pension of the cohort aged `age` at launch, the cost and its risk
     cohorts  by design and cohort: replacement rates, the certainty equivalent and the market value
@@ -66,8 +67,9 @@ class Comparison:
 
 
 def _nested(row: dict[Any, Any]) -> dict[str, Any]:
-    worst = {name: row.pop(f"worst_cohort_{name}") for name in ("age", "gain")}
-    return row | {"worst_cohort": worst}
+    for worst in ("worst_cohort", "worst_against_best_dc"):
+        row[worst] = {name: row.pop(f"{worst}_{name}") for name in ("age", "gain")}
+    return row
 
 
 def _design_notices(names: Sequence[str], designs: Sequence[Design], plans: int) -> Iterator[str]:
@@ -115,7 +117,7 @@ def compare(
 
     Every design takes the first plan's market, members and simulation, with a notice where its own
     differ. `rivals` changes the rivals' terms by dotted key, as in {"db.accrual": "1%"}.
-    `risk_aversion` is that of the certainty-equivalent pension.
+    `risk_aversion` is that of the certainty-equivalent pension, and of the last row, "Best DC".
     """
     plans = plans or (Plan(),)
     if not all(isinstance(plan, Plan) for plan in plans):
@@ -128,6 +130,7 @@ def compare(
     models, notices = common_models(plans, own_names)
     first = models[0]
     others = rival_plans(first.plan, rivals or {}, todays_funding(plans))
+    others.append(best_dc(first.plan, risk_aversion))
     models += [assemble(plan, first.store) for plan in others]
     names, youngest = (*own_names, *(plan.name for plan in others)), youngest_valued(models)
     with blamed_on(first.plan):
@@ -161,16 +164,21 @@ def compare(
         )
     if simulation.scenarios > EXACT_UP_TO:
         notices.append(say("Percentiles by cohort and by year are within 0.2 points of rank."))
-    table = pd.DataFrame({"design": names, "kind": ["plan"] * len(plans) + list(RIVALS)})
+    table = pd.DataFrame({"design": names, "kind": ["plan"] * len(plans) + [*RIVALS, "best_dc"]})
     table = table.join(pd.DataFrame(real.headlines)).assign(**_cost_columns(values.cost))
-    cohorts = [rows.assign(**more) for rows, more in zip(real.cohorts, values.cohorts, strict=True)]
+    cohorts = [
+        rows.assign(**worth, **more)
+        for rows, worth, more in zip(
+            real.cohorts, values.cohorts, real.cohort_yardsticks, strict=True
+        )
+    ]
     return Comparison(
         plans=tuple(model.plan for model in models[: len(plans)]),
-        designs=table.join(pd.DataFrame(real.over_cohorts)),
+        designs=table.join(pd.DataFrame(real.over_cohorts)).join(pd.DataFrame(real.yardsticks)),
         cohorts=_stacked(names, cohorts),
         cost=values.cost,
         top_ups=_stacked(names, real.top_ups),
-        rivals=rival_terms(designs[len(plans) :]),
+        rivals=rival_terms(designs[len(plans) : -1]),
         age=generations.reference_age,
         risk_aversion=risk_aversion,
         payroll=first.cohorts.payroll,

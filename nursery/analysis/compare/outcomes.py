@@ -3,14 +3,17 @@
 import dataclasses
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from nursery.analysis.limit import limits
+from nursery.analysis.shortfall import free_of_charge, shortfall
 from nursery.analysis.welfare import UtilitySums, Welfare, worst_cohort
 from nursery.analysis.yearly import significant
+from nursery.arrays import FloatArray
 from nursery.engine import ledger
 from nursery.engine.design import Design
 from nursery.engine.draws import Block, draw, projection_blocks
@@ -18,7 +21,7 @@ from nursery.engine.generations import Generations
 from nursery.engine.outcome import Detail, Outcome, Wanted
 from nursery.engine.quantiles import chance_error, points
 from nursery.engine.tally import Reduced, Tally
-from nursery.engine.workers import each
+from nursery.engine.workers import each, one_blas_thread
 from nursery.errors import InputError
 from nursery.plan.model import Model
 from nursery.plan.store import Store
@@ -59,7 +62,7 @@ def _reduce(generations: Generations, outcome: Outcome) -> Reduced:
 
 
 def _block(
-    designs: Sequence[Design], welfares: Sequence[Welfare], block: Block
+    designs: Sequence[Design], welfares: Sequence[Welfare], free: Design, block: Block
 ) -> tuple[list[Reduced], UtilitySums, float]:
     store, reduced, utilities, error = Store(), [], [], 0.0
     for design, welfare in zip(designs, welfares, strict=True):
@@ -68,6 +71,8 @@ def _block(
         error = max(error, ledger.check(outcome))
         reduced.append(_reduce(welfare.generations, outcome))
         utilities.append(welfare.shared_utility(outcome.benefits, scenarios))
+    benefits = free.project(scenarios, Wanted(Detail.BENEFITS)).benefits
+    utilities.append(welfare.shared_utility(benefits, scenarios))
     return reduced, UtilitySums.of(*utilities), error
 
 
@@ -86,32 +91,67 @@ def _headline(tally: Tally) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class RealWorld:
-    """By design: `headlines`, gains `over_cohorts`, and tables by cohort and by year."""
+    """By design: `headlines`, gains `over_cohorts`, and tables by cohort and by year.
 
-    headlines: list[dict[str, Any]]
-    over_cohorts: list[dict[str, Any]]
-    cohorts: list[pd.DataFrame]
-    top_ups: list[pd.DataFrame]
+    The `yardsticks` are the best individual DC and the limit.
+    """
+
     ledger_error: float
+    headlines: list[dict[str, Any]] = field(default_factory=list)
+    over_cohorts: list[dict[str, Any]] = field(default_factory=list)
+    yardsticks: list[dict[str, Any]] = field(default_factory=list)
+    cohorts: list[pd.DataFrame] = field(default_factory=list)
+    cohort_yardsticks: list[dict[str, FloatArray]] = field(default_factory=list)
+    top_ups: list[pd.DataFrame] = field(default_factory=list)
+
+
+def _limits(welfares: Sequence[Welfare]) -> list[FloatArray]:
+    """Each design's, worked out once for those with the same contributions and pension."""
+
+    def limit(welfare: Welfare) -> FloatArray:
+        item = welfare.risk_aversion, welfare.generations.ages.tobytes()
+        return welfare.generations.model.part("limit", item, lambda: limits(welfare))
+
+    with one_blas_thread():
+        return [limit(welfare) for welfare in welfares]
+
+
+def against_best(welfare: Welfare, sums: UtilitySums, index: int, best: int) -> dict[str, float]:
+    """A design's gain over the best DC: all members', joiners', and the lowest of any cohort."""
+    figures: dict[str, float] = {}
+    for name, group in {"mean": "all", "joiners": "joiners"}.items():
+        gain, error = welfare.mean_gain(sums, index, best, group)
+        figures |= {
+            f"{name}_gain_over_best_dc": gain,
+            f"{name}_gain_over_best_dc_standard_error": error,
+        }
+    lowest = worst_cohort(welfare.generations, welfare.gain(sums, index, best)[0])
+    return figures | {f"worst_against_best_dc_{name}": value for name, value in lowest.items()}
 
 
 def real_world(
     designs: Sequence[Design], welfares: Sequence[Welfare], threads: int | None
 ) -> RealWorld:
+    """The last of the `designs` is the best individual DC."""
     welfare, generations = welfares[0], welfares[0].generations
     tallies, totals, worst = (
         [Tally(each.generations) for each in welfares],
         list[UtilitySums](),
         0.0,
     )
-    work, todo = functools.partial(_block, designs, welfares), projection_blocks(generations.model)
+    work, todo = (
+        functools.partial(_block, designs, welfares, free_of_charge(designs[-1])),
+        projection_blocks(generations.model),
+    )
     for reduced, utility, error in each(work, todo, say("Projecting"), threads):
         totals, worst = [sum(totals, utility)], max(worst, error)
         for tally, own in zip(tallies, reduced, strict=True):
             tally.add(own)
 
-    found, (sums,) = RealWorld([], [], [], [], worst), totals
+    found, (sums,) = RealWorld(worst), totals
     born = {name: generations.columns()[name] for name in ("age", "birth_year")}
+    best, limit = len(designs) - 1, _limits(welfares)
+    reachable = welfare.equivalent(sums, best + 1)[0] / limit[best]
     for index, tally in enumerate(tallies):
         columns: dict[str, Any] = {}
         for name, (value, errors) in (
@@ -119,8 +159,22 @@ def real_world(
             ("gain_over_first", welfare.gain(sums, index, over=0)),
         ):
             columns |= {name: value, f"{name}_standard_error": errors}
-        own_cohort = {name: values[generations.reference] for name, values in columns.items()}
+        gain, errors = welfare.gain(sums, index, over=best)
+        yardsticks = {"gain_over_best_dc": gain, "gain_over_best_dc_standard_error": errors}
+        yardsticks |= shortfall(
+            designs[index],
+            tally.generations,
+            columns["certainty_equivalent"],
+            limit[index],
+            reachable,
+        )
+        own_cohort, own_yardsticks = (
+            {name: values[generations.reference] for name, values in each.items()}
+            for each in (columns, yardsticks)
+        )
         found.headlines.append(own_cohort | _headline(tally))
+        found.yardsticks.append(own_yardsticks | against_best(welfare, sums, index, best))
+        found.cohort_yardsticks.append(yardsticks)
         mean, mean_error = welfare.mean_gain(sums, index, over=0)
         lowest = worst_cohort(generations, columns["gain_over_first"])
         found.over_cohorts.append(

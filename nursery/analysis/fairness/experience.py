@@ -9,7 +9,10 @@ import pandas as pd
 from nursery.analysis.fairness.funded import funded_table, launch_target, locked_in, measured_dates
 from nursery.analysis.fairness.gains import Gains
 from nursery.analysis.fairness.spread import compared_cohorts, gaps, spread_table
+from nursery.analysis.limit import limits
+from nursery.analysis.shortfall import free_of_charge, prepare_best_dc, shortfall
 from nursery.analysis.welfare import LEAST_SHARE, UtilitySums, Welfare
+from nursery.arrays import FloatArray
 from nursery.designs import prepare
 from nursery.engine import ledger
 from nursery.engine.design import Design, Results, Steps
@@ -26,6 +29,7 @@ class Experience:
     """`floored` is any cohort's largest chance of a pension too small for utility to count."""
 
     gains: Gains
+    shortfall: dict[str, FloatArray]
     spread: pd.DataFrame
     funded: pd.DataFrame
     target: float
@@ -34,13 +38,18 @@ class Experience:
 
 
 def _block(
-    design: Design, steps: Steps, dc: Design | None, welfare: Welfare, target: float, block: Block
+    design: Design,
+    steps: Steps,
+    rivals: list[Design],
+    welfare: Welfare,
+    target: float,
+    block: Block,
 ) -> tuple[UtilitySums, Reduced]:
     generations, scenarios = welfare.generations, draw(design.model, block)
     outcome = design.project(scenarios, Wanted(balances_on=measured_dates(design.model)))
     ledger.check(outcome)
     paths, several = outcome.paths, [*steps.benefits(outcome)]
-    several += [dc.project(scenarios, Wanted(Detail.BENEFITS)).benefits] if dc else []
+    several += [rival.project(scenarios, Wanted(Detail.BENEFITS)).benefits for rival in rivals]
     paid = [each for each in (outcome.benefits, design.unlevelled(outcome)) if each]
     rates = [generations.replacement_rate(generations.pension(each, paths), paths) for each in paid]
     least = np.min([welfare.relative(each, paths) for each in paid], axis=(0, 2))
@@ -66,20 +75,29 @@ def experience(
     design: Design, welfare: Welfare, target: float | None, threads: int | None = None
 ) -> Experience:
     """A design with no steps of its own is set against individual DC with no annuity margin."""
-    generations, model, steps, dc = welfare.generations, design.model, design.steps(), None
+    generations, model, steps, rivals = welfare.generations, design.model, design.steps(), []
     if steps is None:
-        dc = prepare(assemble(model.plan.as_design("dc", {"dc.loading": 0}), model.store))
+        rivals = [prepare(assemble(model.plan.as_design("dc", {"dc.loading": 0}), model.store))]
         steps = Steps(_own_benefits, {"all": (0, 1)})
+    with one_blas_thread():
+        limit = limits(welfare)
+    if np.isfinite(limit).any():
+        rivals.append(free_of_charge(prepare_best_dc(model, welfare.risk_aversion)))
     if target is None:
         with one_blas_thread():
             target = launch_target(generations, design.margin)
-    work, tally = functools.partial(_block, design, steps, dc, welfare, target), Tally(generations)
+    work, tally = (
+        functools.partial(_block, design, steps, rivals, welfare, target),
+        Tally(generations),
+    )
     utilities: list[UtilitySums] = []
     for utility, reduced in each(work, projection_blocks(model), say("Projecting"), threads):
         utilities = [sum(utilities, utility)]
         tally.add(reduced)
+    paid, free = (welfare.equivalent(utilities[0], at)[0] for at in (steps.gains["all"][0], -1))
     return Experience(
         gains=Gains(welfare, steps, utilities[0]),
+        shortfall=shortfall(design, generations, paid, limit, free / limit),
         spread=spread_table(tally.spreads["gaps"]),
         funded=funded_table(tally),
         target=target,

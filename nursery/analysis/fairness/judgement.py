@@ -113,7 +113,7 @@ def fairness(
         "cohorts": accounts.cohorts,
         "other_cohorts": accounts.other_cohorts,
         "parties": accounts.parties,
-        "welfare": lived.gains.by_cohort(),
+        "welfare": lived.gains.by_cohort().assign(**lived.shortfall),
         "mechanisms": lived.gains.by_mechanism(accounts, design.backer),
         "spread": lived.spread,
         "funded_status": lived.funded,

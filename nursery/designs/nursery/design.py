@@ -10,6 +10,7 @@ from nursery.designs.nursery.portfolio_limits import lending_notices
 from nursery.designs.nursery.saving import Saving, accumulate, buffer_capital
 from nursery.designs.nursery.terms import Terms, ceiling_notices, set_terms
 from nursery.designs.nursery.values import AccountFlows, account_values
+from nursery.designs.portfolio import account_charges
 from nursery.designs.retirement import Purchase, at_conversion, exit_flows
 from nursery.engine.design import Design, Purpose, Results, Steps, UserRule
 from nursery.engine.draws import Block, Scenarios
@@ -135,6 +136,9 @@ class Nursery(Design):
     @property
     def margin(self) -> float:
         return self.model.plan.conversion.risk_margin
+
+    def charges(self) -> FloatArray:
+        return account_charges(self.model, self.model.glide)
 
     def notices(self) -> Iterator[str]:
         model, plan = self.model, self.model.plan

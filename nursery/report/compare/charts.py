@@ -10,7 +10,7 @@ from nursery.report import style
 from nursery.report.charts import money_axis
 from nursery.report.style import Chart, Trace, axis, bars, chart, line, literal
 
-_RIVALS = {"dc": style.GREY, "cash_balance": style.ORANGE, "db": style.RED}
+_RIVALS = {"dc": style.GREY, "cash_balance": style.ORANGE, "db": style.RED, "best_dc": style.GREEN}
 _PLANS = (
     style.BLUE,
     style.GREEN,
