@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from nursery.analysis.scenarios.export import export_scenarios
     from nursery.analysis.search.optimise import optimise
     from nursery.analysis.search.sweep import sweep
+    from nursery.analysis.sensitivity import sensitivity
     from nursery.analysis.stress.stress import stress
     from nursery.designs.nursery.collar import collar
     from nursery.designs.nursery.glidepath import glidepath
@@ -51,6 +52,7 @@ _HOMES = {
     "pooling_age": "designs.nursery.pooling",
     "read_census": "readers.census.reading",
     "read_table": "readers.mortality.reading",
+    "sensitivity": "analysis.sensitivity",
     "simulate": "analysis.run",
     "size": "designs.nursery.sizing.size",
     "stress": "analysis.stress.stress",
@@ -77,6 +79,7 @@ __all__ = [
     "pooling_age",
     "read_census",
     "read_table",
+    "sensitivity",
     "simulate",
     "size",
     "stress",

@@ -23,10 +23,11 @@ class Step:
     keys: tuple[str, ...]
     relative: bool = False
 
-    def amount(self, change: float) -> str:
+    @property
+    def amount(self) -> str:
         if self.relative:
-            return say("{change:+.0%}", change=change)
-        return say("{points:+.1f} points", points=100 * change)
+            return say("{share:.0%}", share=self.size)
+        return say("{number} points", number=f"{100 * self.size:.1f}")
 
 
 STEPS = {
@@ -54,7 +55,8 @@ STEPS = {
 def case_title(assumption: str, change: float) -> str:
     """Such as "Equity premium -1.0 points"."""
     step = STEPS[assumption]
-    return say("{assumption} {amount}", assumption=step.title, amount=step.amount(change))
+    sign = "+" if change > 0 else "-"
+    return say("{assumption} {sign}{amount}", assumption=step.title, sign=sign, amount=step.amount)
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,12 @@ class LeftOut:
     assumption: str
     change: float | None
     reason: str
+
+    @property
+    def title(self) -> str:
+        if self.change is None:
+            return STEPS[self.assumption].title
+        return case_title(self.assumption, self.change)
 
 
 def _fixed_by_files(plan: Plan) -> dict[str, str]:

@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from nursery.outputs import Content, write_files
+from nursery.plan.schema import Plan
+from nursery.report.economy import with_economy
 from nursery.report.jsontext import json_text
 from nursery.report.layouts import Layout
 from nursery.report.page import Page, render
@@ -28,15 +30,19 @@ def write_bundle(
     retire: tuple[str, ...] = (),
     *,
     layout: Layout | None = None,
+    plan: Plan | None = None,
 ) -> Path:
     """Write `report.html`, `results.xlsx`, a CSV a table, `summary.json` and any `extra` files.
 
     `retire` names plan files to remove if an earlier report left them. `layout` gives the
-    workbook its headings. Returns the report's path.
+    workbook its headings. A `plan` adds the economy behind it. Returns the report's path.
     """
+    layout = layout or Layout()
+    if plan is not None:
+        page, tables, layout = with_economy(plan, page, tables, layout)
     files: dict[str, Content] = {
         "report.html": render(page),
-        "results.xlsx": workbook_bytes(page, tables, summary, layout or Layout()),
+        "results.xlsx": workbook_bytes(page, tables, summary, layout),
         "summary.json": json_text(summary) + "\n",
         **{f"{name}.csv": csv_bytes(table) for name, table in tables.items()},
         **(extra or {}),

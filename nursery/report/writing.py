@@ -13,6 +13,7 @@ _WRITERS = {
     "Sizing": "size",
     "Comparison": "compare",
     "Stress": "stress",
+    "Sensitivity": "sensitivity",
     "SweepResult": "sweep",
     "OptimiseResult": "optimise",
     "HistoryResult": "history",
