@@ -98,7 +98,7 @@ def _measure(evaluator: Evaluator, plan: Plan, threads: int | None) -> _Measured
     calls = tally.sample("sponsor_call") + tally.sample("other_calls")
     estimates = {
         "replacement_rate": Estimate.median(tally.sample("replacement_rate")),
-        "chance_of_any_call": Estimate.mean(1.0 * (calls > 0)),
+        "chance_of_any_call": Estimate.mean((calls > 0).astype(float)),
         "mean_calls": Estimate.mean(calls),
     }
     figures = {
@@ -117,7 +117,8 @@ def _measure(evaluator: Evaluator, plan: Plan, threads: int | None) -> _Measured
 
 
 def _row(found: _Measured, base: _Measured) -> dict[str, float]:
-    row, unknown = {}, Estimate(np.nan, np.zeros(0))
+    row: dict[str, float] = {}
+    unknown = Estimate(np.nan, np.zeros(0))
     for name in ("replacement_rate", "chance_of_any_call", "mean_calls", *GAINS):
         estimate = found.estimates.get(name, unknown)
         moved = estimate - base.estimates.get(name, unknown)

@@ -17,7 +17,7 @@ from nursery.report.style import Chart, axis, band, chart, line
 from nursery.report.text import Column, percent
 from nursery.wording import say, sentences
 
-_TITLE = say("The economy behind these figures")
+_TITLE = say("The economy that the plan assumes")
 
 
 def rates_chart(by_year: pd.DataFrame) -> Chart:

@@ -213,5 +213,11 @@ def write_optimise(result: OptimiseResult, folder: Path) -> Path:
     """Write the report, tables, summary and `best.toml`. Returns the report's path."""
     extra = {"best.toml": plan_text(result.best)}
     return write_bundle(
-        folder, optimise_page(result), result.tables, result.summary(), extra, layout=SEARCH
+        folder,
+        optimise_page(result),
+        result.tables,
+        result.summary(),
+        extra,
+        layout=SEARCH,
+        plan=result.best,
     )

@@ -81,4 +81,6 @@ def write_run(result: Result, folder: Path, by_scenario_as: Sequence[str] = ()) 
         for name in by_scenario.write_scenarios(result, scratch.path, by_scenario_as):
             extra[name] = functools.partial(shutil.move, scratch.path / name)
         tables |= result.tables
-        return write_bundle(folder, run_page(result), tables, summary, extra, layout=RUN)
+        return write_bundle(
+            folder, run_page(result), tables, summary, extra, layout=RUN, plan=result.plan
+        )

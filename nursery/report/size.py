@@ -321,4 +321,6 @@ def write_size(result: Sizing, folder: Path) -> Path:
     rows = [(name, _CONTENTS[name].format(money=unit)) for name in result.tables]
     tables = {"contents": pd.DataFrame(rows, columns=["table", "contents"]), **result.tables}
     extra = {"sized.toml": plan_text(result.sized_plan)}
-    return write_bundle(folder, size_page(result), tables, summary, extra, layout=SIZE)
+    return write_bundle(
+        folder, size_page(result), tables, summary, extra, layout=SIZE, plan=result.plan
+    )

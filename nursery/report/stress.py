@@ -276,4 +276,6 @@ def write_stress(result: Stress, folder: Path) -> Path:
         "absorbed_at_launch": early,
     }
     tables = {"contents": contents_table(contents, result.tables), **result.tables}
-    return write_bundle(folder, stress_page(result), tables, summary, layout=STRESS)
+    return write_bundle(
+        folder, stress_page(result), tables, summary, layout=STRESS, plan=result.plan
+    )

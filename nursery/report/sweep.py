@@ -211,4 +211,6 @@ def sweep_page(result: SweepResult) -> Page:
 def write_sweep(result: SweepResult, folder: Path) -> Path:
     """Write a sweep's report, table, summary and base plan. Returns the report's path."""
     tables, extra = {"designs": result.table}, {"base.toml": plan_text(result.plan)}
-    return write_bundle(folder, sweep_page(result), tables, result.summary(), extra, layout=SEARCH)
+    return write_bundle(
+        folder, sweep_page(result), tables, result.summary(), extra, layout=SEARCH, plan=result.plan
+    )

@@ -3,8 +3,14 @@
 import numpy as np
 import pytest
 
-from nursery import InputError, Plan, load_plan, simulate, write_report
+from nursery import InputError, Plan, load_plan, simulate, stress, write_report
+from nursery.designs import prepare
+from nursery.designs.nursery.pricing import price_collar
+from nursery.engine.design import Purpose
+from nursery.market.japan import JGB_YIELDS
+from nursery.mechanisms.levelling.entry import NODES
 from nursery.plan.model import assemble
+from nursery.public.plan_economy import expected_rates
 from tests.market.test_gaussian import expectation, log_law, market
 from tests.plans import SMALL
 
@@ -103,3 +109,70 @@ def test_bonds_that_would_be_a_free_lunch_get_a_notice():
 def test_expected_rates_need_calendar_years(value):
     with pytest.raises(InputError, match="calendar years"):
         Plan(market={"expected_rates": value})
+
+
+def test_the_model_reprices_every_quoted_bond_whatever_the_designer_expects():
+    for model in (market(), market(expected_rates={2040: "5%"}, long_run_real_rate="-1%")):
+        for maturity, coupon in JGB_YIELDS.items():
+            prices = model.opening_prices(np.arange(1, 2 * maturity + 1) / 2)
+            assert coupon / 2 * prices.sum() + prices[-1] == pytest.approx(1, abs=1e-12)
+
+
+def test_a_table_of_expected_rates_changes_no_risk_neutral_path():
+    normals = np.random.default_rng(4).standard_normal((50, 9, 3))
+    usual, stated = (
+        m.paths(normals, True) for m in (market(), market(expected_rates={2040: 0.05}))
+    )
+    assert (usual.returns == stated.returns).all() and (usual.factors == stated.factors).all()
+
+
+LOW_RATES = SMALL.replace(
+    {"market.expected_rates": {2030: 0.0}, "simulation.years": 28, "levelling.floor": -0.03}
+)
+"""Rates far below the forwards, so that the real world's x lies well away from zero."""
+
+
+def real_world(plan, count=4000):
+    model = assemble(plan)
+    normals = np.random.default_rng(6).standard_normal((model.years, 9, count))
+    return model, model.market.paths(normals, False)
+
+
+def test_terms_at_entry_cover_the_real_world_and_are_shown_for_its_median():
+    model, paths = real_world(LOW_RATES.replace({"levelling.pricing": "at-entry"}))
+    entry = price_collar(model, threads=1).entry
+    states = paths.factors[entry.entry_years, 0]
+    assert (states.mean(1) < -states.std(1))[5:].all()
+    assert ((states < entry.states[:, :1]) | (states > entry.states[:, -1:])).mean() < 1e-3
+    shown = entry.cap[:, [NODES // 2]]
+    below = (entry.at(entry.cap, states) < shown).mean(1)
+    assert below == pytest.approx(0.5, abs=4 * 0.5 / np.sqrt(4000))
+
+
+def test_the_table_of_when_to_join_is_of_the_real_worlds_fifths():
+    model, paths = real_world(LOW_RATES)
+    table = prepare(model, Purpose.JUDGE, threads=1).levelling.joining
+    yields = paths.bond_prices(np.array([20.0]), real=True)(10)[0] ** (-1 / 20) - 1
+    # The table weights markets by their value, which moves a fifth's mean by a few basis points.
+    fifths = np.sort(yields).reshape(5, -1).mean(1)
+    assert table["real_yield"].tolist() == pytest.approx(fifths, abs=0.001)
+
+
+def test_stress_starts_from_the_real_world_of_a_run():
+    plan = LOW_RATES.replace({"levelling.floor": 0, "buffer.capital": 0.05})
+    chances = []
+    for each in (plan, plan.replace({"market.expected_rates": "long-run"})):
+        stressed = stress(each, crash=0.3, year=2026, threads=1)
+        chances.append(stressed.absorbed["unshocked_chance_of_call"][0])
+        run = simulate(each.replace({"simulation.years": stressed.last_year - 2025}))
+        assert chances[-1] == pytest.approx(run.summary()["chance_of_any_call"])
+    assert chances[0] != chances[1]
+
+
+def test_the_public_pension_expects_the_real_worlds_returns():
+    plan = LOW_RATES.replace({"public.enabled": True, "public.equity_share": 1})
+    model = assemble(plan.replace({"market.correlations": {}}))
+    returns = np.log1p(expected_rates(model, 150).fund_return[20:100]).mean()
+    # Cash is to pay nothing. Two independent equities, rebalanced, have a quarter of each variance.
+    error = np.sqrt((0.13**2 / 80 + 0.02**2) / 1280)
+    assert returns == pytest.approx(0.04 - (0.19**2 + 0.18**2) / 8, abs=4 * error)

@@ -53,7 +53,8 @@ def test_the_released_sheets_come_first_and_the_workbook_opens_on_its_summary(bo
     assert bad_case == pytest.approx(result.summary()["replacement_rate"]["p5"], rel=1e-14)
     links = [row[0].hyperlink.location for row in book.active.rows if row[0].hyperlink]
     readable = book.sheetnames[book.sheetnames.index("Summary") + 1 :]
-    assert links == [f"'{name}'!A1" for name in readable] and len(links) == len(result.tables)
+    assert links == [f"'{name}'!A1" for name in readable]
+    assert len(links) == len([*result.tables, "economy", "assets"])
 
 
 def test_a_sheet_for_people_has_words_units_and_formats_over_the_same_figures(book):

@@ -1,8 +1,11 @@
 """`nursery sensitivity`."""
 
+from collections.abc import Iterator
+
 import typer
 
 from nursery.cli import show
+from nursery.cli.ending import Block, finish
 from nursery.cli.options import Json, Out, Overrides, PlanFile, RiskAversion, Threads, plan_from
 
 
@@ -23,21 +26,19 @@ def sensitivity(
     from nursery.analysis.sensitivity import sensitivity
     from nursery.analysis.welfare import check_risk_aversion
     from nursery.report import sensitivity as told
+    from nursery.report.page import Section
 
     check_risk_aversion(risk_aversion, "--risk-aversion")
     with show.working():
         result = sensitivity(design, risk_aversion=risk_aversion, threads=threads)
         report = out and told.write_sensitivity(result, out)
-    if json:
-        show.print_json(result.summary())
-    else:
-        show.print_text(told.subtitle(result), "")
-        show.print_table(*told.case_table(result))
-        for finding in (told.TABLE_NOTE, *told.findings(result)):
-            show.print_text("", finding)
-    show.print_notices(result.notices)
-    if report:
-        show.print_written(report)
+
+    def text() -> Iterator[Block]:
+        yield told.subtitle(result)
+        yield Section("", "", (), *told.case_table(result))
+        yield from (told.TABLE_NOTE, *told.findings(result))
+
+    finish(result, json, text, report)
 
 
 def register(app: typer.Typer) -> None:

@@ -18,6 +18,7 @@ from nursery.engine.draws import Block, draw_paths, valuation_blocks
 from nursery.engine.estimates import Controlled, by_replicate, standard_error
 from nursery.engine.workers import each, one_blas_thread
 from nursery.market.gaussian import GaussianMarket
+from nursery.market.paths import Shock
 from nursery.mechanisms.levelling.rules import Collar
 from nursery.plan.model import Model
 from nursery.wording import say
@@ -32,10 +33,13 @@ class Joiner:
     """The `account` that is valued.
 
     The real-rate factors divide the markets on its day of joining into five equally likely groups.
+    Risk-neutral paths seldom reach the lowest of them, so they are given a `shift` on that day,
+    which gives the factor its real-world law. A plan that follows forward rates has none.
     """
 
     account: int
     edges: FloatArray
+    shift: float
 
     @classmethod
     def of(cls, model: Model) -> "Joiner | None":
@@ -52,7 +56,8 @@ class Joiner:
         usual = np.abs(cohorts.conversion_age[later] - plan.members.retirement_age)
         account = int(later[np.lexsort((np.abs(cohorts.entry_year[later] - ENTRY_YEAR), usual))[0]])
         mean, deviation = market.real_rate_law(cohorts.entry_year[[account]].astype(float))
-        return cls(account, mean + deviation * _QUINTILES) if deviation[0] > 0 else None
+        shift = 0.0 if market.stated_rates is None else float(mean[0])
+        return cls(account, mean + deviation * _QUINTILES, shift) if deviation[0] > 0 else None
 
 
 def _value_block(
@@ -61,7 +66,7 @@ def _value_block(
     cohorts, account, entry = model.cohorts, joiner.account, collar.entry
     assert entry is not None
     joins, converts = int(cohorts.entry_year[account]), int(cohorts.conversion_year[account])
-    paths = draw_paths(model, block, converts + 1)
+    paths = draw_paths(model, block, converts + 1, Shock(joins - 1, real_rate=joiner.shift))
     gains = MarketGains(len(cohorts.age), paths)
     balance = run_accounts(model, None, paths, gains)[0].accounts.balance[account]
     group = np.searchsorted(joiner.edges, paths.factors[joins, 0]) == np.c_[: len(GROUPS)]

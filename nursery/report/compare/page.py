@@ -111,5 +111,12 @@ def write_compare(result: Comparison, folder: Path) -> Path:
     tables["rivals"] = findings.rival_table(result)[0]
     plans = dict(zip(_PLAN_FILES, map(plan_text, result.plans), strict=False))
     return write_bundle(
-        folder, compare_page(result), tables, summary, plans, _PLAN_FILES, layout=COMPARE
+        folder,
+        compare_page(result),
+        tables,
+        summary,
+        plans,
+        _PLAN_FILES,
+        layout=COMPARE,
+        plan=result.plans[0],
     )

@@ -93,4 +93,6 @@ def write_fairness(result: FairnessResult, folder: Path) -> Path:
     contents = _contents(summary["currency"], prices(summary["currency"], summary["price_year"]))
     tables = {"contents": contents_table(contents, result.tables), **result.tables}
     extra = {"plan.toml": plan_text(result.plan)}
-    return write_bundle(folder, fairness_page(result), tables, summary, extra, layout=FAIRNESS)
+    return write_bundle(
+        folder, fairness_page(result), tables, summary, extra, layout=FAIRNESS, plan=result.plan
+    )

@@ -82,7 +82,7 @@ _RETURNS = {
 
 def economy_tables(assets: Iterable[str]) -> dict[str, TableLayout]:
     names = {asset: asset_words(asset) for asset in assets}
-    by_year = {"stated_short_rate": say("Short rate asked for")}
+    by_year: dict[str, str] = {"stated_short_rate": say("Short rate asked for")}
     for key, words in _RATES.items():
         by_year |= {key: say("{what}: mean", what=words), f"{key}_p": words}
     for asset, words in names.items():
