@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pydantic import ValidationError
 
 from nursery.errors import InputError
-from nursery.wording import listed, say
+from nursery.wording import listed, say, sentences
 
 _FIXES = {
     "bool": say("Write true or false."),
@@ -17,14 +17,104 @@ _FIXES = {
 }
 
 
+_NOT_MODELLED = {
+    "tax(es|ed|able|ation)?|withholding|.*税.*": (
+        say("tax"),
+        say("Amounts are before tax. A yearly tax on assets can be added to the keys of [costs]."),
+    ),
+    "vest(ed|ing)?|forfeit(ure)?s?": (say("vesting"), say("A leaver keeps the whole benefit.")),
+    "spous(es?|al)|survivors?|widow(er)?s?|reversionary|joint|dependants?|dependents?|遺族.*": (
+        say("a pension for a spouse or survivor"),
+        say("A family gets the balance, or what is left of the guarantee or the term."),
+    ),
+    "disab(led|ility)|invalidity|incapacity|ill_health|障害.*": (
+        say("disability"),
+        say("Those who stop work can be counted in members.leaving."),
+    ),
+    "transfers?_in|buy_?(in|out)|reinsurance": (
+        say("a transfer of benefits from or to another plan or an insurer"),
+        say("What members hold at launch can be given in members.census."),
+    ),
+    "(employe[er]|member|sponsor)s?_(contributions?|rate|share|match)|matching_contributions?": (
+        say("who pays the contributions"),
+        say("Give the employer's and the member's together in members.contribution_rate."),
+    ),
+    "admin(istration|istrative)?|expenses?|overheads?": (
+        say("a fixed expense"),
+        say("The keys of [costs] are yearly shares of assets, and can include one."),
+    ),
+    "fx|exchange_rate|currency_hedg(e|ing)|hedged_foreign": (
+        say("an exchange rate or its hedging"),
+        say("Foreign assets are in the plan's currency. For hedged ones, lower their volatility."),
+    ),
+    "property|real_estate|private_equity|alternatives?|infrastructure|corporate_bonds?": (
+        say("that kind of asset"),
+        say("The market has cash, government bonds, equities and foreign bonds."),
+    ),
+    "fat_tails?|jumps?|regimes?|skew(ness)?|kurtosis": (
+        say("a return that is not lognormal"),
+        say("Use `nursery stress`, or bring scenarios in scenarios.file."),
+    ),
+    "(actuarial|assumed|discount|technical|valuation)_(rate|interest)|予定利率": (
+        say("a fixed valuation rate"),
+        say("Liabilities are valued on each scenario's yield curve, which [market] describes."),
+    ),
+    "bankruptcy|insolvency|covenant|sponsor_default": (
+        say("the sponsor's failure"),
+        say("The sponsor always pays. `nursery size` shows how much it may be asked for."),
+    ),
+}
+"""By whole words of a key: what the user was after, and what the model does in its place."""
+_OTHER_NAMES = {
+    "turnover|withdrawal|lapses?|attrition": "members.leaving",
+    "(salary|pay)_(growth|increases?)|wage_increases?": "members.real_wage_growth",
+    "commutation": "conversion.lump_sum",
+    "cola|escalation": "conversion.indexation",
+    "fees?|charges?": "costs.equity",
+}
+"""The profession's other words for what is modelled."""
+
+
+def _holds(key: str, words: str) -> bool:
+    return bool(re.search(f"(^|[._])({words})([._]|$)", re.sub(r"[-\s]", "_", key.lower())))
+
+
+def _likeness(first: str, second: str) -> float:
+    return difflib.SequenceMatcher(None, first, second).ratio()
+
+
+def _nearest(key: str, keys: list[str]) -> str | None:
+    """Names are compared without their sections, which would make any two keys of one alike."""
+    section, _, name = key.lower().rpartition(".")
+
+    def likeness(other: str) -> tuple[float, float]:
+        own_section, _, own = other.rpartition(".")
+        part = section == own_section and (_holds(own, re.escape(name)) or _holds(name, own))
+        alike = max(_likeness(name, own), 0.75 * part)
+        return alike - 0.1 * (section not in ("", own_section)), _likeness(key.lower(), other)
+
+    best = max(keys, key=likeness, default=None)
+    return best if best and likeness(best)[0] >= 0.7 else None
+
+
+def not_modelled(key: str) -> InputError | None:
+    """The error for a key whose subject the model leaves out."""
+    for words, (subject, instead) in _NOT_MODELLED.items():
+        if _holds(key, words):
+            cause = say("{subject} is not modelled, so there is no such key", subject=subject)
+            return InputError(cause, sentences(say("Remove it."), instead), place=key)
+    return None
+
+
 def unknown_key(key: str, known: Iterable[str]) -> InputError:
-    """The error for a key that does not exist, suggesting the nearest that does."""
+    """The error for a key that does not exist, suggesting one that does if it is near enough."""
+    if error := not_modelled(key):
+        return error
     keys = list(known)
-    name = key.rpartition(".")[2].lower()
-    nearest = [k for k in keys if k.rpartition(".")[2] == name]
-    nearest = nearest or difflib.get_close_matches(key.lower(), keys, n=1, cutoff=0.5)
+    others = (own for words, own in _OTHER_NAMES.items() if own in keys and _holds(key, words))
+    nearest = next(others, None) or _nearest(key, keys)
     fix = (
-        say("Did you mean {key}?", key=nearest[0])
+        say("Did you mean {key}?", key=nearest)
         if nearest
         else say("`nursery init` writes out every key.")
     )

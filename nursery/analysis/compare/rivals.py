@@ -9,7 +9,7 @@ from nursery.engine.design import Design
 from nursery.engine.generations import Generations
 from nursery.errors import InputError
 from nursery.plan.designs import DESIGNS
-from nursery.plan.messages import unknown_key
+from nursery.plan.messages import not_modelled, unknown_key
 from nursery.plan.schema import Plan, plan_keys
 from nursery.wording import listed, say
 
@@ -34,7 +34,8 @@ def rival_plans(first: Plan, keys: Mapping[str, Any], funding: float = 1.0) -> l
         if key not in (known := rival_keys()):
             guess = unknown_key(str(key), known).fix
             fix = guess if "?" in guess else say("The rivals' keys are {keys}.", keys=listed(known))
-            raise InputError(say("the rivals have no such key"), fix, place=str(key))
+            absent = InputError(say("the rivals have no such key"), fix, place=str(key))
+            raise not_modelled(str(key)) or absent
     keys = {_FUNDING: funding, **keys}
     try:
         return [

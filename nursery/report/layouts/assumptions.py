@@ -67,7 +67,7 @@ SENSITIVITY = Layout(
     },
 )
 
-_RATES = {
+_RATES: dict[str, str] = {
     "short_rate": say("Short rate"),
     "yield_10": say("10-year yield"),
     "inflation": say("Inflation"),
