@@ -35,7 +35,7 @@ def _record(assumed: Sequence[Assumption]) -> list[str]:
     return [say("Assumed or left out, with the option that changes it:"), *lines]
 
 
-def print_blocks(blocks: Iterable[Block]) -> None:
+def _print(blocks: Iterable[Block]) -> None:
     """With a blank line between them. An empty one is left out."""
     for at, block in enumerate(filter(None, blocks)):
         if at:
@@ -60,7 +60,7 @@ def finish(
     if json:
         show.print_json(result.summary())
     else:
-        print_blocks([*text(), _record(assumed) if assumed else ""])
+        _print([*text(), _record(assumed) if assumed else ""])
         if sys.stdout.isatty():
             show.print_text("")
             told = assumed_notices(assumed) if sys.stderr.isatty() else ()

@@ -8,6 +8,7 @@ import typer
 
 from nursery.errors import InputError
 from nursery.outputs import check_folder
+from nursery.wording import say
 
 if TYPE_CHECKING:
     from nursery.plan.schema import Plan
@@ -80,8 +81,8 @@ def cluster_from(scheduler: str | None, threads: int | None) -> AbstractContextM
         return nullcontext()
     if threads is not None:
         raise InputError(
-            "this option would be ignored, because --scheduler sends the work to a cluster",
-            "Remove it, and set the threads with dask worker --nthreads.",
+            say("this option would be ignored, because --scheduler sends the work to a cluster"),
+            say("Remove it, and set the threads with dask worker --nthreads."),
             place="--threads",
         )
     from nursery.engine.cluster import on_cluster

@@ -1,15 +1,11 @@
-"""What the commands that read a file share: the explicit way in, and the record of the reading."""
+"""What the commands that read a file share: the explicit way in."""
 
 import re
-import sys
 import tomllib
-from collections.abc import Iterable, Sequence
 from typing import Annotated, Any
 
 import typer
 
-from nursery.assumed import Assumption, assumed_notices
-from nursery.cli import show
 from nursery.errors import InputError
 from nursery.wording import say
 
@@ -56,21 +52,3 @@ def entries(given: list[str] | None, option: str, lists: bool = False) -> dict[s
                 continue
             found[name] = [*found.get(name, ()), *re.split("[,|]", value)] if lists else value
     return found or None
-
-
-def print_record(assumed: Sequence[Assumption], notices: Iterable[str]) -> None:
-    """Print what was assumed or left out, and the notices. A terminal is told nothing twice."""
-    if assumed:
-        several = len({each.file for each in assumed}) > 1
-        lines = (
-            say(
-                "  {what}: {value} [{option}]",
-                what=each.subject if several else each.what,
-                value=each.value,
-                option=each.option,
-            )
-            for each in assumed
-        )
-        show.print_text("", say("Assumed or left out, with the option that changes it:"), *lines)
-    told = assumed_notices(assumed) if sys.stdout.isatty() and sys.stderr.isatty() else ()
-    show.print_notices(notice for notice in notices if notice not in told)

@@ -4,7 +4,6 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from nursery import kernels, progress
@@ -50,10 +49,6 @@ def print_aside(text: str) -> None:
 def print_notices(notices: Iterable[str]) -> None:
     for notice in notices:
         print_aside(say("Note: {notice}", notice=notice))
-
-
-def print_written(report: Path) -> None:
-    print_aside(say("Report: {path}", path=report))
 
 
 def print_table(

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from nursery.report import style
+from nursery.report.layouts import asset_words
 from nursery.report.style import Chart, axis, bars, chart, fan, line
-from nursery.report.text import heading, money_unit
+from nursery.report.text import money_unit
 from nursery.wording import say
 
 if TYPE_CHECKING:
@@ -15,13 +16,6 @@ if TYPE_CHECKING:
 
 YEAR, RETIREMENT, BORN = say("Year"), say("Year of retirement"), say("Year of birth")
 SALARY_SHARE, SCENARIO_SHARE = say("First pension, % of final salary"), say("Share of scenarios")
-_ASSETS = {
-    "cash": say("Cash"),
-    "equity": say("Equity"),
-    "domestic_equity": say("Domestic equity"),
-    "foreign_equity": say("Foreign equity"),
-    "foreign_bonds": say("Foreign bonds"),
-}
 _BOND_BLUES = ("#C6DBEF", "#7FB5DA", "#2F7FBC", "#0B4F8A")
 _RISKY = {
     "cash": "#B8BEC7",
@@ -64,21 +58,12 @@ def distribution(bands: pd.DataFrame) -> Chart:
     return chart(traces, axis(title, ".0%"), axis(SCENARIO_SHARE, ".0%"), bargap=0.05)
 
 
-def asset_label(asset: str) -> str:
-    kind, _, years = asset.partition("_")
-    if kind == "bond":
-        return say("{years}-year bonds", years=years)
-    if kind == "linker":
-        return say("{years}-year index-linked", years=years)
-    return _ASSETS.get(asset) or heading(asset)
-
-
 def glide_path(table: pd.DataFrame) -> Chart:
     assets = list(table.columns[list(table.columns).index("cash") :])
     bonds = [asset for asset in assets if asset.startswith("bond_")]
     shades = {bond: _BOND_BLUES[max(i - len(bonds), -4)] for i, bond in enumerate(bonds)}
     traces = [
-        bars(table["age"], table[a], asset_label(a), (_RISKY | shades).get(a, style.GREEN))
+        bars(table["age"], table[a], asset_words(a), (_RISKY | shades).get(a, style.GREEN))
         for a in reversed(assets)
         if table[a].abs().max() > 1e-4
     ]

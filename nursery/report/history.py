@@ -1,6 +1,7 @@
 """The report of a replay of history."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -9,156 +10,244 @@ from nursery.analysis.history import HistoryResult
 from nursery.plan.saving import plan_text
 from nursery.report import style
 from nursery.report.bundle import write_bundle
+from nursery.report.charts import RETIREMENT, YEAR
+from nursery.report.labels import subject
 from nursery.report.layouts.analyses import HISTORY
 from nursery.report.page import Page, Section
 from nursery.report.style import BLUE, GREEN, GREY, ORANGE, RED, Chart, axis, chart, line
+from nursery.report.terms import formula
+from nursery.report.text import Column, percent
+from nursery.wording import Text, say, say_count, sentences
 
-COHORT_FORMATS = {
-    "retirement_year": "d",
-    "replacement_rate": ".1%",
-    "unlevelled_replacement_rate": ".1%",
-    "real_return": ".2%",
-    "unlevelled_real_return": ".2%",
-    "transfer": "+.1%",
-    "conversion_rate": ".2%",
-    "filled_years": "d",
+_WITHOUT = say("Without levelling")
+_COHORTS = {
+    "retirement_year": Column(RETIREMENT, "d"),
+    "replacement_rate": Column(say("Replacement rate"), ".1%"),
+    "unlevelled_replacement_rate": Column(_WITHOUT, ".1%"),
+    "real_return": Column(say("Real return"), ".2%"),
+    "unlevelled_real_return": Column(_WITHOUT, ".2%"),
+    "transfer": Column(say("Transfer"), "+.1%"),
+    "conversion_rate": Column(say("Conversion rate"), ".2%"),
+    "filled_years": Column(say("Filled years"), "d"),
 }
-COLUMNS = (
-    "The replacement rate is the first pension over the last salary. Returns are yearly, on "
-    "contributions, above inflation. The transfer is what levelling added, as a share of the "
-    "balance. The conversion rate is the first pension for each unit of balance."
-)
+_GAPS = {
+    "series": Column(say("Series")),
+    "from": Column(say("From"), "d"),
+    "to": Column(say("To"), "d"),
+    "rule": Column(say("Rule")),
+}
 
 
-def _range(cohorts: pd.DataFrame, column: str) -> str:
+def _levels(result: HistoryResult) -> bool:
+    return "floor" in result.terms
+
+
+def _fund(result: HistoryResult) -> str | None:
+    """The column of `years` that holds the surplus of the fund that backs members, if one does."""
+    columns = list(result.years.columns)
+    name = columns[columns.index("sponsor_call") - 1] if "sponsor_call" in columns else None
+    return name if name and result.years[[name, "sponsor_call"]].any(axis=None) else None
+
+
+def _range(cohorts: pd.DataFrame, column: str) -> dict[str, object]:
     rates = cohorts.set_index("retirement_year")[column]
-    return f"{rates.min():.1%} ({rates.idxmin()}) to {rates.max():.1%} ({rates.idxmax()})"
+    return {
+        "low": percent(rates.min()),
+        "low_year": rates.idxmin(),
+        "high": percent(rates.max()),
+        "high_year": rates.idxmax(),
+    }
 
 
-def _levelling(result: HistoryResult) -> str:
-    terms, transfer = result.terms, result.cohorts["transfer"]
-    cap = f"a cap of {terms['cap']:.2%}" if math.isfinite(terms["cap"]) else "no cap"
-    return (
-        f"With a {terms['basis']} floor of {terms['floor']:.2%} a year and {cap}, the floor lifted "
-        f"{(transfer > 1e-12).sum()} of the {len(transfer)} cohorts and the cap held back "
-        f"{(transfer < -1e-12).sum()}. {result.pricing}"
+def answer(result: HistoryResult) -> Text:
+    cohorts = result.cohorts
+    own = say(
+        "On the record of {country}, the cohorts retiring from {first} to {last} would have had "
+        "replacement rates from {low} ({low_year}) to {high} ({high_year}), with a mean of {mean}.",
+        country=result.country,
+        first=cohorts["retirement_year"].min(),
+        last=cohorts["retirement_year"].max(),
+        mean=percent(cohorts["replacement_rate"].mean()),
+        **_range(cohorts, "replacement_rate"),
     )
+    if not _levels(result):
+        return own
+    plain = say(
+        "Without levelling they run from {low} ({low_year}) to {high} ({high_year}), with a mean "
+        "of {mean}.",
+        mean=percent(cohorts["unlevelled_replacement_rate"].mean()),
+        **_range(cohorts, "unlevelled_replacement_rate"),
+    )
+    return sentences(own, plain)
+
+
+def _levelling(result: HistoryResult) -> Text:
+    terms, transfer = result.terms, result.cohorts["transfer"]
+    floor = percent(terms["floor"], 2)
+    if terms["floor"] <= -1:
+        lower = say("There is no floor.")
+    elif terms["basis"] == "real":
+        lower = say("The floor is {floor} a year above inflation.", floor=floor)
+    else:
+        lower = say("The floor is {floor} a year in money.", floor=floor)
+    upper = say("There is no cap.")
+    if math.isfinite(terms["cap"]):
+        upper = say("The cap is {cap}.", cap=percent(terms["cap"], 2))
+    counts = say(
+        "Of the {total} cohorts, the floor lifted {lifted} and the cap held back {held}.",
+        total=len(transfer),
+        lifted=(transfer > 1e-12).sum(),
+        held=(transfer < -1e-12).sum(),
+    )
+    return sentences(lower, upper, counts, result.pricing)
+
+
+def _terms(result: HistoryResult) -> Text:
+    if _levels(result):
+        return _levelling(result)
+    if not (own := formula(result.plan, result.terms)):
+        return own
+    hindsight = say(
+        "Any term that the plan leaves to be worked out comes from its own market model, which is "
+        "hindsight."
+    )
+    return sentences(own, hindsight)
+
+
+def sponsors_cost(result: HistoryResult) -> Text:
+    if not (fund := _fund(result)):
+        return sentences()
+    years = result.years
+    called, launch = years[years["sponsor_call"] > 0], years["year"].min()
+    calls = say("From a launch in {launch}, the sponsor never had to top it up.", launch=launch)
+    if len(called):
+        calls = say_count(
+            "From a launch in {launch}, the sponsor topped it up once, in {first}, by {total:.2f} "
+            "years of payroll.",
+            "From a launch in {launch}, the sponsor topped it up in {count} years between {first} "
+            "and {last}, by {total:.2f} years of payroll in all.",
+            len(called),
+            launch=launch,
+            first=called["year"].min(),
+            last=called["year"].max(),
+            total=called["sponsor_call"].sum(),
+        )
+    left = years[fund].iloc[-1]
+    fields = {"fund": subject(fund), "year": years["year"].max(), "size": abs(left)}
+    end = (
+        say("{fund} has a surplus of {size:.2f} years of payroll in {year}.", **fields)
+        if left >= 0
+        else say("{fund} has a deficit of {size:.2f} years of payroll in {year}.", **fields)
+    )
+    return sentences(end, calls)
 
 
 def findings(result: HistoryResult) -> list[str]:
     """What happened, in words."""
-    cohorts, years = result.cohorts, result.years
-    retired, levelled = cohorts["retirement_year"], result.terms["rule"] != "none"
-    found = [
-        f"On the record of {result.country}, the cohorts retiring from {retired.min()} to "
-        f"{retired.max()} would have had replacement rates from "
-        f"{_range(cohorts, 'replacement_rate')}."
-    ]
-    if levelled:
-        found[0] += f" Without levelling: {_range(cohorts, 'unlevelled_replacement_rate')}."
-        found.append(_levelling(result))
-    found.append(
-        f"The conversion rate ran from {_range(cohorts, 'conversion_rate')}, with interest rates "
-        "and longevity. Levelling acts on the balance, and leaves that difference as it is."
+    conversion = say(
+        "The first pension for each unit of balance ran from {low} ({low_year}) to {high} "
+        "({high_year}).",
+        **_range(result.cohorts, "conversion_rate"),
     )
-    if levelled:
-        called = years[years["sponsor_call"] > 0]
-        calls = (
-            f"topped up the buffer fund in {len(called)} years between {called['year'].min()} and "
-            f"{called['year'].max()}, by {called['sponsor_call'].sum():.2f} years of payroll in all"
-            if len(called)
-            else "never topped up the buffer fund"
-        )
-        found.append(
-            f"From a launch in {years['year'].min()}, the sponsor {calls}. The fund ends "
-            f"{years['year'].max()} at {years['buffer'].iloc[-1]:.2f} years of payroll."
-        )
-    return found
+    if _levels(result) and result.plan.levelling.target == "balance":
+        kept = say("Levelling acts on the balance, and leaves that difference as it is.")
+        conversion = sentences(conversion, kept)
+    one = say("The cohorts share most of their years, so together they are one observation.")
+    told = [answer(result), _terms(result), conversion, sponsors_cost(result), one]
+    return [text for text in told if text]
 
 
 def _by_cohort(result: HistoryResult, column: str, title: str) -> Chart:
     cohorts, terms = result.cohorts, result.terms
     x, filled = cohorts["retirement_year"], cohorts[cohorts["filled_years"] > 0]
-    traces = [line(x, cohorts[f"unlevelled_{column}"], "Without levelling", ORANGE)]
-    if terms["rule"] != "none":
-        traces.append(line(x, cohorts[column], "With levelling", BLUE))
+    traces = [line(x, cohorts[column], say("The plan"), BLUE)]
+    if _levels(result):
+        traces.insert(0, line(x, cohorts[f"unlevelled_{column}"], _WITHOUT, ORANGE))
     if column == "real_return" and terms.get("basis") == "real":
-        bounds = [(end, terms[end]) for end in ("cap", "floor") if math.isfinite(terms[end])]
         traces += [
-            line(x, [rate] * len(x), end.title(), colour, "dot")
-            for (end, rate), colour in zip(bounds, (RED, GREEN)[-len(bounds) :], strict=True)
+            line(x, [terms[end]] * len(x), name, colour, "dot")
+            for end, name, colour in (("cap", say("Cap"), RED), ("floor", say("Floor"), GREEN))
+            if -1 < terms[end] < math.inf
         ]
     if len(filled):
         ring = {"symbol": "circle-open", "size": 8, "color": GREY}
-        name = "Career has a filled year"
-        at = filled["retirement_year"]
+        name, at = say("Career has a filled year"), filled["retirement_year"]
         traces.append(line(at, filled[column], name, GREY, mode="markers", marker=ring))
-    return chart(traces, axis("Year of retirement", "d"), axis(title, ".0%", rangemode="tozero"))
+    return chart(traces, axis(RETIREMENT, "d"), axis(title, ".1~%", rangemode="tozero"))
 
 
-def _sections(result: HistoryResult) -> list[Section]:
-    years = result.years
-    x, by_year = years["year"], axis("Year", "d")
-    fund = [
-        line(x, years["buffer"], "Buffer fund", BLUE),
-        style.bars(x, years["sponsor_call"], "Sponsor's top-up", RED),
-    ]
+def cohort_section(result: HistoryResult) -> Section:
+    levelling = ("unlevelled_", "transfer")
+    shown = {n: c for n, c in _COHORTS.items() if _levels(result) or not n.startswith(levelling)}
+    meaning = say(
+        "The replacement rate is the first pension over the last salary. Returns are yearly, on "
+        "contributions, above inflation. The conversion rate is the first pension for each unit of "
+        "balance, or of the pension's value."
+    )
+    transfer = say("The transfer is what levelling added, as a share of the balance.")
+    text = sentences(meaning, transfer if _levels(result) else None)
+    return Section(say("Each cohort"), text, (), result.cohorts, shown)
+
+
+def _sections(result: HistoryResult) -> Iterator[Section]:
+    years, x = result.years, result.years["year"]
+    yield Section(
+        say("Pensions by year of retirement"),
+        say("Each cohort works a whole career in the plan, and converts on 1 January."),
+        [
+            _by_cohort(result, "replacement_rate", say("First pension over last salary")),
+            _by_cohort(result, "real_return", say("Yearly real return on contributions")),
+        ],
+    )
+    if fund := _fund(result):
+        traces = [
+            line(x, years[fund], say("Surplus"), BLUE),
+            style.bars(x, years["sponsor_call"], say("Sponsor's top-up"), RED),
+        ]
+        y = axis(say("Years of that year's payroll"), rangemode="tozero")
+        yield Section(
+            subject(fund),
+            say("It serves every cohort from launch, those who retire before the first shown too."),
+            [chart(traces, axis(YEAR, "d"), y)],
+        )
     rates = [
-        line(x, years["long_yield"], "Long yield", BLUE),
-        line(x, years["short_rate"], "Short rate", GREEN),
+        line(x, years["long_yield"], say("Long yield"), BLUE),
+        line(x, years["short_rate"], say("Short rate"), GREEN),
     ]
-    gaps = result.gaps if len(result.gaps) else None
-    sections = [
-        Section(
-            "Pensions by year of retirement",
-            "Each cohort works a whole career in the plan, and converts on 1 January.",
-            [
-                _by_cohort(result, "replacement_rate", "First pension over last salary"),
-                _by_cohort(result, "real_return", "Yearly real return on contributions"),
-            ],
+    yield Section(
+        say("The record and its gaps"),
+        say(
+            "{source}. Annuities are priced on a curve through the short rate at one year and the "
+            "long yield from ten years on.",
+            source=result.source,
         ),
-        Section(
-            "The buffer fund",
-            "It serves every cohort from launch, those who retire before the first shown too.",
-            [chart(fund, by_year, axis("Years of that year's payroll", rangemode="tozero"))],
-        ),
-        Section(
-            "The record and its gaps",
-            f"{result.source}. Annuities are priced on a curve through the short rate at one "
-            "year and the long yield from ten years on.",
-            [chart(rates, by_year, axis("Rate a year", ".0%"))],
-            gaps,
-            {} if gaps is None else {"series": "", "from": "d", "to": "d", "rule": ""},
-        ),
-        Section("Each cohort", COLUMNS, table=result.cohorts, formats=COHORT_FORMATS),
+        [chart(rates, axis(YEAR, "d"), axis(say("Rate a year"), ".0%"))],
+        result.gaps if len(result.gaps) else None,
+        _GAPS,
+    )
+    yield cohort_section(result)
+
+
+def history_page(result: HistoryResult) -> Page:
+    labels = {"replacement_rate": say("replacement rate, from the lowest cohort to the highest")}
+    if _levels(result):
+        labels["unlevelled_replacement_rate"] = say("without levelling")
+    figures = [
+        (say("{low} to {high}", low=percent(rates.min(), 0), high=percent(rates.max(), 0)), label)
+        for rates, label in ((result.cohorts[column], label) for column, label in labels.items())
     ]
-    return sections if result.terms["rule"] != "none" else [sections[0], *sections[2:]]
+    return Page(
+        result.plan.name,
+        say("Replayed on the record of {country}", country=result.country),
+        figures,
+        findings(result),
+        result.notices,
+        list(_sections(result)),
+    )
 
 
 def write_history(result: HistoryResult, folder: Path) -> Path:
     """Write the report, its tables and the plan; return the report's path."""
-    cohorts = result.cohorts
-    figures = [
-        (f"{cohorts[column].min():.0%} to {cohorts[column].max():.0%}", label)
-        for column, label in (
-            ("replacement_rate", "replacement rate"),
-            ("unlevelled_replacement_rate", "without levelling"),
-        )
-    ]
-    page = Page(
-        result.plan.name,
-        f"Replayed on the record of {result.country}",
-        figures[: 1 + (result.terms["rule"] != "none")],
-        findings(result),
-        result.notices,
-        _sections(result),
-    )
-    tables = {"cohorts": cohorts, "years": result.years, "gaps": result.gaps}
-    return write_bundle(
-        folder,
-        page,
-        tables,
-        result.summary(),
-        {"plan.toml": plan_text(result.plan)},
-        layout=HISTORY,
-    )
+    tables = {"cohorts": result.cohorts, "years": result.years, "gaps": result.gaps}
+    page, extra = history_page(result), {"plan.toml": plan_text(result.plan)}
+    return write_bundle(folder, page, tables, result.summary(), extra, layout=HISTORY)

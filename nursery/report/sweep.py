@@ -26,9 +26,13 @@ from nursery.report.designs import (
 from nursery.report.layouts.search import SEARCH
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart
+from nursery.report.terms import welfare_basis
+from nursery.report.text import Column
+from nursery.wording import Text, say, say_count, sentences
 
 FILES = ["report.html", "results.xlsx", "summary.json", "designs.csv", "base.toml"]
 MOST_ROWS = 500
+_GUARANTEES = {"conversion.pooling_age", "conversion.guarantee"}
 _MAPPED_KEYS, _MOST_LABELS = 3, 120
 
 
@@ -43,38 +47,54 @@ def _metrics(result: SweepResult) -> list[Metric]:
     return [m for m in wanted if m.name in table and table[m.name].notna().any()]
 
 
-def design_view(result: SweepResult, most: int) -> tuple[pd.DataFrame, dict[str, str]]:
-    """The first `most` designs' main figures, and their formats."""
-    styles = {"cap": ".2%"} | {metric.name: metric.style for metric in _metrics(result)}
-    return readable(result.summary()["designs"][:most], styles)
+def design_view(result: SweepResult, most: int) -> tuple[pd.DataFrame, dict[str, Column | str]]:
+    """The first `most` designs' main figures, and their columns."""
+    columns = {"cap": Column(say("Cap"), ".2%")} | {m.name: m.column for m in _metrics(result)}
+    return readable(result.summary()["designs"][:most], columns)
 
 
-def findings(result: SweepResult) -> Iterator[str]:
-    effects, table = result._effects, result.table
+def _span(result: SweepResult, metric: Metric) -> Text:
+    effects, column = result._effects, result.table[metric.name]
+    fields = {"metric": metric.label, "low": metric.text(column.min())}
+    if column.min() == column.max():
+        return say("The {metric} is {low} in every design that works.", **fields)
+    span = say(
+        "The {metric} runs from {low} to {high}, and is highest with {settings}.",
+        high=metric.text(column.max()),
+        settings=settings_text(effects.designs[int(column.argmax())].parameters),
+        **fields,
+    )
+    swings = effects.swings(metric.name)
+    if len(swings) > 1 and swings["high"][0] > swings["low"][0]:
+        return sentences(span, say("It moves most with {key}.", key=swings["key"][0]))
+    return span
+
+
+def _basis(result: SweepResult) -> Text:
+    whose = say(
+        "The certainty equivalent is the mean over the members of all cohorts, at a risk aversion "
+        "of {aversion:g}, and takes no account of what they or the sponsor pay. Replacement rates "
+        "and any cap are those of the cohort that joins at launch, or of the nearest to it.",
+        aversion=result.risk_aversion,
+    )
+    favours = say("So among these designs it favours the shortest guarantee.")
+    differ = not _GUARANTEES.isdisjoint(key for _, key in _varying(result._effects))
+    return sentences(whose, welfare_basis(result.plan), favours if differ else None)
+
+
+def findings(result: SweepResult) -> list[str]:
     if not (metrics := _metrics(result)):
-        yield "No design can work."
-    for metric in metrics[:3]:
-        column = table[metric.name]
-        if column.min() == column.max():
-            yield f"The {metric.label} is {metric.text(column.min())} in every design that works."
-            continue
-        best = effects.designs[int(column.argmax())].parameters
-        text = (
-            f"The {metric.label} runs from {metric.text(column.min())} to "
-            f"{metric.text(column.max())}, and is highest with {settings_text(best)}."
-        )
-        swings = effects.swings(metric.name)
-        if len(swings) > 1 and swings["high"][0] > swings["low"][0]:
-            text += f" It moves most with {swings['key'][0]}."
-        yield text
+        return [say("No design can work.")]
+    return [*(_span(result, metric) for metric in metrics[:3]), _basis(result)]
 
 
 def tornado(effects: Effects, metric: Metric) -> Chart:
     swings, base = effects.swings(metric.name)[::-1], effects.base(metric.name)
     keys, traces = [style.literal(key) for key in swings["key"]], []
-    for end, name, colour in (("low", "Lowest", style.ORANGE), ("high", "Highest", style.BLUE)):
+    ends = ("low", say("Lowest"), style.ORANGE), ("high", say("Highest"), style.BLUE)
+    for end, name, colour in ends:
         labels = [
-            f"at {style.literal(value_text(key, level))}" if value != base else ""
+            say("at {value}", value=style.literal(value_text(key, level))) if value != base else ""
             for key, level, value in zip(
                 swings["key"], swings[f"{end}_at"], swings[end], strict=True
             )
@@ -158,27 +178,30 @@ def _chart_sections(result: SweepResult) -> Iterator[Section]:
     varying = {key: at for at, key in _varying(effects)}
     if len(varying) == 1:
         charts = [profile(result, metric) for metric in moving]
-        yield Section(f"Each figure against {next(iter(varying))}", "", charts)
+        yield Section(say("Each figure against {key}", key=next(iter(varying))), "", charts)
         return
     if effects.sampled:
-        held = (
-            f"Figures are means over the designs in each of {PARTS} parts of a range. The other "
-            "keys differ among those designs, so a small difference may be theirs."
+        held = say(
+            "Figures are means over the designs in each of {parts} parts of a range. The other "
+            "keys differ among those designs, so a small difference may be theirs.",
+            parts=PARTS,
         )
     else:
-        centre = effects.designs[effects.centre].parameters
-        held = f"Keys not shown are held at the central design: {settings_text(centre)}."
+        centre = settings_text(effects.designs[effects.centre].parameters)
+        held = say("Keys not shown are held at the central design: {settings}.", settings=centre)
     swinging = [m for m in moving if ((s := effects.swings(m.name))["high"] > s["low"]).any()]
     if swinging:
-        text = f"Each bar spans what one key can do on its own. {held}"
-        yield Section("What moves each figure", text, [tornado(effects, m) for m in swinging])
+        text = sentences(say("Each bar spans what one key can do on its own."), held)
+        yield Section(say("What moves each figure"), text, [tornado(effects, m) for m in swinging])
     ranked = [key for key in effects.swings(moving[0].name)["key"] if key in varying]
     for one, other in itertools.combinations(ranked[:_MAPPED_KEYS], 2):
         across, up = sorted((varying[one], varying[other]))
         yield Section(
-            f"{effects.axes[across].key} against {effects.axes[up].key}",
-            "A blank cell has no design that works. "
-            + held * (effects.sampled or len(varying) > 2),
+            say("{one} against {other}", one=effects.axes[across].key, other=effects.axes[up].key),
+            sentences(
+                say("A blank cell has no design that works."),
+                held if effects.sampled or len(varying) > 2 else None,
+            ),
             [heat_map(effects, metric, across, up) for metric in moving[:3]],
         )
 
@@ -187,22 +210,25 @@ def sweep_page(result: SweepResult) -> Page:
     plan, count = result.plan, len(result.table)
     table, formats = design_view(result, MOST_ROWS)
     if result.table["reason"][:MOST_ROWS].any():
-        table["reason"], formats["reason"] = result.table["reason"], ""
-    shown = "" if count <= MOST_ROWS else f"These are the first {MOST_ROWS}. "
+        table["reason"], formats["reason"] = result.table["reason"], Column(say("Reason"))
     designs = Section(
-        "The designs",
-        f"{shown}designs.csv has every figure, with standard errors. Designs share their random "
-        "numbers, so a difference between two is more precise than either. The certainty "
-        f"equivalent is the mean over all members, at a risk aversion of {result.risk_aversion:g}, "
-        "and counts neither bequests, contributions nor the sponsor's money. The cap and the "
-        "replacement rates are those of a member who joins at launch.",
+        say("The designs"),
+        sentences(
+            say("These are the first {count}.", count=MOST_ROWS) if count > MOST_ROWS else None,
+            say(
+                "designs.csv has every figure, with standard errors. Designs share their random "
+                "numbers, so a difference between two is more precise than either."
+            ),
+        ),
         table=table,
         formats=formats,
     )
     return Page(
-        title=f"{plan.name}: {count:,} design{'s' * (count > 1)}",
-        subtitle="Each is the plan in base.toml with the keys shown changed.",
-        findings=list(findings(result)),
+        title=say_count(
+            "{plan}: {count} design", "{plan}: {count:,} designs", count, plan=plan.name
+        ),
+        subtitle=say("Each is the plan in base.toml with the keys shown changed."),
+        findings=findings(result),
         notices=result.notices,
         sections=[*_chart_sections(result), designs],
     )

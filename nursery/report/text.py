@@ -97,6 +97,11 @@ def money(amount: float, currency: str = "") -> Text:
     return Text(functools.partial(_money, amount, currency))
 
 
+def exact_money(amount: float, currency: str, style: str) -> Text:
+    """An amount with all the digits of the format `style`."""
+    return say("{currency} {amount}", currency=currency, amount=cell(amount, style))
+
+
 def prices(currency: str, year: int) -> Text:
     """The unit of real money."""
     return say("{currency} at {year} prices", currency=currency, year=year)

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from nursery.errors import InputError
+from nursery.wording import say
 
 # By the name of the result's class, so that writing one report does not import every analysis.
 _WRITERS = {
@@ -33,6 +34,8 @@ def write_report(
         raise TypeError(f"a {type(result).__name__} has no report; its tables are pandas frames")
     formats = [kind for kind, wanted in (("parquet", parquet), ("csv", csv)) if wanted]
     if formats and name != "run":
-        raise InputError("only a run has results by scenario", "Leave it out.", place=formats[0])
+        raise InputError(
+            say("only a run has results by scenario"), say("Leave it out."), place=formats[0]
+        )
     write = getattr(importlib.import_module(f"nursery.report.{name}"), f"write_{name}")
     return Path(write(result, Path(folder), formats) if formats else write(result, Path(folder)))

@@ -30,6 +30,8 @@ class Comparison:
     cost     by design and item: market values, for members who join up to `last_entry_year`
     top_ups  by design and year: what the sponsor has paid by then beyond the contributions
     rivals   the value used for each of the rivals' keys
+
+    Every design starts from today's assets, which fall short of what is owed by `opening_deficit`.
     """
 
     plans: tuple[Plan, ...] = field(repr=False)
@@ -45,6 +47,7 @@ class Comparison:
     valuation_scenarios: int
     ledger_error: float
     notices: tuple[str, ...]
+    opening_deficit: float = 0.0
 
     def summary(self) -> dict[str, Any]:
         simulation = self.plans[0].simulation
@@ -57,6 +60,7 @@ class Comparison:
             "cohort": {"age": self.age, "birth_year": simulation.start_year - self.age},
             "risk_aversion": self.risk_aversion,
             "payroll": self.payroll,
+            "opening_deficit": self.opening_deficit,
             "last_entry_year": self.last_entry_year,
             "designs": [_nested(row) for row in self.designs.to_dict("records")],
             "cost": self.cost.to_dict("records"),
@@ -166,6 +170,7 @@ def compare(
         notices.append(say("Percentiles by cohort and by year are within 0.2 points of rank."))
     table = pd.DataFrame({"design": names, "kind": ["plan"] * len(plans) + [*RIVALS, "best_dc"]})
     table = table.join(pd.DataFrame(real.headlines)).assign(**_cost_columns(values.cost))
+    table = table.join(pd.DataFrame(real.over_cohorts))
     cohorts = [
         rows.assign(**worth, **more)
         for rows, worth, more in zip(
@@ -174,7 +179,7 @@ def compare(
     ]
     return Comparison(
         plans=tuple(model.plan for model in models[: len(plans)]),
-        designs=table.join(pd.DataFrame(real.over_cohorts)).join(pd.DataFrame(real.yardsticks)),
+        designs=table.join(pd.DataFrame(real.yardsticks)).assign(**values.members),
         cohorts=_stacked(names, cohorts),
         cost=values.cost,
         top_ups=_stacked(names, real.top_ups),
@@ -186,4 +191,5 @@ def compare(
         valuation_scenarios=values.scenarios,
         ledger_error=real.ledger_error,
         notices=tuple(notices),
+        opening_deficit=deficit * first.opening_liability,
     )

@@ -120,11 +120,13 @@ def _benefits(design: Design, done: Sequence[Valued], ages: IntArray) -> FloatAr
 class MarketValues:
     """`cost` has a row for each design and each of `ITEMS`; a share is of the value of salaries.
 
-    `cohorts` holds, for each design, columns by cohort. A change is from the first design.
+    `cohorts` holds, for each design, columns by cohort, and `members` the change in their total,
+    by design. A change is from the first design.
     """
 
     cost: pd.DataFrame
     cohorts: list[dict[str, FloatArray]]
+    members: dict[str, FloatArray]
     scenarios: int
 
 
@@ -151,4 +153,10 @@ def market_values(
         }
         for values in benefits
     ]
-    return MarketValues(pd.concat(cost, ignore_index=True), cohorts, sum(b.scenarios for b in todo))
+    totals = np.array([(values - benefits[0]).sum(0) for values in benefits])
+    members = {
+        "members_change": totals.mean(1),
+        "members_change_standard_error": standard_error(totals),
+    }
+    scenarios = sum(block.scenarios for block in todo)
+    return MarketValues(pd.concat(cost, ignore_index=True), cohorts, members, scenarios)

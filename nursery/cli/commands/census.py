@@ -1,13 +1,15 @@
 """`nursery census`: show how a membership census was understood."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from nursery.cli import show
+from nursery.cli.ending import Block, finish
 from nursery.cli.options import Decimal, Encoding, Json
-from nursery.cli.reading import Columns, DateOrder, HeaderRows, Range, entries, print_record
+from nursery.cli.reading import Columns, DateOrder, HeaderRows, Range, entries
+from nursery.report.page import Section
 from nursery.report.text import Column
 from nursery.wording import say
 
@@ -86,15 +88,10 @@ def census(
         decimal=decimal,
         encoding=encoding,
     )
-    if json:
-        show.print_notices(found.notices)
-        show.print_json(found.summary())
-    else:
-        _print(found)
-        print_record(found.assumed, found.notices)
+    finish(found, json, lambda: _text(found), assumed=found.assumed)
 
 
-def _print(found: "Census") -> None:
+def _text(found: "Census") -> Iterator[Block]:
     import pandas as pd
 
     totals = {
@@ -106,18 +103,17 @@ def _print(found: "Census") -> None:
     bands = bands[bands.any(axis=1)].rename(index=lambda age: f"{age}-{age + _BAND - 1}")
     bands.loc[say("All")] = ages.sum()
     shown = {name: column for name, column in _COLUMNS.items() if name == "ages" or name in bands}
-    show.print_text(found.description, "")
-    show.print_table(bands.assign(ages=bands.index), shown)
+    yield found.description
+    yield Section("", "", (), bands.assign(ages=bands.index), shown)
     if term := [(g, g.term_years) for g in found.pension_groups if g.term_years is not None]:
         pensions = sum(group.pension for group, _ in term)
-        line = say(
+        yield say(
             "Term pensions: {number:,.0f}, paying {pensions:,.0f} a year, with {years:.1f} years "
             "left on average.",
             number=sum(group.pensioners for group, _ in term),
             pensions=pensions,
             years=sum(group.pension * years for group, years in term) / pensions,
         )
-        show.print_text("", line)
 
 
 def register(app: typer.Typer) -> None:

@@ -1,14 +1,17 @@
 """`nursery compare`."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from nursery.cli import show
+from nursery.cli.ending import Block, finish
 from nursery.cli.options import Json, Out, Overrides, RiskAversion, Threads, plan_from
 from nursery.errors import InputError
-from nursery.outputs import check_folder
+from nursery.report.page import Section
+from nursery.wording import say
 
 
 def compare(
@@ -37,42 +40,45 @@ def compare(
 ) -> None:
     """Set plans beside DC, cash balance and DB.
 
+    The plans may be of any design. The move from the first to each later one is shown by cohort.
     --set applies to every plan.
     """
     designs = [plan_from(file, overrides) for file in plans or []] or [plan_from(None, overrides)]
-    if out:
-        check_folder(out, ["report.html", "results.xlsx", "summary.json"])
 
     from nursery.analysis.compare.compare import compare
     from nursery.analysis.welfare import check_risk_aversion
     from nursery.plan.loading import parse_overrides
-    from nursery.report.compare import findings, write_compare
+    from nursery.report.compare import move, tables, write_compare
+    from nursery.report.compare.findings import who
+    from nursery.report.compare.page import compare_page, rivals_in_words
 
     check_risk_aversion(risk_aversion, "--risk-aversion")
     try:
         rivals = parse_overrides(rival or [])
     except InputError as error:
-        fix = "Write KEY=VALUE, as in db.accrual=1%."
+        fix = say("Write KEY=VALUE, as in db.accrual=1%.")
         raise InputError(error.cause, fix, place="--rival") from None
     with show.working():
         result = compare(*designs, rivals=rivals, risk_aversion=risk_aversion, threads=threads)
         report = out and write_compare(result, out)
-    if json:
-        show.print_json(result.summary())
-    else:
-        show.print_text(
-            findings.subtitle(result), *(f"\n{text}" for text in findings.findings(result))
-        )
+
+    def text() -> Iterator[Block]:
+        page = compare_page(result)
+        yield from (page.subtitle, *page.findings)
         for title, table in (
-            (f"First pension over final salary, for {findings.who(result)}", findings.member_table),
-            ("Market value of the cost, % of payroll, ± a standard error", findings.cost_table),
-            ("Top-ups over the projection, in the real world", findings.risk_table),
+            (
+                say("First pension over final salary, for {cohort}", cohort=who(result)),
+                tables.member_table,
+            ),
+            (say("Certainty equivalent against the first, over all cohorts"), tables.cohort_table),
+            (say("Market value of the cost, % of payroll, ± a standard error"), tables.cost_table),
+            (say("Top-ups over the projection, in the real world"), tables.risk_table),
         ):
-            show.print_table(*table(result), f"\n{title}")
-        show.print_text(f"\n{findings.rivals_in_words(result)}")
-    show.print_notices(result.notices)
-    if report:
-        show.print_written(report)
+            yield Section(title, "", (), *table(result))
+        yield from (move.section(result, row) for row in move.later_plans(result))
+        yield rivals_in_words(result)
+
+    finish(result, json, text, report)
 
 
 def register(app: typer.Typer) -> None:

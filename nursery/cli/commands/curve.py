@@ -4,9 +4,10 @@ from typing import Annotated
 
 import typer
 
-from nursery.cli import show
+from nursery.cli.ending import Block, finish
 from nursery.cli.options import Decimal, Encoding, Json, Sheet
-from nursery.cli.reading import Columns, DateOrder, HeaderRows, Range, entries, print_record
+from nursery.cli.reading import Columns, DateOrder, HeaderRows, Range, entries
+from nursery.report.page import Section
 from nursery.report.text import Column
 from nursery.wording import say
 
@@ -76,10 +77,8 @@ def curve(
         decimal=decimal,
         encoding=encoding,
     )
-    if json:
-        show.print_notices(reading.notices)
-        show.print_json(reading.summary())
-    else:
-        show.print_text(reading.description)
-        show.print_table(reading.table(), _FORMATS)
-        print_record(reading.assumed, reading.notices)
+
+    def text() -> list[Block]:
+        return [reading.description, Section("", table=reading.table(), formats=_FORMATS)]
+
+    finish(reading, json, text, assumed=reading.assumed)

@@ -2,8 +2,11 @@
 
 import typer
 
-from nursery.cli import show
+from nursery.cli.ending import finish
 from nursery.cli.options import Json, Overrides, PlanFile, plan_from
+from nursery.report.page import Section
+from nursery.report.text import Column
+from nursery.wording import say
 
 
 def glidepath(plan: PlanFile = None, overrides: Overrides = None, json: Json = False) -> None:
@@ -11,16 +14,18 @@ def glidepath(plan: PlanFile = None, overrides: Overrides = None, json: Json = F
     design = plan_from(plan, overrides)
 
     from nursery.designs.nursery.glidepath import glidepath
+    from nursery.report.layouts import asset_words
 
     result = glidepath(design)
-    if json:
-        show.print_json(result.summary())
-    else:
-        from nursery.report.glidepath import tables
-
-        for title, table, columns in tables(result):
-            show.print_table(table, columns, title)
-    show.print_notices(result.notices)
+    held = [str(asset) for asset in result.weights if result.weights[asset].any()]
+    columns = {
+        "age": Column(say("Age"), "d"),
+        **{asset: Column(asset_words(asset), ".1%") for asset in held},
+        "hedging": Column(say("Hedging"), ".1%"),
+        "borrowed": Column(say("Borrowed"), ".1%"),
+    }
+    title = say("Shares of the balance")
+    finish(result, json, lambda: [Section(title, table=result.table(), formats=columns)])
 
 
 def register(app: typer.Typer) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from nursery.cli import show
+from nursery.cli.ending import Block, finish
 from nursery.cli.options import (
     Decimal,
     Encoding,
@@ -50,13 +51,13 @@ def history(
     threads: Threads = None,
     json: Json = False,
 ) -> None:
-    """Replay a country's record, with and without levelling."""
+    """Replay a country's record through the plan."""
     design = plan_from(plan, overrides)
     if out:
         check_folder(out, ["plan.toml"])
 
     from nursery.analysis.history import history
-    from nursery.report.history import COHORT_FORMATS, COLUMNS, findings, write_history
+    from nursery.report.history import cohort_section, findings, write_history
 
     with show.working():
         result = history(
@@ -75,15 +76,12 @@ def history(
             threads=threads,
         )
         report = write_history(result, out) if out else None
-    if json:
-        show.print_json(result.summary())
-    else:
-        show.print_text(*(f"{finding}\n" for finding in findings(result)))
-        show.print_table(result.cohorts, COHORT_FORMATS)
-        show.print_text("", COLUMNS)
-    show.print_notices(result.notices)
-    if report:
-        show.print_written(report)
+
+    def text() -> list[Block]:
+        table = cohort_section(result)
+        return [*findings(result), table, table.text]
+
+    finish(result, json, text, report)
 
 
 def register(app: typer.Typer) -> None:

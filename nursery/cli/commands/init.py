@@ -1,13 +1,24 @@
 """`nursery init`."""
 
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from nursery.cli import show
+from nursery.cli.ending import finish
 from nursery.cli.options import Json
 from nursery.wording import say
+
+
+@dataclass(frozen=True)
+class _Written:
+    file: Path
+    companions: list[Path]
+    notices = ()
+
+    def summary(self) -> dict[str, Any]:
+        return asdict(self)
 
 
 def init(
@@ -27,12 +38,9 @@ def init(
 
     written = init_plan(file, example)
     beside = [written.parent / name for name in companions(example)]
-    if json:
-        show.print_json({"file": written, "companions": beside})
-    else:
-        for path in beside:
-            show.print_text(say("Wrote {file}.", file=path))
-        show.print_text(f"Wrote {written}. Edit it, then: nursery run {written}")
+    lines: list[str] = [say("Wrote {file}.", file=path) for path in beside]
+    lines.append(say("Wrote {file}. Edit it, then: nursery run {file}", file=written))
+    finish(_Written(written, beside), json, lambda: [lines])
 
 
 def register(app: typer.Typer) -> None:

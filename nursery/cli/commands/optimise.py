@@ -7,6 +7,7 @@ import typer
 
 from nursery.cli import show
 from nursery.cli.commands.sweep import Folder, resumable
+from nursery.cli.ending import Block, finish
 from nursery.cli.options import (
     Json,
     Overrides,
@@ -19,6 +20,8 @@ from nursery.cli.options import (
     rate_from,
 )
 from nursery.outputs import check_folder
+from nursery.report.page import Section
+from nursery.wording import say
 
 
 def optimise(
@@ -105,15 +108,12 @@ def optimise(
             threads=threads,
         )
         report = write_optimise(result, out)
-    if json:
-        show.print_json(result.summary())
-    else:
-        show.print_table(choice_table(result), CHOICE_FORMATS)
-        show.print_text(
-            *(f"\n{finding}" for finding in findings(result)), f"\nPlan: {out / 'best.toml'}"
-        )
-    show.print_notices(result.notices)
-    show.print_written(report)
+
+    def text() -> list[Block]:
+        choices = Section("", table=choice_table(result), formats=CHOICE_FORMATS)
+        return [choices, *findings(result), say("Plan: {file}", file=out / "best.toml")]
+
+    finish(result, json, text, report)
 
 
 def register(app: typer.Typer) -> None:

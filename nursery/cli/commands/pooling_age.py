@@ -4,8 +4,18 @@ from typing import Annotated, Any
 
 import typer
 
-from nursery.cli import show
+from nursery.cli.ending import Block, finish
 from nursery.cli.options import Json, rate_from
+from nursery.report.page import Section
+from nursery.report.text import Column
+from nursery.wording import say
+
+_COLUMNS = {
+    "age": Column(say("Age"), "d"),
+    "spending_improvement": Column(say("Spending improvement"), ".5f"),
+    "lost_control": Column(say("Lost control"), ".5f"),
+    "residual": Column(say("Residual"), ".5f"),
+}
 
 
 def pooling_age(
@@ -55,16 +65,17 @@ def pooling_age(
         overrides=parse_overrides(overrides or []),
         **choices,
     )
-    if json:
-        show.print_json(result.summary())
-    else:
-        quotients = dict.fromkeys(("spending_improvement", "lost_control", "residual"), ".5f")
-        show.print_table(result.rows, {"age": "d", **quotients})
-        show.print_text(
-            f"\nPool longevity from age {result.optimal_age}. "
-            f"Life expectancy at {age} is {result.life_expectancy:.2f} years."
+
+    def text() -> list[Block]:
+        best = say(
+            "Pool longevity from age {best}. Life expectancy at {age} is {years:.2f} years.",
+            best=result.optimal_age,
+            age=age,
+            years=result.life_expectancy,
         )
-    show.print_notices(result.notices)
+        return [Section("", table=result.rows, formats=_COLUMNS), best]
+
+    finish(result, json, text)
 
 
 def register(app: typer.Typer) -> None:

@@ -1,11 +1,13 @@
 """`nursery scenarios export` and `nursery scenarios show`."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from nursery.cli import show
+from nursery.cli.ending import Block, finish
 from nursery.cli.options import (
     Decimal,
     Encoding,
@@ -17,7 +19,8 @@ from nursery.cli.options import (
     Unit,
     plan_from,
 )
-from nursery.cli.reading import Columns, HeaderRows, Range, entries, print_record
+from nursery.cli.reading import Columns, HeaderRows, Range, entries
+from nursery.report.page import Section
 from nursery.report.text import Column
 from nursery.wording import say
 
@@ -70,19 +73,14 @@ def export(
 
     with show.working():
         done = export_scenarios(design, file=out, risk_neutral=risk_neutral, threads=threads)
-    if json:
-        show.print_json(done.summary())
-    else:
-        show.print_text(
-            say(
-                "{file}: {number:,} {measure} scenarios of {years} years",
-                file=str(done.file),
-                number=done.scenarios,
-                measure=say("risk-neutral") if risk_neutral else say("real-world"),
-                years=done.years,
-            )
-        )
-    show.print_notices(done.notices)
+    written = say(
+        "{file}: {number:,} {measure} scenarios of {years} years",
+        file=str(done.file),
+        number=done.scenarios,
+        measure=say("risk-neutral") if risk_neutral else say("real-world"),
+        years=done.years,
+    )
+    finish(done, json, lambda: [written])
 
 
 def show_file(
@@ -117,18 +115,16 @@ def show_file(
             decimal=decimal,
             encoding=encoding,
         )
-    if json:
-        show.print_json(found.summary())
-        show.print_notices(found.notices)
-    else:
-        show.print_text(*found.lines)
+
+    def text() -> Iterator[Block]:
+        yield list(found.lines)
         for name, table in found.tables.items():
             if len(table):
-                show.print_text("")
-                show.print_table(
-                    table, {key: _COLUMNS[key] for key in table.columns}, _TITLES[name]
+                yield Section(
+                    _TITLES[name], "", (), table, {key: _COLUMNS[key] for key in table.columns}
                 )
-        print_record(found.assumed, found.notices)
+
+    finish(found, json, text, assumed=found.assumed)
 
 
 def register(app: typer.Typer) -> None:

@@ -12,6 +12,7 @@ import typer
 from nursery.cli import show
 from nursery.cli.options import Overrides, PlanFile, Threads, plan_from
 from nursery.errors import InputError
+from nursery.wording import say
 
 
 def serve(
@@ -38,8 +39,8 @@ def serve(
     """Move a plan's parameters in the browser."""
     if find_spec("shiny") is None:
         raise InputError(
-            "the workbench needs the shiny package, which is missing",
-            'In the project\'s folder, run: pip install ".[workbench]"',
+            say("the workbench needs the shiny package, which is missing"),
+            say('In the project\'s folder, run: pip install ".[workbench]"'),
         )
     design = plan_from(plan, overrides)
     show.print_notices(design.notices)
@@ -53,11 +54,12 @@ def serve(
     server = web_server(Workbench(design, max_upload * MEGABYTE, threads), host)
     with listen(host, port) as listener, suppress(KeyboardInterrupt):
         if not ipaddress.ip_address(listener.getsockname()[0]).is_loopback:
-            show.print_notices(
-                ["There is no password: whoever can reach this address can use the plan's files."]
+            warning = say(
+                "There is no password: whoever can reach this address can use the plan's files."
             )
+            show.print_notices([warning])
         page = address(host, listener)
-        print(f"The workbench is at {page} (Ctrl+C stops it).", flush=True)
+        show.print_text(say("The workbench is at {address} (Ctrl+C stops it).", address=page))
         if sys.stdout.isatty() and not no_browser:
             # A browser in the terminal would block, so the server must not wait for it.
             threading.Thread(target=webbrowser.open, args=[page], daemon=True).start()

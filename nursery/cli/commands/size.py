@@ -5,8 +5,11 @@ from typing import Annotated
 import typer
 
 from nursery.cli import show
+from nursery.cli.ending import Block, finish
 from nursery.cli.options import Json, Out, Overrides, PlanFile, Threads, plan_from, rate_from
 from nursery.outputs import check_folder
+from nursery.report.page import Section
+from nursery.wording import say
 
 VariableShare = Annotated[
     str | None,
@@ -61,14 +64,12 @@ def size(
             threads=threads,
         )
         report = out and write_size(result, out)
-    if json:
-        show.print_json(result.summary())
-    else:
-        show.print_text(*(f"{finding}\n" for finding in findings(result)))
-        show.print_table(risk_table(result), RISK_FORMATS, "The margin for each risk alone")
-    show.print_notices(result.notices)
-    if report:
-        show.print_written(report)
+
+    def text() -> list[Block]:
+        title = say("The margin for each risk alone")
+        return [*findings(result), Section(title, "", (), risk_table(result), RISK_FORMATS)]
+
+    finish(result, json, text, report)
 
 
 def register(app: typer.Typer) -> None:

@@ -1,6 +1,5 @@
 """`nursery sweep`."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Annotated
 import typer
 
 from nursery.cli import show
+from nursery.cli.ending import Block, finish
 from nursery.cli.options import (
     Json,
     Overrides,
@@ -21,6 +21,8 @@ from nursery.cli.options import (
 )
 from nursery.errors import InputError
 from nursery.outputs import check_folder
+from nursery.report.page import Section
+from nursery.wording import say
 
 Folder = Annotated[
     Path,
@@ -34,7 +36,7 @@ def resumable() -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        print("Stopped. Finished designs are saved: repeat the command to go on.", file=sys.stderr)
+        show.print_aside(say("Stopped. Finished designs are saved: repeat the command to go on."))
         raise
 
 
@@ -79,7 +81,9 @@ def sweep(
 
     axes = parse_vary(vary or [])
     for key in parse_overrides(overrides or []).keys() & axes.keys():
-        raise InputError("--vary would override this --set", "Give the key once.", place=key)
+        raise InputError(
+            say("--vary would override this --set"), say("Give the key once."), place=key
+        )
     check_folder(out, FILES)
     with resumable(), cluster_from(scheduler, threads), show.working():
         result = sweep(
@@ -93,18 +97,18 @@ def sweep(
             threads=threads,
         )
         report = write_sweep(result, out)
-    if json:
-        show.print_json(result.summary())
-    else:
+
+    def text() -> Iterator[Block]:
         designs = result.summary()["designs"]
-        show.print_table(*design_view(result, _PRINTED))
-        if len(designs) > _PRINTED:
-            show.print_text(f"... and {len(designs) - _PRINTED:,} more in {out / 'designs.csv'}")
-        show.print_text(*(f"\n{finding}" for finding in findings(result)), "")
+        yield Section("", "", (), *design_view(result, _PRINTED))
+        if (more := len(designs) - _PRINTED) > 0:
+            yield say("There are {count:,} more in {file}.", count=more, file=out / "designs.csv")
+        yield from findings(result)
         for design in [design for design in designs if design["reason"]][:_REASONS]:
-            show.print_text(f"With {settings_text(design['parameters'])}: {design['reason']}")
-    show.print_notices(result.notices)
-    show.print_written(report)
+            settings = settings_text(design["parameters"])
+            yield say("With {settings}: {reason}", settings=settings, reason=design["reason"])
+
+    finish(result, json, text, report)
 
 
 def register(app: typer.Typer) -> None:

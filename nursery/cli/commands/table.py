@@ -1,12 +1,14 @@
 """`nursery table`: show what was read from a mortality table."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from nursery.cli import show
+from nursery.cli.ending import Block, finish
 from nursery.cli.options import Decimal, Encoding, Json, Sheet
-from nursery.cli.reading import Columns, HeaderRows, Range, entries, print_record
+from nursery.cli.reading import Columns, HeaderRows, Range, entries
+from nursery.report.page import Section
 from nursery.report.text import Column
 from nursery.wording import say
 
@@ -101,15 +103,10 @@ def table(
         encoding=encoding,
         decimal=decimal,
     )
-    if json:
-        show.print_notices(reading.notices)
-        show.print_json(reading.summary())
-    else:
-        _print(reading)
-        print_record(reading.assumed, reading.notices)
+    finish(reading, json, lambda: _text(reading), assumed=reading.assumed)
 
 
-def _print(reading: "TableReading") -> None:
+def _text(reading: "TableReading") -> Iterator[Block]:
     import pandas as pd
 
     sexes = {"male": say("male"), "female": say("female"), "both": say("both")}
@@ -125,10 +122,12 @@ def _print(reading: "TableReading") -> None:
         say("Ages:   {first} to {last}", first=min(reading.q), last=reading.last_age_read),
         say("e65:    {years:.2f} years", years=reading.e65) if reading.e65 else None,
     )
-    show.print_text(*filter(None, lines), "")
+    yield list(filter(None, lines))
     columns = {name: column for name, column in _COLUMNS.items() if getattr(reading, name)}
     table = pd.DataFrame({name: getattr(reading, name) for name in columns}, index=[*reading.q])
-    show.print_table(table.assign(age=table.index), {"age": Column(say("Age"), "d"), **columns})
+    yield Section(
+        "", "", (), table.assign(age=table.index), {"age": Column(say("Age"), "d"), **columns}
+    )
 
 
 def register(app: typer.Typer) -> None:

@@ -7,39 +7,44 @@ import pandas as pd
 
 from nursery.analysis.compare.compare import Comparison
 from nursery.report import style
-from nursery.report.charts import money_axis
+from nursery.report.charts import BORN, SALARY_SHARE, YEAR, money_axis
 from nursery.report.style import Chart, Trace, axis, bars, chart, line, literal
+from nursery.wording import edited, say
 
-_RIVALS = {"dc": style.GREY, "cash_balance": style.ORANGE, "db": style.RED, "best_dc": style.GREEN}
+_RIVALS = {"dc": style.GREY, "cash_balance": style.ORANGE, "db": style.RED, "best_dc": "#1F2933"}
 _PLANS = (
     style.BLUE,
     style.GREEN,
     style.PURPLE,
     style.SKY,
-    "#000000",
+    "#0B4F8A",
     "#7B3294",
     "#8C6D31",
     "#9A9A00",
 )
 _ITEMS = {
-    "opening_capital": ("Opening capital", style.SKY, 1),
-    "top_ups": ("Top-ups", style.RED, 1),
-    "owed_at_horizon": ("Owed at the horizon", style.ORANGE, 1),
-    "surplus_at_horizon": ("Surplus at the horizon", style.GREEN, -1),
+    "opening_capital": (say("Opening capital"), style.SKY, 1),
+    "top_ups": (say("Top-ups"), style.RED, 1),
+    "owed_at_horizon": (say("Owed at the horizon"), style.ORANGE, 1),
+    "surplus_at_horizon": (say("Surplus left"), style.GREEN, -1),
 }
 
 
 def _designs(result: Comparison) -> Iterator[tuple[dict[Any, Any], str, str]]:
     """Each row of `designs`, with its colour and its kind of line."""
     for index, row in enumerate(result.designs.to_dict("records")):
-        rival = _RIVALS.get(row["kind"])
-        yield row, rival or _PLANS[index], "dash" if rival else "solid"
+        if row["kind"] == "plan":
+            yield row, _PLANS[index], "solid"
+        else:
+            yield row, _RIVALS[row["kind"]], "dash"
+
+
+def _shortened(name: str) -> str:
+    return name[:39] + "…" if len(name) > 40 else name
 
 
 def _design_axis(result: Comparison) -> dict[str, Any]:
-    names = [
-        literal(name[:39] + "…" if len(name) > 40 else name) for name in result.designs["design"]
-    ]
+    names = [literal(edited(name, _shortened)) for name in result.designs["design"]]
     return axis(
         "",
         tickvals=list(range(len(names))),
@@ -72,7 +77,7 @@ def pension_against_cost(result: Comparison) -> Chart:
         traces.append(line(costs, [pension / divisor] * 2, row["design"], colour, "dot", **more))
     return chart(
         traces,
-        axis("Market value of the sponsor's cost, % of payroll", ".1%"),
+        axis(say("Market value of the sponsor's cost, % of payroll"), ".1%"),
         axis(unit),
         hovermode="closest",
     )
@@ -95,7 +100,7 @@ def replacement_ranges(result: Comparison) -> Chart:
     ]
     return chart(
         traces,
-        axis("First pension, % of final salary", ".0%", rangemode="tozero"),
+        axis(SALARY_SHARE, ".0%", rangemode="tozero"),
         _design_axis(result),
         height=110 + 42 * len(traces),
         showlegend=False,
@@ -108,7 +113,7 @@ def equivalent_by_cohort(result: Comparison) -> Chart:
     traces = _lines(
         result, cohorts, cohorts["birth_year"], cohorts["certainty_equivalent"] / divisor
     )
-    return chart(traces, axis("Year of birth", "d"), axis(unit, rangemode="tozero"))
+    return chart(traces, axis(BORN, "d"), axis(unit, rangemode="tozero"))
 
 
 def cost_by_item(result: Comparison) -> Chart:
@@ -118,13 +123,14 @@ def cost_by_item(result: Comparison) -> Chart:
     traces = [
         bars(sign * shares[item], rows, label, colour, orientation="h")
         for item, (label, colour, sign) in _ITEMS.items()
+        if shares[item].any()
     ]
     marker = {"size": 11, "color": "#1F2933", "symbol": "diamond"}
     net = shares["net_cost"] - shares["contributions"]
-    traces.append(line(net, rows, "Net", "#1F2933", mode="markers", marker=marker))
+    traces.append(line(net, rows, say("Net"), "#1F2933", mode="markers", marker=marker))
     return chart(
         traces,
-        axis("Market value beyond the contributions, % of payroll", ".1%"),
+        axis(say("Market value beyond the contributions, % of payroll"), ".1%"),
         _design_axis(result),
         barmode="relative",
         height=130 + 42 * len(rows),
@@ -137,4 +143,4 @@ def top_ups_by_year(result: Comparison) -> Chart:
     table = result.top_ups
     divisor, unit = money_axis(result.plans[0], table["p95"].max())
     traces = _lines(result, table, table["year"], table["p95"] / divisor)
-    return chart(traces, axis("Year", "d"), axis(unit, rangemode="tozero"))
+    return chart(traces, axis(YEAR, "d"), axis(unit, rangemode="tozero"))

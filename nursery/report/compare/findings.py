@@ -1,4 +1,4 @@
-"""A comparison in words, and its tables as people read them."""
+"""A comparison in words: what each design gives, who gains and loses, and the sponsor's cost."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,150 +6,179 @@ from typing import Any
 import pandas as pd
 
 from nursery.analysis.compare.compare import Comparison
-from nursery.analysis.compare.rivals import rival_keys
-from nursery.plan.saving import toml_value
-from nursery.report.text import cell, money
+from nursery.report.cohorts import NEGLIGIBLE, clear, cohort, cohorts
+from nursery.report.terms import welfare_basis
+from nursery.report.text import chance, money, percent, signed
+from nursery.wording import Text, say, sentences
 
-Table = tuple[pd.DataFrame, dict[str, str]]
-"""A frame, and the format of each column to show."""
-
-_NEGLIGIBLE = 5e-5
-"""A share that prints as zero."""
+Row = dict[Any, Any]
+"""One design's row of `Comparison.designs`."""
 
 
-def who(result: Comparison) -> str:
-    members = result.plans[0].members
-    joins = result.age == members.entry_age and not members.census
-    return "those who join at launch" if joins else f"those aged {result.age} at launch"
+def rows(result: Comparison) -> list[Row]:
+    return result.designs.to_dict("records")
 
 
-def subtitle(result: Comparison) -> str:
-    simulation, currency = result.plans[0].simulation, result.plans[0].members.currency
-    return (
-        f"The same {simulation.scenarios:,} scenarios over {simulation.years} years, and "
-        f"{result.valuation_scenarios:,} risk-neutral ones for market values, which cover those "
-        f"who join by {result.summary()['last_entry_year']}. Money is in {currency} at "
-        f"{simulation.start_year} prices."
+def cohorts_of(result: Comparison, row: Row) -> pd.DataFrame:
+    name: str = row["design"]
+    return result.cohorts[result.cohorts["design"] == name].reset_index(drop=True)
+
+
+def who(result: Comparison) -> Text:
+    return cohort(result.plans[0], result.age)
+
+
+def amount(result: Comparison, value: float) -> Text:
+    return money(value, result.plans[0].members.currency)
+
+
+def _first(result: Comparison, row: Row) -> Text:
+    low, median, high = (percent(row[f"replacement_rate_p{level}"], 0) for level in (5, 50, 95))
+    return say(
+        "{design} pays {cohort} a median {median} of final salary, and from {low} to {high} in 9 "
+        "scenarios out of 10. At a risk aversion of {aversion:g}, that is worth a sure, "
+        "index-linked {pension} a year.",
+        design=row["design"],
+        cohort=who(result),
+        median=median,
+        low=low,
+        high=high,
+        aversion=result.risk_aversion,
+        pension=amount(result, row["certainty_equivalent"]),
     )
 
 
-def _with_error(values: "pd.Series[float]", errors: "pd.Series[float]", style: str) -> list[str]:
-    return [
-        f"{cell(value, style)} ±{cell(error, style.lstrip('+'))}"
-        for value, error in zip(values, errors, strict=True)
-    ]
-
-
-def member_table(result: Comparison) -> Table:
-    designs = result.designs
-    rates = {f"p{level}": designs[f"replacement_rate_p{level}"] for level in (5, 50, 95)}
-    gains = _with_error(
-        designs["gain_over_first"], designs["gain_over_first_standard_error"], "+.1%"
-    )
-    texts = {
-        "certainty_equivalent": [_amount(amount, "") for amount in designs["certainty_equivalent"]],
-        "against_the_first": ["", *gains[1:]],
+def answer(result: Comparison, row: Row) -> Text:
+    """A later design against the first, for the headline cohort and over all cohorts."""
+    gain, error = row["gain_over_first"], row["gain_over_first_standard_error"]
+    digits = 1 if abs(gain) >= 10 * NEGLIGIBLE else 2
+    fields = {
+        "design": row["design"],
+        "first": result.designs["design"][0],
+        "cohort": who(result),
+        "gap": percent(abs(gain), digits),
     }
-    table = pd.DataFrame({"design": designs["design"], **rates, **texts})
-    return table, {"design": ""} | dict.fromkeys(rates, ".1%") | dict.fromkeys(texts, "s")
-
-
-def cost_table(result: Comparison) -> Table:
-    designs, cost = result.designs, result.cost
-    paid = cost.loc[cost["item"] == "contributions", "share_of_payroll"].to_numpy()
-    texts = {
-        item: _with_error(designs[f"{item}_share"], designs[f"{item}_share_standard_error"], ".2%")
-        for item in ("gross_cost", "net_cost")
-    }
-    texts["gross_cost_in_money"] = [_amount(amount, "") for amount in designs["gross_cost"]]
-    table = pd.DataFrame({"design": designs["design"], "contributions": paid, **texts})
-    return table, {"design": "", "contributions": ".2%"} | dict.fromkeys(texts, "s")
-
-
-def risk_table(result: Comparison) -> Table:
-    designs = result.designs
-    columns = {"mean": "top_ups_mean", "p95": "top_ups_p95", "p99": "top_ups_p99"}
-    columns["p95_of_the_worst_year"] = "worst_year_p95"
-    texts = {label: [_amount(a, "") for a in designs[name]] for label, name in columns.items()}
-    table = pd.DataFrame(
-        {"design": designs["design"], "chance": designs["chance_of_top_up"], **texts}
+    if abs(gain) < NEGLIGIBLE:
+        own = say("{design} is worth the same as {first} to {cohort}.", **fields)
+    elif not abs(gain) > 2 * error:
+        own = say(
+            "To {cohort}, {design} differs in worth from {first} by {change} (standard error "
+            "{error}), which is too uncertain to rank them.",
+            change=signed(gain, digits),
+            error=percent(error, digits),
+            **fields,
+        )
+    elif gain > 0:
+        own = say("{design} is worth {gap} more than {first} to {cohort}.", **fields)
+    else:
+        own = say("{design} is worth {gap} less than {first} to {cohort}.", **fields)
+    mean = say(
+        "Over the members of all cohorts, the mean difference is {mean}.",
+        mean=signed(row["mean_gain"]),
     )
-    return table, {"design": "", "chance": ".1%"} | dict.fromkeys(texts, "s")
+    return sentences(own, mean)
 
 
-def rival_table(result: Comparison) -> Table:
-    def shown(value: Any) -> str:
-        if value is None:
-            return "the first plan's"
-        return f"{value:.4g}" if isinstance(value, float) else toml_value(value).strip('"')
+def side(result: Comparison, table: pd.DataFrame, column: str, sign: int) -> dict[str, Any] | None:
+    """Fields for a sentence on the cohorts whose `column` clearly has this sign, if any has."""
+    if (found := clear(table, column, sign)).empty:
+        return None
+    return {
+        "count": len(found),
+        "total": int(table[column].notna().sum()),
+        "cohorts": cohorts(result.plans[0], found["age"]),
+        "cohort": cohort(result.plans[0], found["age"].iloc[0]),
+        "most": percent(abs(found[column].iloc[0])),
+    }
 
-    keys = rival_keys()
-    rows = [(key, shown(value), keys[key].description) for key, value in result.rivals.items()]
-    formats = {"key": "", "value": "", "meaning": ""}
-    return pd.DataFrame(rows, columns=list(formats)), formats
+
+def gains_and_losses(result: Comparison, row: Row) -> Text:
+    """Who would rather have a later design than the first, and who would not."""
+    better, worse = (side(result, cohorts_of(result, row), "gain_over_first", s) for s in (1, -1))
+    return sentences(
+        say(
+            "It is better for {count} of {total} cohorts: {cohorts}. It gives {cohort} the most, "
+            "{most} more.",
+            **better,
+        )
+        if better
+        else say("It is clearly better for no cohort."),
+        say(
+            "It is worse for {count} of {total} cohorts: {cohorts}. The worst-off are {cohort}, "
+            "with {most} less.",
+            **worse,
+        )
+        if worse
+        else say("It is clearly worse for no cohort."),
+    )
 
 
-def rivals_in_words(result: Comparison) -> str:
-    terms = result.rivals
-    glide = "the first plan's glide path" if terms["dc.weights"] is None else "its own portfolio"
-    payout = "is drawn down"
-    if "dc.loading" in terms:
-        payout = f"buys an annuity at the market price, less {terms['dc.loading']:.1%}"
-    if "cash_balance.credit_maturity" in terms:
-        credit = (
-            f"the {terms['cash_balance.credit_maturity']}-year yield, at least "
-            f"{terms['cash_balance.credit_floor']:.1%},"
+def _capital(result: Comparison, row: Row) -> Text:
+    capital, deficit = row["opening_capital"], result.opening_deficit
+    fields = {"capital": amount(result, abs(capital)), "deficit": amount(result, deficit)}
+    if capital < 0:
+        return say(
+            "It opens with {capital} less than today's assets, which the sponsor keeps.", **fields
+        )
+    if deficit > 0 and not capital:
+        return say(
+            "It has no opening capital, and its top-ups make good today's deficit of {deficit}.",
+            **fields,
+        )
+    if deficit > 0:
+        return say(
+            "That includes opening capital of {capital}, against today's deficit of {deficit}.",
+            **fields,
+        )
+    if capital:
+        return say("That includes opening capital of {capital}.", **fields)
+    return say("It has no opening capital.")
+
+
+def _top_ups(result: Comparison, row: Row) -> Text:
+    if not row["chance_of_top_up"]:
+        return say("No scenario needs a top-up.")
+    level, odds = ("p95", 20) if row["top_ups_p95"] else ("p99", 100)
+    often = chance(row["chance_of_top_up"], result.plans[0].simulation.scenarios)
+    if not (size := row[f"top_ups_{level}"]):
+        return say("Top-ups are needed in {chance}.", chance=often)
+    return say(
+        "Top-ups are needed in {chance}, and 1 scenario in {odds} needs {amount} or more.",
+        chance=often,
+        odds=odds,
+        amount=amount(result, size),
+    )
+
+
+def sponsors_cost(result: Comparison, row: Row) -> Text:
+    """The cost at market value, and the chance of a top-up beside the capital that lowers it."""
+    fields = {
+        "design": row["design"],
+        "gross": percent(row["gross_cost_share"], 2),
+        "net": percent(row["net_cost_share"], 2),
+    }
+    if row["gross_cost_share"] - row["net_cost_share"] > NEGLIGIBLE:
+        cost = say(
+            "At market value {design} costs the sponsor {gross} of payroll, or {net} net of the "
+            "surplus that is left.",
+            **fields,
         )
     else:
-        credit = f"{terms['cash_balance.credit']:.2%}"
-    return (
-        f"DC follows {glide} and {payout}. Cash balance credits {credit} and converts at "
-        f"{terms['cash_balance.conversion_rate']:.2%}. DB pays {terms['db.accrual']:.2%} of final "
-        "salary for each year."
-    )
+        cost = say("At market value {design} costs the sponsor {gross} of payroll.", **fields)
+    return sentences(cost, _capital(result, row), _top_ups(result, row))
 
 
-def _amount(amount: float, currency: str) -> str:
-    return "-" if pd.isna(amount) else money(amount, currency)
+def basis(result: Comparison) -> Text:
+    """What the ranking leaves out."""
+    guarantees = {(p.conversion.pooling_age, p.conversion.guarantee) for p in result.plans}
+    differ = say("These plans' guarantees differ, so it favours the plan with the shorter one.")
+    return sentences(welfare_basis(result.plans[0]), differ if len(guarantees) > 1 else None)
 
 
-def _against(row: dict[Any, Any], first: dict[Any, Any], currency: str) -> str:
-    gain, error = row["gain_over_first"], row["gain_over_first_standard_error"]
-    digits = 1 if abs(gain) >= 5e-4 else 2
-    if abs(gain) < _NEGLIGIBLE:
-        worth = f"is worth the same to them as {first['design']}"
-    elif abs(gain) > 2 * error:
-        side = "more" if gain > 0 else "less"
-        worth = f"is worth {abs(gain):.{digits}%} {side} to them than {first['design']}"
+def design_findings(result: Comparison, row: Row) -> Iterator[str]:
+    if row["design"] == result.designs["design"][0]:
+        yield sentences(_first(result, row), sponsors_cost(result, row))
     else:
-        gap = f"{cell(gain, f'+.{digits}%')} ±{cell(error, f'.{digits}%')}"
-        worth = f"differs in worth from {first['design']} by {gap}, too uncertain to rank them"
-    return f"{row['design']} {worth}. It {_sponsor(row, currency)}"
-
-
-def _sponsor(row: dict[Any, Any], currency: str) -> str:
-    text = f"costs the sponsor {row['gross_cost_share']:.2%} of payroll"
-    if row["gross_cost_share"] - row["net_cost_share"] > _NEGLIGIBLE:
-        text += f", or {row['net_cost_share']:.2%} net of the surplus left at the horizon"
-    if not row["chance_of_top_up"]:
-        return f"{text}. No scenario needs a top-up."
-    level, odds = ("p95", 20) if row["top_ups_p95"] else ("p99", 100)
-    chance = row["chance_of_top_up"]
-    text += f". Top-ups are needed in {chance:.{1 if chance >= 5e-4 else 3}%} of scenarios"
-    if size := row[f"top_ups_{level}"]:
-        text += f"; one scenario in {odds} needs {money(size, currency)} or more"
-    return f"{text}."
-
-
-def findings(result: Comparison) -> Iterator[str]:
-    first, *others = result.designs.to_dict("records")
-    currency = result.plans[0].members.currency
-    p5, p50, p95 = (cell(first[f"replacement_rate_p{level}"], ".0%") for level in (5, 50, 95))
-    yield (
-        f"{first['design']} pays {who(result)} a median {p50} of final salary, and from {p5} to "
-        f"{p95} in nine scenarios in ten. At a risk aversion of {result.risk_aversion:g}, that is "
-        f"worth a sure, index-linked {_amount(first['certainty_equivalent'], currency)} a year. "
-        f"It {_sponsor(first, currency)}"
-    )
-    for row in others:
-        yield _against(row, first, currency)
+        yield sentences(
+            answer(result, row), gains_and_losses(result, row), sponsors_cost(result, row)
+        )

@@ -1,101 +1,157 @@
 """The page and the files of a comparison."""
 
+from collections.abc import Iterator
 from pathlib import Path
-
-import pandas as pd
 
 from nursery.analysis.compare.basis import MAX_PLANS
 from nursery.analysis.compare.compare import Comparison
 from nursery.plan.saving import plan_text
-from nursery.report.bundle import write_bundle
-from nursery.report.compare import charts, findings
+from nursery.report.bundle import contents_table, write_bundle
+from nursery.report.compare import charts, move, tables
+from nursery.report.compare.findings import amount, basis, design_findings, rows, who
 from nursery.report.layouts.analyses import COMPARE
 from nursery.report.page import Page, Section
-from nursery.report.text import cell, money
+from nursery.report.terms import formulas, rests_on
+from nursery.report.text import percent, prices
+from nursery.wording import Text, say, sentences
 
-_CONTENTS = {
-    "designs": "By design. Replacement rates and the yearly certainty equivalent are the headline "
-    "cohort's. Costs are market values in {money}, and their shares are of payroll. Top-ups are "
-    "real-world totals in {money}, with any deficit at the horizon.",
-    "cohorts": "By design and age at launch: replacement rates, the yearly certainty-equivalent "
-    "pension in {money}, and its gain over the first design's.",
-    "cost": "By design and item: market values in {money}, and as shares of the market value of "
-    "payroll. gross_cost adds up the four items before it; net_cost "
-    "takes off the surplus.",
-    "top_ups": "By design and year: the chance that the sponsor has paid more than the "
-    "contributions by then, and the mean and percentiles of the total so far, in {money}.",
-    "rivals": "The terms of the three rivals.",
-}
 _PLAN_FILES = tuple(f"plan-{number}.toml" for number in range(1, MAX_PLANS + 1))
 
 
+def _contents(unit: str) -> dict[str, str]:
+    return {
+        "designs": say(
+            "By design. Replacement rates and the yearly certainty equivalent are the headline "
+            "cohort's; mean_gain and the worst cohort are over all cohorts. Costs are market "
+            "values in {unit}, and their shares are of payroll. Top-ups are real-world totals in "
+            "{unit}, with any deficit at the horizon. Gains and changes are from the first design.",
+            unit=unit,
+        ),
+        "cohorts": say(
+            "By design and age at launch: replacement rates, a member's yearly "
+            "certainty-equivalent pension and the market value of the whole cohort's benefits, in "
+            "{unit}. Gains and changes are from the first design.",
+            unit=unit,
+        ),
+        "cost": say(
+            "By design and item: market values in {unit}, and as shares of the market value of "
+            "payroll. gross_cost adds up the four items before it; net_cost takes off the surplus.",
+            unit=unit,
+        ),
+        "top_ups": say(
+            "By design and year: the chance that the sponsor has paid more than the contributions "
+            "by then, and the mean and percentiles of the total so far, in {unit}.",
+            unit=unit,
+        ),
+        "rivals": say("The terms of the rivals."),
+    }
+
+
+def rivals_in_words(result: Comparison) -> Text:
+    shared = say("The rivals have the first plan's members, contributions and investment costs.")
+    return sentences(shared, formulas(result.rivals))
+
+
 def _sections(result: Comparison) -> list[Section]:
-    who, currency = findings.who(result), result.plans[0].members.currency
     return [
+        *(move.section(result, row) for row in move.later_plans(result)),
         Section(
-            "What members get, and what it costs",
-            f"Height is the certainty-equivalent pension of {who}. The tick is the sponsor's gross "
-            "cost, and the dot is that cost net of the surplus at the horizon. Both are for all "
-            "cohorts together, and one cohort may get more or less than its share.",
+            say("What members get, and what it costs"),
+            say(
+                "Height is the certainty-equivalent pension of {cohort}. The tick is the sponsor's "
+                "gross cost, and the dot is that cost net of the surplus left. Both are for all "
+                "cohorts together, and one cohort may get more or less than its share.",
+                cohort=who(result),
+            ),
             [charts.pension_against_cost(result)],
         ),
         Section(
-            "The range of pensions",
-            f"For {who}. Each box holds half of the scenarios, and its whiskers nine in ten. The "
-            "certainty equivalent is the sure, index-linked yearly pension that a member would "
-            "take instead. ± is one standard error.",
+            say("The range of pensions"),
+            say(
+                "For {cohort}. Each box holds half of the scenarios, and its whiskers run from the "
+                "bad case to the good, each 1 scenario in 20. The certainty equivalent is the "
+                "sure, index-linked yearly pension that a member would take instead. ± is one "
+                "standard error.",
+                cohort=who(result),
+            ),
             [charts.replacement_ranges(result)],
-            *findings.member_table(result),
+            *tables.member_table(result),
         ),
         Section(
-            "Each generation",
-            "The certainty-equivalent pension by cohort. Those who retire soon owe most of theirs "
-            "to the balance they hold at launch.",
+            say("Each generation"),
+            say(
+                "The certainty-equivalent pension by cohort. Those who retire soon owe most of "
+                "theirs to the balance they hold at launch. The table sets each design against the "
+                "first."
+            ),
             [charts.equivalent_by_cohort(result)],
+            *tables.cohort_table(result),
         ),
         Section(
-            "The market value of the sponsor's cost",
-            "As a share of the market value of payroll, for the members at launch and those who "
-            f"join up to {result.last_entry_year}, who all retire within the projection. Taking "
-            "investment risk does not lower the net cost, and raises the gross cost. No design "
-            "pays its surplus back, so the net cost applies only if the sponsor can claim it.",
+            say("The market value of the sponsor's cost"),
+            say(
+                "As a share of the market value of payroll, for the members at launch and those "
+                "who join up to {year}, who all retire within the projection. Taking investment "
+                "risk does not lower the net cost, and raises the gross cost. The net cost applies "
+                "only if the sponsor can claim the surplus.",
+                year=result.last_entry_year,
+            ),
             [charts.cost_by_item(result)],
-            *findings.cost_table(result),
+            *tables.cost_table(result),
         ),
         Section(
-            "The sponsor's risk",
-            "Top-ups beyond the contributions and the opening capital, in the real world. The "
-            "chart shows the total so far that one scenario in twenty exceeds. The table covers "
-            "the whole projection, with any deficit at its end. The payroll at launch is "
-            f"{money(result.payroll, currency)} a year.",
+            say("The sponsor's risk"),
+            say(
+                "Top-ups beyond the contributions and the opening capital, in the real world. More "
+                "capital lowers their chance, so read the two together. The chart shows the total "
+                "so far that 1 scenario in 20 exceeds. The table covers the whole projection, with "
+                "any deficit at its end. The payroll at launch is {payroll} a year.",
+                payroll=amount(result, result.payroll),
+            ),
             [charts.top_ups_by_year(result)],
-            *findings.risk_table(result),
+            *tables.risk_table(result),
         ),
-        Section(
-            "The rivals' terms",
-            f"{findings.rivals_in_words(result)} All three have the first plan's members, "
-            "contributions and investment costs.",
-            (),
-            *findings.rival_table(result),
-        ),
+        Section(say("The rivals' terms"), rivals_in_words(result), (), *tables.rival_table(result)),
     ]
 
 
+def _findings(result: Comparison) -> Iterator[str]:
+    for at, row in enumerate(rows(result)):
+        yield from design_findings(result, row)
+        if 0 < at < len(result.plans):
+            yield from (move.gains_and_losses(result, row), move.sponsors_change(result, row))
+    yield from (basis(result), rests_on(result.plans[0]))
+
+
 def compare_page(result: Comparison) -> Page:
-    rows = result.designs.to_dict("records")
-    others = "its rivals" if len(result.plans) == 1 else "other designs"
+    simulation, first = result.plans[0].simulation, result.designs["design"][0]
     return Page(
-        title=f"{rows[0]['design']} against {others}",
-        subtitle=findings.subtitle(result),
+        title=say("{design} against its rivals", design=first)
+        if len(result.plans) == 1
+        else say("{design} against other designs", design=first),
+        subtitle=say(
+            "The same {scenarios:,} scenarios over {years} years, and {valued:,} risk-neutral ones "
+            "for market values, which cover those who join by {year}. Money is in {unit}.",
+            scenarios=simulation.scenarios,
+            years=simulation.years,
+            valued=result.valuation_scenarios,
+            year=result.last_entry_year,
+            unit=prices(result.plans[0].members.currency, simulation.start_year),
+        ),
         figures=[
             (
-                cell(row["replacement_rate_p50"], ".0%"),
-                f"{row['design']}: median share of final salary, at a gross cost of "
-                f"{row['gross_cost_share']:.1%} of payroll",
+                percent(row["replacement_rate_p50"], 0),
+                say(
+                    "{design}: median share of final salary for {cohort}, at a gross cost of "
+                    "{cost} of payroll",
+                    design=row["design"],
+                    cohort=who(result),
+                    cost=percent(row["gross_cost_share"]),
+                ),
             )
-            for row in rows
+            for row in rows(result)
         ],
-        findings=list(findings.findings(result)),
+        findings=list(_findings(result)),
         notices=result.notices,
         sections=_sections(result),
     )
@@ -104,19 +160,11 @@ def compare_page(result: Comparison) -> Page:
 def write_compare(result: Comparison, folder: Path) -> Path:
     """Write the report, its tables, the summary and the plans as run. Returns the report's path."""
     summary = result.summary()
-    unit = f"{summary['currency']} at {summary['price_year']} prices"
-    rows = [(name, text.format(money=unit)) for name, text in _CONTENTS.items()]
-    tables = {"contents": pd.DataFrame(rows, columns=["table", "contents"])}
-    tables |= {name: getattr(result, name) for name in ("designs", "cohorts", "cost", "top_ups")}
-    tables["rivals"] = findings.rival_table(result)[0]
+    own = {name: getattr(result, name) for name in ("designs", "cohorts", "cost", "top_ups")}
+    own["rivals"] = tables.rival_table(result)[0]
+    contents = contents_table(_contents(prices(summary["currency"], summary["price_year"])), own)
     plans = dict(zip(_PLAN_FILES, map(plan_text, result.plans), strict=False))
+    sheets, page = {"contents": contents, **own}, compare_page(result)
     return write_bundle(
-        folder,
-        compare_page(result),
-        tables,
-        summary,
-        plans,
-        _PLAN_FILES,
-        layout=COMPARE,
-        plan=result.plans[0],
+        folder, page, sheets, summary, plans, _PLAN_FILES, layout=COMPARE, plan=result.plans[0]
     )

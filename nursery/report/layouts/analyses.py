@@ -130,6 +130,7 @@ COMPARE = Layout(
                 "worst_cohort_age": Heading(
                     say("Age at launch of the cohort that gains least"), AGE
                 ),
+                "members_change": Heading(say("Change in the value of members' benefits"), VALUE),
                 "worst_cohort_gain": Heading(say("That cohort's gain"), FINE),
             },
         ),
@@ -219,21 +220,21 @@ _LOSSES = {
     "loss": Heading(say("Mean loss of pension"), FINE),
     "p": Heading(say("Loss of pension"), FINE),
 }
+_ABSORBED = {
+    "members_loss": Heading(say("Members' loss of pension"), FINE),
+    "buffer": Heading(say("Buffer fund's loss"), MONEY),
+    "payout_fund": Heading(say("Payout fund's loss"), MONEY),
+    "fund": Heading(say("Fund's loss"), MONEY),
+    "sponsor": Heading(say("Sponsor's loss"), MONEY),
+    "chance_of_call": Heading(say("Chance of a call on the sponsor"), CHANCE),
+    "unshocked_chance_of_call": Heading(say("The same without the shock"), CHANCE),
+}
 STRESS = Layout(
     {
         "losses": TableLayout(say("Losses by age"), _LOSSES),
-        "absorbed": TableLayout(
-            say("Who bears the shock"),
-            {
-                "members_loss": Heading(say("Members' loss of pension"), FINE),
-                "buffer": Heading(say("Buffer fund's loss"), MONEY),
-                "payout_fund": Heading(say("Payout fund's loss"), MONEY),
-                "fund": Heading(say("Fund's loss"), MONEY),
-                "sponsor": Heading(say("Sponsor's loss"), MONEY),
-                "chance_of_call": Heading(say("Chance of a call on the sponsor"), CHANCE),
-                "unshocked_chance_of_call": Heading(say("The same without the shock"), CHANCE),
-            },
-        ),
+        "absorbed": TableLayout(say("Who bears the shock"), _ABSORBED),
+        "losses_at_launch": TableLayout(say("Losses by age, at launch"), _LOSSES),
+        "absorbed_at_launch": TableLayout(say("Who bears it, at launch"), _ABSORBED),
     },
     {
         "shock": Heading(say("Shock")),

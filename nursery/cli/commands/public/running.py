@@ -14,8 +14,9 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from nursery.cli import show
+from nursery.cli.ending import Block, finish
 from nursery.cli.options import Decimal, Encoding, Sheet, Unit
-from nursery.cli.reading import Columns, DateOrder, HeaderRows, Range, entries, print_record
+from nursery.cli.reading import Columns, DateOrder, HeaderRows, Range, entries
 from nursery.errors import InputError
 from nursery.wording import say
 
@@ -111,19 +112,12 @@ def present(
         place = flags.get(error.place or "", error.place)
         raise InputError(error.cause, error.fix, error.file, place) from None
     report = replace(page(result), subtitle=result.scope.line, notices=result.notices)
-    show.print_notices(result.notices)
+    written = None
     if out := context.params["out"]:
         from nursery.report.bundle import write_bundle
         from nursery.report.layouts.public import PUBLIC
 
-        tables, summary = result.tables(), result.summary()
-        show.print_written(write_bundle(Path(out), report, tables, summary, layout=PUBLIC))
-    if context.params["json"]:
-        show.print_json(result.summary())
-        return
-    show.print_text(report.subtitle, "", *report.findings)
-    for section in report.sections:
-        if section.table is not None:
-            show.print_text("")
-            show.print_table(section.table, section.formats, section.title)
-    print_record(result.assumed, ())
+        written = write_bundle(Path(out), report, result.tables(), result.summary(), layout=PUBLIC)
+    shown = [section for section in report.sections if section.table is not None]
+    text: list[Block] = [report.subtitle, list(report.findings), *shown]
+    finish(result, context.params["json"], lambda: text, written, assumed=result.assumed)

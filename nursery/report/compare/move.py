@@ -1,0 +1,177 @@
+"""The move from the first plan to a later one: who gains or loses, and what the sponsor does."""
+
+from typing import Any
+
+import pandas as pd
+
+from nursery.analysis.compare.compare import Comparison
+from nursery.report import style
+from nursery.report.charts import BORN
+from nursery.report.cohorts import NEGLIGIBLE
+from nursery.report.compare.findings import Row, amount, cohorts_of, rows, side
+from nursery.report.fairness.charts import by_birth
+from nursery.report.page import Section
+from nursery.report.style import axis, chart
+from nursery.report.text import Column, money, percent
+from nursery.wording import Text, say, sentences
+
+_ITEMS = {
+    "contributions": say("Sponsor: contributions"),
+    "opening_capital": say("Sponsor: opening capital"),
+    "top_ups": say("Sponsor: top-ups"),
+    "owed_at_horizon": say("Sponsor: deficit at the horizon"),
+    "gross_cost": say("Sponsor: gross cost"),
+    "surplus_at_horizon": say("Surplus left"),
+    "net_cost": say("Sponsor: net cost"),
+}
+
+
+def later_plans(result: Comparison) -> list[Row]:
+    return rows(result)[1 : len(result.plans)]
+
+
+def changes(result: Comparison, row: Row) -> pd.DataFrame:
+    """Its cohorts, with the change in market value as a share of that under the first plan."""
+    table, before = cohorts_of(result, row), cohorts_of(result, rows(result)[0])["market_value"]
+    before = before.where(before > 0)
+    return table.assign(
+        share=table["market_value_change"] / before,
+        share_standard_error=table["market_value_change_standard_error"] / before,
+    )
+
+
+def _cost(result: Comparison, row: Row) -> pd.DataFrame:
+    name: str = row["design"]
+    return result.cost[result.cost["design"] == name].set_index("item")
+
+
+def _members(result: Comparison, row: Row) -> Text:
+    change, error = row["members_change"], row["members_change_standard_error"]
+    fields = {
+        "first": result.designs["design"][0],
+        "design": row["design"],
+        "amount": amount(result, abs(change)),
+        "error": amount(result, error),
+    }
+    if not abs(change) > max(2 * error, NEGLIGIBLE * result.payroll):
+        return say(
+            "Moving from {first} to {design} makes no clear change to the market value of all "
+            "members' benefits together (standard error {error}).",
+            **fields,
+        )
+    if change > 0:
+        return say(
+            "Moving from {first} to {design} raises the market value of members' benefits by "
+            "{amount} (standard error {error}).",
+            **fields,
+        )
+    return say(
+        "Moving from {first} to {design} lowers the market value of members' benefits by {amount} "
+        "(standard error {error}).",
+        **fields,
+    )
+
+
+def gains_and_losses(result: Comparison, row: Row) -> Text:
+    """At market value, leavers included."""
+    gain, loss = (side(result, changes(result, row), "share", sign) for sign in (1, -1))
+    return sentences(
+        _members(result, row),
+        say(
+            "It takes value from {count} of {total} cohorts: {cohorts}. The largest loss is {most} "
+            "of their benefits, for {cohort}.",
+            **loss,
+        )
+        if loss
+        else None,
+        say(
+            "It gives value to {count} of {total} cohorts: {cohorts}. The largest gain is {most} "
+            "of their benefits, for {cohort}.",
+            **gain,
+        )
+        if gain
+        else None,
+        say(
+            "Welfare moves the other way. Unlike market value, it counts risk and the return "
+            "expected for bearing it, and gives each member who retires the same weight."
+        )
+        if (gain or loss) and row["mean_gain"] * row["members_change"] < 0
+        else None,
+    )
+
+
+def sponsors_change(result: Comparison, row: Row) -> Text:
+    cost, first = _cost(result, row), rows(result)[0]
+    gross, net = cost["change"][["gross_cost", "net_cost"]]
+    fields = {
+        "design": row["design"],
+        "amount": amount(result, abs(gross)),
+        "before": percent(first["gross_cost_share"], 2),
+        "after": percent(row["gross_cost_share"], 2),
+    }
+    whole = (
+        say(
+            "The move to {design} raises the sponsor's gross cost by {amount}, from {before} of "
+            "payroll to {after}.",
+            **fields,
+        )
+        if gross > 0
+        else say(
+            "The move to {design} lowers the sponsor's gross cost by {amount}, from {before} of "
+            "payroll to {after}.",
+            **fields,
+        )
+    )
+    after = (
+        say("Net of the surplus left, the cost rises by {amount}.", amount=amount(result, net))
+        if net > 0
+        else say(
+            "Net of the surplus left, the cost falls by {amount}.", amount=amount(result, -net)
+        )
+    )
+    deficit = say(
+        "Today's deficit of {deficit} is counted once on each side, so the move neither saves nor "
+        "adds it.",
+        deficit=amount(result, result.opening_deficit),
+    )
+    return sentences(whole, after, deficit if result.opening_deficit > 0 else None)
+
+
+def section(result: Comparison, row: Row) -> Section:
+    """A chart by cohort, and the totals under both plans."""
+    first, table = rows(result)[0], changes(result, row)
+    traces = [
+        *by_birth(table, "share", say("Market value of benefits"), style.ORANGE, False),
+        *by_birth(table, "gain_over_first", say("Equivalent pension"), style.BLUE, True),
+    ]
+    benefits = [cohorts_of(result, each)["market_value"].sum() for each in (first, row)]
+    change = row["members_change"], row["members_change_standard_error"]
+    lines: list[tuple[Any, ...]] = [(say("Members' benefits"), *benefits, *change)]
+    before, after = _cost(result, first), _cost(result, row)
+    for item, name in _ITEMS.items():
+        values = (
+            before["value"][item],
+            *after.loc[item][["value", "change", "change_standard_error"]],
+        )
+        if any(values):
+            lines.append((name, *values))
+    formats = {
+        "item": Column(say("Market value, {currency}", currency=result.plans[0].members.currency)),
+        "before": Column(first["design"], "s"),
+        "after": Column(row["design"], "s"),
+        "change": Column(say("Change"), "s"),
+        "error": Column(say("Standard error"), "s"),
+    }
+    cells = [(name, *map(money, values)) for name, *values in lines]
+    return Section(
+        say("The move from {first} to {design}", first=first["design"], design=row["design"]),
+        say(
+            "Each cohort's change. Market value covers all that it receives, leavers' benefits "
+            "included. The equivalent pension is that of a member who stays to retirement. The "
+            "sponsor's net cost changes by as much as members' benefits do, but for managers' "
+            "charges and any change to the pensions already in payment."
+        ),
+        [chart(traces, axis(BORN, "d"), axis(say("Change"), ".1~%", rangemode="tozero"))],
+        pd.DataFrame(cells, columns=list(formats), dtype=object),
+        formats,
+    )
