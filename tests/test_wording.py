@@ -11,6 +11,7 @@ import nursery
 from nursery.cli.options import rate_from
 from nursery.wording import Language, listed, say, say_count, sentences, worded
 from nursery.workbench.library import Library
+from tests.marking import MARKED
 
 
 class Shouting(gettext.NullTranslations):
@@ -34,17 +35,6 @@ def test_a_count_chooses_the_sentence():
     texts = [say_count("{count} cohort", "{count:,} cohorts", count) for count in (1, 1200)]
     assert texts == ["1 cohort", "1,200 cohorts"]
     assert [listed(items, "or") for items in ([], ["a"], ["a", "b"])] == ["", "a", "a or b"]
-
-
-class Marking(gettext.NullTranslations):
-    """Keeps a template's fields and drops its words, so that any English left over shows."""
-
-    def gettext(self, message):
-        fields = re.findall(r"\{\w[^{}]*\}", message.replace("{{", "").replace("}}", ""))
-        return f"<{''.join(fields)}>"
-
-
-MARKED = Language("xx", Marking(), "")
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ class Figures:
     """What the page shows of one plan. The tables have the columns of a run's, or some of them.
 
     `metrics` describe the cohort aged `age` at launch. `own` is what the design alone has to show,
-    and `lines` are those of its generational `accounts`.
+    and `lines` are those of its generational `accounts`. `cohorts` has the gain `against_dc`.
     """
 
     preview: bool
@@ -42,6 +42,7 @@ class Figures:
     calls: pd.DataFrame
     accounts: GenerationalAccounts
     lines: tuple[str, ...]
+    backer: str | None
     own: Results
     sources: dict[str, str]
     notices: tuple[str, ...]
@@ -73,6 +74,7 @@ class Calculator(Evaluator):
             plan, against_dc=True, fan=True, purpose=purpose, threads=threads
         )
         design, tally = evaluation.design, evaluation.tally
+        *_, gains = evaluation.gain_over(self._dc(plan, False, threads))
         valued = valuation_blocks(design.model, most=FEWEST_VALUED if preview else MOST_VALUED)
         with one_blas_thread():
             return Figures(
@@ -80,10 +82,11 @@ class Calculator(Evaluator):
                 scenarios=plan.simulation.scenarios,
                 age=tally.generations.reference_age,
                 metrics=evaluation.metrics,
-                cohorts=evaluation.fan,
+                cohorts=evaluation.fan.assign(against_dc=gains),
                 calls=pd.DataFrame({"year": tally.years, **call_columns(tally.means)}),
                 accounts=generational_accounts(design, valued, Detail.BENEFITS, threads),
                 lines=design.lines,
+                backer=design.backer,
                 own=design.preview(tally.generations, projection_blocks(design.model), threads),
                 sources=design.model.sources,
                 notices=evaluation.notices + (_PUBLIC,) * plan.public.enabled,

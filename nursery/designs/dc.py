@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from nursery.arrays import FloatArray
 from nursery.designs.portfolio import account_charges, stated_path
 from nursery.designs.retirement import Purchase, exit_flows, retirement_value
-from nursery.engine.design import Design, Purpose, UserRule
-from nursery.engine.draws import Scenarios
+from nursery.engine.design import Design, Purpose, Results, UserRule
+from nursery.engine.draws import Block, Scenarios
 from nursery.engine.estimates import by_replicate
 from nursery.engine.generations import Generations
 from nursery.engine.outcome import (
@@ -29,6 +30,7 @@ from nursery.engine.outcome import (
     Values,
     Wanted,
 )
+from nursery.engine.tally import Tally
 from nursery.errors import InputError
 from nursery.mechanisms.accounts import Accounts
 from nursery.mechanisms.lifecycle import GlidePath
@@ -69,6 +71,17 @@ class IndividualDc(Design):
 
     def terms(self, generations: Generations) -> dict[str, Any]:
         return {"dc.loading": self.margin}
+
+    def _portfolio(self) -> Results:
+        glide = self.glide
+        weights = dict(zip(glide.assets, glide.weights.T, strict=True))
+        return Results({"glide_path": pd.DataFrame({"age": glide.ages, **weights})})
+
+    def results(self, tally: Tally) -> Results:
+        return self._portfolio()
+
+    def preview(self, generations: Generations, todo: list[Block], threads: int | None) -> Results:
+        return self._portfolio()
 
     def notices(self) -> Iterator[str]:
         yield from self.model.notices

@@ -11,7 +11,7 @@ from nursery.plan.saving import plan_text
 from nursery.report import style
 from nursery.report.bundle import write_bundle
 from nursery.report.charts import RETIREMENT, YEAR
-from nursery.report.labels import subject
+from nursery.report.labels import design_name, subject
 from nursery.report.layouts.analyses import HISTORY
 from nursery.report.page import Page, Section
 from nursery.report.style import BLUE, GREEN, GREY, ORANGE, RED, Chart, axis, chart, line
@@ -237,7 +237,7 @@ def history_page(result: HistoryResult) -> Page:
         for rates, label in ((result.cohorts[column], label) for column, label in labels.items())
     ]
     return Page(
-        result.plan.name,
+        design_name(result.plan.name),
         say("Replayed on the record of {country}", country=result.country),
         figures,
         findings(result),

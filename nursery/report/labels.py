@@ -4,6 +4,7 @@ A design with a fund, a line or a variant of its own adds its name here. Until t
 the name in its tables.
 """
 
+from nursery.plan.designs import DESIGNS
 from nursery.report import style
 from nursery.report.text import heading
 from nursery.wording import say
@@ -50,6 +51,13 @@ VARIANTS = {
     "guaranteed": (say("Guaranteed pensions"), style.PURPLE, "dot"),
 }
 """The designs of a stress test, each with its colour and its kind of line."""
+THIS, PINNED = say("This design"), say("Pinned design")
+
+
+def design_name(name: str) -> str:
+    """A name from a table: translatable again if it is one of ours, and else the user's own."""
+    ours = (*(kind.name for kind in DESIGNS.values()), say("Best DC"), THIS, PINNED)
+    return next((known for known in ours if known == name), name)
 
 
 def _named(name: str) -> tuple[str, str, str]:

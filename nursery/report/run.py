@@ -11,6 +11,7 @@ from nursery.plan.saving import plan_text
 from nursery.report import by_scenario
 from nursery.report.bundle import write_bundle
 from nursery.report.columns import contents
+from nursery.report.labels import design_name
 from nursery.report.layouts.run import RUN
 from nursery.report.page import Page, Section, Topic, told
 from nursery.report.terms import rests_on
@@ -68,7 +69,7 @@ def run_page(result: Result) -> Page:
         years=simulation.years,
         unit=prices(result.plan.members.currency, simulation.start_year),
     )
-    page = Page(result.plan.name, subtitle, notices=result.notices)
+    page = Page(design_name(result.plan.name), subtitle, notices=result.notices)
     return told(page, TOPICS, result, {*result.tables, *result.summary()})
 
 

@@ -15,6 +15,7 @@ from nursery.plan.schema import Plan
 from nursery.report import style
 from nursery.report.bundle import contents_table, write_bundle
 from nursery.report.charts import money_axis
+from nursery.report.labels import design_name
 from nursery.report.layouts.analyses import SIZE
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart, axis, bars, chart, line
@@ -261,7 +262,8 @@ def findings(result: Sizing) -> list[str]:
 
 
 def risk_table(result: Sizing) -> pd.DataFrame:
-    return result.tables["risks"].assign(risk=lambda table: table["risk"].map(_RISKS))
+    table = result.tables["risks"]
+    return table.assign(risk=pd.Series([_RISKS[risk] for risk in table["risk"]], dtype=object))
 
 
 def capital_by_chance(plan: Plan, table: pd.DataFrame, limit: float) -> Chart:
@@ -367,7 +369,7 @@ def size_page(result: Sizing) -> Page:
     summary = result.summary()
     capital = result.buffer_capital
     return Page(
-        title=say("{plan}: capital and margin", plan=summary["name"]),
+        title=say("{plan}: capital and margin", plan=design_name(summary["name"])),
         subtitle=say(
             "Sized on {scenarios:,} scenarios and confirmed on as many more. Money is in {unit}.",
             scenarios=summary["scenarios"],

@@ -11,7 +11,7 @@ from nursery.report import style
 from nursery.report.bundle import contents_table, write_bundle
 from nursery.report.charts import money_axis
 from nursery.report.cohorts import NEGLIGIBLE
-from nursery.report.labels import colour, label, subject, variant
+from nursery.report.labels import colour, design_name, label, subject, variant
 from nursery.report.layouts.analyses import STRESS
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart, axis, band, bars, chart, line
@@ -248,7 +248,7 @@ def stress_page(result: Stress) -> Page:
         for shock, size in result.sizes.items()
     ]
     return Page(
-        title=say("{plan}: stress tests", plan=result.plan.name),
+        title=say("{plan}: stress tests", plan=design_name(result.plan.name)),
         subtitle=subtitle(result),
         figures=list(_figures(result)),
         findings=[text for shock in result.sizes for text in findings(result, shock)],

@@ -23,6 +23,7 @@ from nursery.report.designs import (
     settings_text,
     value_text,
 )
+from nursery.report.labels import design_name
 from nursery.report.layouts.search import SEARCH
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart
@@ -225,7 +226,10 @@ def sweep_page(result: SweepResult) -> Page:
     )
     return Page(
         title=say_count(
-            "{plan}: {count} design", "{plan}: {count:,} designs", count, plan=plan.name
+            "{plan}: {count} design",
+            "{plan}: {count:,} designs",
+            count,
+            plan=design_name(plan.name),
         ),
         subtitle=say("Each is the plan in base.toml with the keys shown changed."),
         findings=findings(result),

@@ -18,13 +18,14 @@ from starlette.staticfiles import StaticFiles
 from nursery.analysis.calculator import Calculator
 from nursery.plan.schema import Plan
 from nursery.report.page import plotly_script
+from nursery.wording import say, sentences
 from nursery.workbench import downloads, layout
 from nursery.workbench.bench import Bench, failure
 from nursery.workbench.draft import Draft
 from nursery.workbench.guard import MEGABYTE, Guard, too_large
 from nursery.workbench.library import Library
 from nursery.workbench.panels import sentence
-from nursery.workbench.session import Wiring, filling
+from nursery.workbench.session import Wiring, filling, holding
 from nursery.workbench.worker import Worker
 
 UPLOADS_HELD = 16
@@ -77,7 +78,7 @@ class Workbench:
     def _bench(self, request: Request) -> Bench:
         if bench := self._benches.get(request.path_params["session"]):
             return bench
-        raise HTTPException(404, "The connection to nursery serve is lost. Reload the page.")
+        raise HTTPException(404, layout.LOST)
 
     async def _upload(self, request: Request) -> Response:
         bench, name = self._bench(request), request.query_params.get("name", "")
@@ -85,20 +86,22 @@ class Workbench:
             raise HTTPException(413, too_large(self._limit))
         content, room = await request.body(), UPLOADS_HELD * self._limit
         if bench.library.size + len(content) > room:
-            advice = "Download the plan, and reload the page."
-            raise HTTPException(413, f"A page holds at most {room / MEGABYTE:g} MB. {advice}")
+            full = say(
+                "A page holds at most {room:g} MB. Download the plan, and reload the page.",
+                room=room / MEGABYTE,
+            )
+            raise HTTPException(413, full)
         try:
             if request.path_params["kind"] == "plan":
                 if name.lower().endswith(".zip"):
                     base = bench.load_zip(name, content, room - bench.library.size)
                 else:
                     base = bench.load(name, content)
-                files = {"files": bench.library.names()}
-                return JSONResponse(filling(base, bench.bases[base]) | files)
+                return JSONResponse(filling(base, bench.bases[base]) | holding(bench.library))
             name = bench.library.add(name, content)
         except Exception as error:
             raise HTTPException(422, sentence(failure(error, bench.library))) from None
-        return JSONResponse({"name": name, "files": bench.library.names()})
+        return JSONResponse({"name": name, **holding(bench.library)})
 
     async def _download(self, request: Request) -> Response:
         """The request brings the settings, so the file is never that of an earlier design."""
@@ -122,6 +125,6 @@ class Workbench:
                 )
         except Exception as error:
             said = sentence(failure(error, bench.library))
-            raise HTTPException(422, f"Nothing was downloaded. {said}") from None
+            raise HTTPException(422, sentences(say("Nothing was downloaded."), said)) from None
         attachment = {"Content-Disposition": f'attachment; filename="{name}"'}
         return Response(content, headers=attachment, media_type="application/octet-stream")

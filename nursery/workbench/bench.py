@@ -14,9 +14,10 @@ from nursery.plan.loading import load_plan
 from nursery.plan.schema import Plan
 from nursery.progress import Listener
 from nursery.report.page import Page
+from nursery.wording import say
 from nursery.workbench.archive import unpack
 from nursery.workbench.controls import CONTROLS
-from nursery.workbench.draft import Draft, control_for
+from nursery.workbench.draft import Draft, control_for, hidden_controls
 from nursery.workbench.library import Design, Library, bare_name, with_bare_names
 from nursery.workbench.studies import STUDIES, study_of
 from nursery.workbench.worker import Worker
@@ -45,7 +46,8 @@ class Study:
 class State:
     """`design` is what the settings numbered `serial` describe, unless they have an `error`.
 
-    `shown` is the last good result. `idle` gives the reason that a control has no effect.
+    `shown` is the last good result. `idle` gives the reason that a control has no effect, and
+    `hidden` lists those of other designs.
     """
 
     serial: int = -1
@@ -53,6 +55,7 @@ class State:
     error: InputError | None = None
     error_control: str = ""
     idle: dict[str, str] = field(default_factory=dict)
+    hidden: list[str] = field(default_factory=list)
     shown: Shown | None = None
     pinned: Shown | None = None
     studies: dict[str, Study] = field(default_factory=dict)
@@ -82,8 +85,8 @@ def failure(error: Exception, library: Library) -> InputError:
     if isinstance(error, InputError):
         return library.explained(error)
     _log.error("A calculation failed.", exc_info=error)
-    fix = "The terminal that runs nursery serve has the details."
-    return InputError(f"the calculation failed ({type(error).__name__})", fix)
+    fix = say("The terminal that runs nursery serve has the details.")
+    return InputError(say("the calculation failed ({kind})", kind=type(error).__name__), fix)
 
 
 @dataclass
@@ -124,7 +127,7 @@ class Bench:
         self.state = replace(before, serial=draft.serial, design=None, error=None)
         try:
             plan = draft.plan(self.bases[draft.base])
-            self.state = replace(self.state, idle=plan.unused())
+            self.state = replace(self.state, idle=plan.unused(), hidden=hidden_controls(plan))
             self.state = replace(self.state, design=self.library.design(plan))
         except Exception as error:
             self._refuse(error)

@@ -1,4 +1,4 @@
-"""The four main results: a figure with its error, and the report's chart, against the pinned."""
+"""The main results: a figure with its error, and the report's chart, against the pinned."""
 
 import math
 from collections.abc import Callable
@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from nursery.report import charts, style
+from nursery.report.cohorts import NEGLIGIBLE, cohort
 from nursery.report.fairness.charts import accounts_chart, shares
+from nursery.report.labels import subject
 from nursery.report.style import Chart, Trace
-from nursery.report.text import percent
+from nursery.report.text import money, percent, signed
+from nursery.wording import say, sentences
 from nursery.workbench.bench import Shown
 
-_PINNED = "#111827"
+_PINNED, _NONE = "#111827", say("none")
 
 
 @dataclass(frozen=True)
@@ -36,36 +39,45 @@ def _points(error: float) -> str:
 
 def _outline(x: Any, *ys: Any, **more: Any) -> list[Trace]:
     dashes = {"color": _PINNED, "width": 1.3, "dash": "dash"}
-    return [style.line(x, y, "Pinned", _PINNED, line=dashes, **more) for y in ys]
+    return [style.line(x, y, say("Pinned"), _PINNED, line=dashes, **more) for y in ys]
 
 
-def _cap(shown: Shown) -> Reading:
+def _who(shown: Shown) -> str:
+    return cohort(shown.design.plan, shown.figures.age)
+
+
+def _cap(shown: Shown) -> Reading | None:
     settings, figures = shown.design.plan.levelling, shown.figures
     if (frontier := figures.own.tables.get("cap_against_floor")) is None:
-        return Reading("Cap", "none", "", "", "This plan has no levelling.", [])
+        return None
     floor, cap = figures.metrics["floor"], figures.metrics["cap"]
     ends = {
-        "floor": percent(floor, 2) if floor > -1 else "none",
-        "cap": percent(cap, 2) if math.isfinite(cap) else "none",
+        "floor": percent(floor, 2) if floor > -1 else _NONE,
+        "cap": percent(cap, 2) if math.isfinite(cap) else _NONE,
     }
-    solved, stated = ("floor", "cap") if settings.floor == "fair" else ("cap", "floor")
-    chart = charts.cap_against_floor(frontier, floor, cap)
     outline = _outline(frontier["floor"], frontier["cap"])
     if floor > -1 and math.isfinite(cap):
         ring = {"size": 11, "symbol": "circle-open", "color": _PINNED, "line": {"width": 2}}
         outline += _outline([floor], [cap], mode="markers", marker=ring)
-    basis = "above inflation" if settings.basis == "real" else "in money"
-    caption = f"A year {basis}, with the {stated} at {ends[stated]}; age {figures.age} at launch"
+    if settings.floor == "fair":
+        solved, title = "floor", say("Fair floor")
+        other = say("For {cohort}, with the cap at {cap}.", cohort=_who(shown), **ends)
+    else:
+        solved, title = "cap", say("Fair cap") if settings.fair else say("Cap")
+        other = say("For {cohort}, with the floor at {floor}.", cohort=_who(shown), **ends)
     if settings.rule == "reserve":
-        caption = f"A levy pays for the floor of {ends['floor']} {basis}. A collar would cost this:"
+        other = say(
+            "A levy pays for the floor of {floor}. The chart shows a collar's cost.", **ends
+        )
+    basis = say("A year above inflation.") if settings.basis == "real" else say("A year in money.")
     return Reading(
-        f"Fair {solved}" if settings.fair else "Cap",
+        title,
         ends[solved],
         _points(figures.own.summary[f"{solved}_standard_error"]),
-        caption,
-        chart,
+        sentences(basis, other),
+        charts.cap_against_floor(frontier, floor, cap),
         outline,
-        basis,
+        settings.basis,
     )
 
 
@@ -73,12 +85,17 @@ def _fan(shown: Shown) -> Reading:
     metrics, cohorts = shown.figures.metrics, shown.figures.cohorts
     low, median, high = (percent(metrics[f"replacement_rate_p{p}"]) for p in (5, 50, 95))
     chart = charts.replacement_fan(cohorts)
-    chart["layout"]["yaxis"]["title"]["text"] = "% of final salary"
+    chart["layout"]["yaxis"]["title"]["text"] = say("% of final salary")
     return Reading(
-        "Median replacement rate",
+        say("Median replacement rate"),
         median,
         _points(metrics["replacement_rate_p50_standard_error"]),
-        f"{low} to {high} in 9 scenarios out of 10; age {shown.figures.age} at launch",
+        say(
+            "For {cohort}: {low} to {high} in 9 scenarios out of 10.",
+            cohort=_who(shown),
+            low=low,
+            high=high,
+        ),
         chart,
         _outline(cohorts["retirement_year"], cohorts["p5"], cohorts["p50"], cohorts["p95"]),
     )
@@ -87,53 +104,100 @@ def _fan(shown: Shown) -> Reading:
 def _calls(shown: Shown) -> Reading:
     plan, figures = shown.design.plan, shown.figures
     chance, calls = figures.metrics["sponsor_call_probability"], figures.calls
-    none = f"No call in any of the {figures.scenarios:,} scenarios."
+    none = say("No call in any of the {scenarios:,} scenarios.", scenarios=figures.scenarios)
     chart = charts.sponsor_calls(plan, calls) if chance else none
     if isinstance(chart, dict):
-        chart["data"][0]["name"] = "Mean size (right)"
+        names = say("Mean size (right)"), say("By then"), say("In that year")
+        for trace, name in zip(chart["data"], names, strict=True):
+            trace["name"] = name
+    capital = figures.metrics["buffer_capital"]
+    fields = {
+        "fund": subject(figures.backer or "fund"),
+        "amount": money(abs(capital), plan.members.currency),
+    }
+    if capital > 0:
+        opening = say("{fund} opens with capital of {amount}.", **fields)
+    elif capital < 0:
+        opening = say("{fund} opens with a deficit of {amount}.", **fields)
+    else:
+        opening = say("There is no opening capital.")
     return Reading(
-        "Chance of a sponsor call",
+        say("Chance of a sponsor call"),
         percent(chance, 2 if 0 < chance < 0.001 else 1),
         _points(figures.metrics["sponsor_call_probability_standard_error"]),
-        f"To top up the buffer fund, at least once in {plan.simulation.years} years",
+        sentences(
+            opening, say("Any call on it in {years} years counts.", years=plan.simulation.years)
+        )
+        if figures.backer
+        else say("The sponsor stands behind no fund."),
         chart,
         _outline(calls["year"], calls["chance_of_call_so_far"]),
     )
 
 
 def _fairness(shown: Shown) -> Reading:
-    table, unfair = shares(shown.figures.accounts.cohorts), len(shown.figures.accounts.unfair)
-    title = "Fairness: largest transfer"
+    accounts, title = shown.figures.accounts, say("Largest transfer")
+    table, line = shares(accounts.cohorts), accounts.transfer
     if table.empty:
-        return Reading(title, "none", "", "", "No cohort that converts has contributed.", [])
-    worst = table.iloc[int(table["levelling"].abs().argmax())]
-    chart = accounts_chart(shown.figures.accounts.cohorts, shown.figures.lines, "levelling")
-    chart["layout"]["yaxis"]["title"]["text"] = "% of contributions"
-    verdict = (
-        f"is beyond sampling error for {unfair} of {len(shown.figures.accounts.cohorts)} cohorts"
-        if unfair
-        else "is zero within sampling error for every cohort"
+        return Reading(title, _NONE, "", "", say("No cohort that converts has contributed."), [])
+    chart = accounts_chart(accounts.cohorts, shown.figures.lines, line)
+    chart["layout"]["yaxis"]["title"]["text"] = say("% of contributions")
+    if line is None or not table[line].any():
+        caption = say("Nothing moves market value between cohorts and the sponsor.")
+        return Reading(title, _NONE, "", caption, chart, [])
+    worst = table.iloc[int(table[line].abs().argmax())]
+    caption = say("At market value it is zero within sampling error for every cohort.")
+    if len(accounts.unfair):
+        caption = say(
+            "At market value, for {cohort}. {count} of {total} cohorts gain or lose beyond "
+            "sampling error.",
+            cohort=cohort(shown.design.plan, worst["age"]),
+            count=len(accounts.unfair),
+            total=len(accounts.cohorts),
+        )
+    error, outline = (
+        _points(worst[f"{line}_standard_error"]),
+        _outline(table["birth_year"], table[line]),
     )
+    return Reading(title, percent(worst[line], 2), error, caption, chart, outline)
+
+
+def _welfare(shown: Shown) -> Reading:
+    plan, metrics, cohorts = shown.design.plan, shown.figures.metrics, shown.figures.cohorts
+    title, born, gains = say("Welfare against DC"), cohorts["birth_year"], cohorts["against_dc"]
+    if not gains.abs().max() >= NEGLIGIBLE:
+        return Reading(title, _NONE, "", "", say("No cohort does better or worse than in DC."), [])
+    caption = say(
+        "The mean over members, ignoring bequests. It is {own} for {cohort}, and lowest for "
+        "{worst}, at {gain}.",
+        own=signed(metrics["headline_against_dc"]),
+        cohort=_who(shown),
+        worst=cohort(plan, metrics["worst_cohort_age"]),
+        gain=signed(metrics["worst_cohort_gain"]),
+    )
+    chart = style.chart(
+        [style.line(born, gains, say("Certainty equivalent, as paid"), style.BLUE)],
+        style.axis(charts.BORN, "d"),
+        style.axis(say("Gain over DC"), ".1~%", rangemode="tozero"),
+    )
+    error = _points(metrics["against_dc_standard_error"])
     return Reading(
-        title,
-        percent(worst["levelling"], 2),
-        _points(worst["levelling_standard_error"]),
-        f"The market value of levelling {verdict}",
-        chart,
-        _outline(table["birth_year"], table["levelling"]),
+        title, signed(metrics["against_dc"]), error, caption, chart, _outline(born, gains)
     )
 
 
-READINGS: dict[str, Callable[[Shown], Reading]] = {
+READINGS: dict[str, Callable[[Shown], Reading | None]] = {
     "cap": _cap,
     "fan": _fan,
     "calls": _calls,
     "fairness": _fairness,
+    "welfare": _welfare,
 }
+"""A card with no reading does not apply to the design, and gives its room to the others."""
 
 
 def fitted(chart: Chart, outline: list[Trace]) -> Chart:
-    """The chart with the pinned design's `outline`, to fill a quarter of the page.
+    """The chart with the pinned design's `outline`, to fill its card.
 
     Plotly's legend would take a third of that height, so the page draws a smaller one.
     """

@@ -6,15 +6,18 @@ Units, limits, choices and help are the schema's. Rates are typed in per cent.
 import unicodedata
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from operator import attrgetter
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import TypeAdapter, ValidationError
 
 from nursery.errors import InputError
 from nursery.parameters import Bounded
+from nursery.plan.designs import DESIGNS
 from nursery.plan.loading import file_keys, parse_value
 from nursery.plan.saving import toml_value
 from nursery.plan.schema import Plan, plan_keys
+from nursery.wording import say
 
 
 @dataclass(frozen=True)
@@ -30,9 +33,12 @@ class Control:
         return plan_keys()[self.key].description or ""
 
     @property
-    def choices(self) -> tuple[str, ...]:
+    def choices(self) -> dict[str, str]:
+        """Each word that the key takes, with its label."""
+        if self.key == "design":
+            return {word: kind.name for word, kind in DESIGNS.items()}
         kind = plan_keys()[self.key].annotation
-        return get_args(kind) if get_origin(kind) is Literal else ()
+        return {word: word for word in get_args(kind)} if get_origin(kind) is Literal else {}
 
     @property
     def takes_file(self) -> bool:
@@ -50,9 +56,13 @@ class Control:
         return None
 
     def text(self, plan: Plan) -> str:
-        """The plan's value, as it would be typed. No digit is lost."""
-        section, name = self.key.split(".")
-        value, limits = getattr(getattr(plan, section), name), self.limits
+        """The plan's value, as it would be typed. No digit is lost.
+
+        A key that the plan does not use shows the default that another design would start from.
+        """
+        value, limits = attrgetter(self.key)(plan), self.limits
+        if self.key in plan.unused():
+            value = plan_keys()[self.key].default
         if value is None or isinstance(value, str):
             return value or ""
         if isinstance(value, dict):
@@ -74,8 +84,10 @@ class Control:
         if limits is None:
             return value
         if limits.by and "=" in text and not isinstance(value, dict):
-            fix = f"Write {limits.by} = number, with a comma before the next {limits.by}."
-            raise InputError(f"{text!r} is not a table by {limits.by}", fix, place=self.key)
+            example = say("Write age = number, with a comma before the next age.")
+            raise InputError(
+                say("{text!r} is not a table by age", text=text), example, place=self.key
+            )
         try:
             value = TypeAdapter[Any](Annotated[Any, limits]).validate_python(value)
         except ValidationError as error:
@@ -90,38 +102,56 @@ def _percent(rate: float) -> str:
 
 
 GROUPS = {
-    "Levelling": (
-        Control("levelling.floor", "Floor", (-3, 3, 0.05)),
-        Control("levelling.cap", "Cap", (0, 10, 0.05)),
-        Control("buffer.capital", "Buffer capital", (0, 2, 0.05)),
-        Control("levelling.rule", "Rule"),
+    say("Plan"): (Control("design", say("Design")),),
+    say("Levelling"): (
+        Control("levelling.floor", say("Floor"), (-3, 3, 0.05)),
+        Control("levelling.cap", say("Cap"), (0, 10, 0.05)),
+        Control("buffer.capital", say("Buffer capital"), (0, 2, 0.05)),
+        Control("levelling.rule", say("Rule")),
     ),
-    "Saving": (
-        Control("members.contribution_rate", "Contribution rate", (1, 30, 0.5)),
-        Control("lifecycle.risk_aversion", "Risk aversion by age"),
-        Control("lifecycle.hedge", "Hedge target"),
-        Control("lending.max_leverage", "Leverage", (1, 3, 0.05)),
+    say("Benefit formula"): (
+        Control("cash_balance.credit", say("Interest credit"), (0, 6, 0.1)),
+        Control("cash_balance.credit_floor", say("Least credit"), (0, 4, 0.1)),
+        Control("cash_balance.cumulative_floor", say("Least credit over a career"), (-2, 4, 0.1)),
+        Control("cash_balance.conversion_rate", say("Conversion rate"), (0, 6, 0.1)),
+        Control("db.accrual", say("Accrual"), (0.1, 2.5, 0.05)),
     ),
-    "Pension": (
-        Control("conversion.pooling_age", "Pooling age", (65, 105, 1)),
-        Control("conversion.risk_margin", "Risk margin", (0, 10, 0.25)),
+    say("Fund"): (
+        Control("fund.opening_funding", say("Opening funding"), (50, 150, 1)),
+        Control("fund.recovery_years", say("Recovery period"), (1, 30, 1)),
     ),
-    "Market": (
-        Control("market.inflation", "Inflation", (-1, 5, 0.1)),
-        Control("members.real_wage_growth", "Real wage growth", (-1, 3, 0.1)),
-        Control("market.equity_premium", "Equity premium", (0, 8, 0.1)),
-        Control("market.term_premium", "Term premium", (-1, 3, 0.05)),
-        Control("market.domestic_equity_volatility", "Domestic equity volatility", (5, 35, 0.5)),
-        Control("market.foreign_equity_volatility", "Foreign equity volatility", (5, 35, 0.5)),
-        Control("market.real_rate_volatility", "Real rate volatility", (0, 2, 0.05)),
-        Control("market.rate", "Interest rate", (-1, 8, 0.1)),
-        Control("market.equity_volatility", "Equity volatility", (5, 35, 0.5)),
+    say("Saving"): (
+        Control("members.contribution_rate", say("Contribution rate"), (1, 30, 0.5)),
+        Control("lifecycle.risk_aversion", say("Risk aversion by age")),
+        Control("lifecycle.hedge", say("Hedge target")),
+        Control("lending.max_leverage", say("Leverage"), (1, 3, 0.05)),
+        Control("dc.extra_cost", say("Extra charge"), (0, 1.5, 0.05)),
     ),
-    "Data": (
-        Control("mortality.table", "Mortality table"),
-        Control("market.curve", "Yield curve"),
-        Control("members.census", "Census"),
+    say("Pension"): (
+        Control("conversion.pooling_age", say("Pooling age"), (65, 105, 1)),
+        Control("conversion.risk_margin", say("Risk margin"), (0, 10, 0.25)),
+        Control("dc.payout", say("Payout")),
+        Control("conversion.lump_sum", say("Lump sum"), (0, 100, 5)),
     ),
-    "Full run": (Control("simulation.scenarios", "Size"),),
+    say("Market"): (
+        Control("market.long_run_real_rate", say("Long-run real rate"), (-1, 3, 0.05)),
+        Control("market.inflation", say("Inflation"), (-1, 5, 0.1)),
+        Control("members.real_wage_growth", say("Real wage growth"), (-1, 3, 0.1)),
+        Control("market.equity_premium", say("Equity premium"), (0, 8, 0.1)),
+        Control("market.term_premium", say("Term premium"), (-1, 3, 0.05)),
+        Control(
+            "market.domestic_equity_volatility", say("Domestic equity volatility"), (5, 35, 0.5)
+        ),
+        Control("market.foreign_equity_volatility", say("Foreign equity volatility"), (5, 35, 0.5)),
+        Control("market.real_rate_volatility", say("Real rate volatility"), (0, 2, 0.05)),
+        Control("market.rate", say("Interest rate"), (-1, 8, 0.1)),
+        Control("market.equity_volatility", say("Equity volatility"), (5, 35, 0.5)),
+    ),
+    say("Data"): (
+        Control("mortality.table", say("Mortality table")),
+        Control("market.curve", say("Yield curve")),
+        Control("members.census", say("Census")),
+    ),
+    say("Full run"): (Control("simulation.scenarios", say("Size")),),
 }
 CONTROLS = {control.key: control for group in GROUPS.values() for control in group}

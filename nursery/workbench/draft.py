@@ -6,9 +6,11 @@ from typing import Any
 from pydantic import BaseModel
 
 from nursery.errors import InputError
+from nursery.plan.designs import DESIGNS
 from nursery.plan.loading import file_keys, parse_overrides
 from nursery.plan.saving import toml_value
 from nursery.plan.schema import Plan, plan_keys, plan_values
+from nursery.wording import say
 from nursery.workbench.controls import CONTROLS
 
 OTHER, FILES = "other", "files"
@@ -50,15 +52,24 @@ def _other_keys(text: str) -> dict[str, Any]:
         try:
             ((key, value),) = parse_overrides([line]).items()
         except InputError as error:
-            fix = "Write KEY=VALUE, as in simulation.years=80."
+            fix = say("Write KEY=VALUE, as in simulation.years=80.")
             raise InputError(error.cause, fix, place=OTHER) from None
         if control := CONTROLS.get(".".join(key.split(".")[:2])):
-            fix = f"Set it under {control.label}, and remove the line."
-            raise InputError(f"{key} has a control of its own", fix, place=OTHER)
+            fix = say("Set it under {control}, and remove the line.", control=control.label)
+            raise InputError(say("{key} has a control of its own", key=key), fix, place=OTHER)
         if key in changes:
-            raise InputError(f"{key} is set twice", "Remove one of the lines.", place=OTHER)
+            raise InputError(
+                say("{key} is set twice", key=key), say("Remove one of the lines."), place=OTHER
+            )
         changes[key] = None if value == "" else value
     return changes
+
+
+def hidden_controls(plan: Plan) -> list[str]:
+    """Those of another design or market model. One that a choice switches off stays in sight."""
+    own, unused = DESIGNS[plan.design].keys, plan.unused()
+    foreign = ("market.", *(key for kind in DESIGNS.values() for key in kind.keys))
+    return [k for k in CONTROLS if k in unused and k.startswith(foreign) and not k.startswith(own)]
 
 
 def other_settings(plan: Plan) -> list[str]:
@@ -82,12 +93,17 @@ def control_for(error: InputError, texts: Mapping[str, str]) -> str:
 
 
 def differences(pinned: Plan, plan: Plan) -> list[str]:
-    """Each key whose value differs, as "Floor: 0% → 0.5%"."""
+    """Each key whose value differs, as "Floor: 0% → 0.5%". Of two designs, only keys they share."""
     before, after = plan_values(pinned), plan_values(plan)
+    left_out = (
+        pinned.unused().keys() ^ plan.unused().keys() | {"name"}
+        if pinned.design != plan.design
+        else ()
+    )
 
     def shown(key: str, design: Plan, values: Mapping[str, Any]) -> str:
         if key not in values:
-            return "not set"
+            return say("not set")
         if key not in CONTROLS:
             return toml_value(values[key])
         limits = CONTROLS[key].limits
@@ -95,8 +111,12 @@ def differences(pinned: Plan, plan: Plan) -> list[str]:
         return CONTROLS[key].text(design) + "%" * in_percent
 
     return [
-        f"{CONTROLS[key].label if key in CONTROLS else key}: "
-        f"{shown(key, pinned, before)} → {shown(key, plan, after)}"
+        say(
+            "{key}: {before} → {after}",
+            key=CONTROLS[key].label if key in CONTROLS else key,
+            before=shown(key, pinned, before),
+            after=shown(key, plan, after),
+        )
         for key in before | after
-        if before.get(key) != after.get(key)
+        if before.get(key) != after.get(key) and key not in left_out
     ]

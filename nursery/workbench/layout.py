@@ -3,17 +3,22 @@
 from htmltools import HTMLDependency, Tag, TagAttrs, TagChild, TagList, tags
 from shiny import ui
 
+from nursery.wording import say
 from nursery.workbench.controls import GROUPS, Control
 from nursery.workbench.draft import FILES, OTHER
 
-CARDS = ("cap", "fan", "calls", "fairness")
+CARDS = ("cap", "fan", "calls", "fairness", "welfare")
+OTHER_KEYS, OTHER_FILES = say("Other keys"), say("Other files")
+LOST = say("The connection to nursery serve is lost. Reload the page.")
+_ONE_PLAN = say("Choose one plan.zip, or one .toml plan and any data files that it names.")
+_DOWNLOADS = {"plan": say("Plan"), "report": say("Report"), "workbook": say("Workbook")}
 TABS = {
-    "results": "Results",
-    "glide": "Glide path",
-    "pooling": "Pooling age",
-    "compare": "Comparison",
-    "stress": "Stress tests",
-    "notes": "Notes",
+    "results": say("Results"),
+    "glide": say("Glide path"),
+    "pooling": say("Pooling age"),
+    "compare": say("Comparison"),
+    "stress": say("Stress tests"),
+    "notes": say("Notes"),
 }
 
 
@@ -37,13 +42,14 @@ def _control(control: Control) -> Tag:
     head: list[TagChild] = [tags.label(control.label, for_=name, title=control.key)]
     below: list[TagChild] = []
     if control.choices:
-        head.append(tags.select(shared, *map(tags.option, control.choices)))
+        options = (tags.option(label, value=word) for word, label in control.choices.items())
+        head.append(tags.select(shared, *options))
     else:
         box = tags.input(shared, type="text", autocomplete="off", spellcheck="false")
         if control.takes_file:
-            below = [box, _upload("Upload", control.key)]
+            below = [box, _upload(say("Upload"), control.key)]
         elif limits and limits.by:
-            head.append(tags.span(f"{limits.by} = number", class_="unit"))
+            head.append(tags.span(say("age = number"), class_="unit"))
             below = [box]
         elif limits:
             head += [box, tags.span(limits.unit, class_="unit")]
@@ -69,12 +75,14 @@ def _other_keys() -> list[Tag]:
     )
     return [
         tags.div(
-            tags.div(tags.label("Other keys", for_=OTHER), _button("Apply"), class_="head"),
+            tags.div(tags.label(OTHER_KEYS, for_=OTHER), _button(say("Apply")), class_="head"),
             lines,
             _message(),
             tags.p(
-                "KEY=VALUE, one to a line, as for --set: a file's sheet, column or unit, say. "
-                "Rates here are decimals, or end in %. KEY= restores the default.",
+                say(
+                    "KEY=VALUE, one to a line, as for --set: a file's sheet, column or unit, say. "
+                    "Rates here are decimals, or end in %. KEY= restores the default."
+                ),
                 class_="help",
             ),
             tags.p(id="inherited", class_="help"),
@@ -82,9 +90,9 @@ def _other_keys() -> list[Tag]:
             data_key=OTHER,
         ),
         tags.div(
-            tags.div(tags.label("Other files"), _upload("Upload", FILES, True), class_="head"),
+            tags.div(tags.label(OTHER_FILES), _upload(say("Upload"), FILES, True), class_="head"),
             _message(),
-            tags.p("Any that the plan names. They are matched by name.", class_="help"),
+            tags.p(say("Any that the plan names. They are matched by name."), class_="help"),
             tags.p(id="held", class_="help"),
             class_="control",
             data_key=FILES,
@@ -109,14 +117,16 @@ def page() -> TagList:
     """Plain elements, so that the page needs no inline script and its policy can forbid them."""
     bar = tags.header(
         tags.h1(id="plan-name"),
-        _upload("Open plan", "plan", True),
-        _button("Pin this design", pin="on"),
-        tags.span("Download", class_="unit"),
-        *(_button(kind.title(), download=kind) for kind in ("plan", "report", "workbook")),
+        _upload(say("Open plan"), "plan", True),
+        _button(say("Pin this design"), pin="on"),
+        tags.span(say("Download"), class_="unit"),
+        *(_button(label, download=kind) for kind, label in _DOWNLOADS.items()),
     )
-    groups = [[tags.h2(title), *map(_control, group)] for title, group in GROUPS.items()]
+    groups = [
+        tags.section(tags.h2(title), *map(_control, group)) for title, group in GROUPS.items()
+    ]
     head = ui.head_content(
-        tags.title("Nursery workbench"),
+        tags.title(say("Nursery workbench")),
         tags.meta(name="viewport", content="width=device-width, initial-scale=1"),
         tags.link(rel="icon", href="data:,"),
         tags.link(rel="stylesheet", href="static/page.css"),
@@ -128,15 +138,15 @@ def page() -> TagList:
         # An empty later version leaves out Shiny's spinners, which need an inline script.
         HTMLDependency("shiny-busy-indicators", "999"),
         bar,
-        tags.aside(*groups, tags.h2("Anything else"), *_other_keys()),
+        tags.aside(*groups, tags.h2(say("Anything else")), *_other_keys()),
         tags.main(
             tags.div(
                 ui.output_ui("status", role="status"),
                 tags.span(id="progress"),
-                tags.span("The connection to nursery serve is lost. Reload the page.", id="lost"),
+                tags.span(LOST, id="lost"),
                 class_="status",
             ),
-            tags.p(id="trouble", class_="message", role="alert"),
+            tags.p(id="trouble", class_="message", role="alert", data_one_plan=_ONE_PLAN),
             _tabs(),
         ),
     )

@@ -1,6 +1,5 @@
 """Results as HTML. Every text passes through tags, which escape it."""
 
-import re
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -9,30 +8,47 @@ from htmltools import Tag, TagChild, TagList, tags
 from nursery.engine.draws import BLOCK
 from nursery.errors import InputError
 from nursery.report import charts
+from nursery.report.cohorts import cohort
+from nursery.report.designs import capitalised
 from nursery.report.jsontext import json_text
+from nursery.report.labels import PINNED, THIS
 from nursery.report.page import Section
 from nursery.report.style import Chart, Trace
+from nursery.wording import edited, listed, say, say_count, sentences
 from nursery.workbench.bench import Shown, State, Study
 from nursery.workbench.cards import READINGS, fitted
 from nursery.workbench.controls import CONTROLS
 from nursery.workbench.draft import FILES, OTHER, differences
+from nursery.workbench.layout import OTHER_FILES, OTHER_KEYS
 from nursery.workbench.studies import STUDIES
 
 Scrub = Callable[[str], str]
-_CURVE_OPTION = re.compile(r"market\.(curve_\w+)")
+_STAGES = {
+    "refused": say("Cannot be run"),
+    "working": say("Working"),
+    "preview": say("Preview"),
+    "full": say("Full run"),
+}
+
+
+def _opening(text: str) -> str:
+    """With a capital, unless it opens with a key or a file's name."""
+    return capitalised(text) if text.startswith(("the ", "no ", "a ", "this ")) else text
 
 
 def sentence(error: InputError, beside: str = "") -> str:
     """The message, without its place if it is shown `beside` that."""
-    place = None if error.place in (beside, OTHER) else error.place
-    fix = _CURVE_OPTION.sub(r"market.\1 (under Other keys)", error.fix)
-    text = str(InputError(error.cause, fix, error.file, place))
-    return text[0].upper() + text[1:] if text.startswith(("the ", "no ", "a ", "this ")) else text
+    place, fix = None if error.place in (beside, OTHER) else error.place, error.fix
+    if "market.curve_" in fix:
+        fix = sentences(fix, say("Such a key goes under {box}.", box=OTHER_KEYS))
+    return edited(str(InputError(error.cause, fix, error.file, place)), _opening)
 
 
 def _chart(chart: Chart, label: str) -> Tag:
     figure = json_text(chart, indent=None)
-    return Tag("plotly-chart", figure=figure, role="img", aria_label=f"Chart: {label}")
+    return Tag(
+        "plotly-chart", figure=figure, role="img", aria_label=say("Chart: {title}", title=label)
+    )
 
 
 def _swatch(trace: Trace) -> str:
@@ -45,64 +61,76 @@ def _swatch(trace: Trace) -> str:
 
 
 def _legend(chart: Chart) -> Tag:
-    listed = (trace for trace in chart["data"] if trace.get("showlegend", True))
-    entries = (tags.span(tags.i(style=_swatch(trace)), trace["name"]) for trace in listed)
+    keyed = (trace for trace in chart["data"] if trace.get("showlegend", True))
+    entries = (tags.span(tags.i(style=_swatch(trace)), trace["name"]) for trace in keyed)
     return tags.div(*entries, class_="key")
 
 
 def _size(shown: Shown) -> str:
-    kind = "preview" if shown.figures.preview else "full run"
-    return f"{kind}, {shown.figures.scenarios:,} scenarios"
+    if shown.figures.preview:
+        return say("preview, {scenarios:,} scenarios", scenarios=shown.figures.scenarios)
+    return say("full run, {scenarios:,} scenarios", scenarios=shown.figures.scenarios)
 
 
 def status(state: State, tab: str) -> Tag:
     """Says whose results are on the page."""
     shown, stage = state.shown, state.stage
+    told: list[str] = []
     if state.error:
         control = CONTROLS.get(state.error_control)
-        other = "Other files" if state.error_control == FILES else "Other keys"
-        where = f"See the message under {control.label if control else other}."
-        kept = f" Shown is the last design that worked ({_size(shown)})." if shown else ""
-        label, text = "Cannot be run", where + kept
+        other = OTHER_FILES if state.error_control == FILES else OTHER_KEYS
+        told.append(say("See the message under {box}.", box=control.label if control else other))
+        if shown:
+            told.append(say("Shown is the last design that worked ({size}).", size=_size(shown)))
     elif shown is None or stage == "working":
-        label, text = "Working", "The faded results are for earlier settings." if shown else ""
+        told += [say("The faded results are for earlier settings.")] if shown else []
     elif tab in STUDIES and not ((study := state.study(tab)) and not study.preview):
         stage = "preview" if study else "working"
-        label = stage.title()
-        text = f"This tab has {BLOCK:,} scenarios so far. The full run follows." if study else ""
+        if study:
+            told.append(
+                say("This tab has {count:,} scenarios so far. The full run follows.", count=BLOCK)
+            )
     else:
-        label = "Preview" if stage == "preview" else "Full run"
-        text = f"{shown.figures.scenarios:,} scenarios. ± is one standard error, in points."
+        count = shown.figures.scenarios
+        told.append(say("{count:,} scenarios. ± is one standard error, in points.", count=count))
         if (count := len(shown.figures.notices)) and tab != "notes":
-            text += f" See {count} note{'s' * (count > 1)} under Notes."
+            told.append(
+                say_count("See {count} note under Notes.", "See {count} notes under Notes.", count)
+            )
+    label, text = _STAGES[stage], sentences(*told)
     return tags.div(tags.b(label), tags.span(text), data_stage=stage, data_serial=state.serial)
 
 
 def _changes(shown: Shown, pinned: Shown) -> list[str]:
     files = pinned.design.files
     replaced = [name for name, path in shown.design.files.items() if files.get(name, path) != path]
-    return differences(pinned.design.plan, shown.design.plan) + [f"{n}: replaced" for n in replaced]
+    changed = differences(pinned.design.plan, shown.design.plan)
+    return changed + [say("{file}: replaced", file=name) for name in replaced]
 
 
 def pinned_line(shown: Shown | None, pinned: Shown | None) -> Tag | None:
     if shown is None or pinned is None:
         return None
-    text = "; ".join(_changes(shown, pinned)) or "Change a setting to see it against this design."
+    text = listed(_changes(shown, pinned), ";") or say(
+        "Change a setting to see it against this design."
+    )
     return tags.div(
-        tags.b("Pinned" + " preview" * pinned.figures.preview, title=_size(pinned)),
+        tags.b(
+            say("Pinned preview") if pinned.figures.preview else say("Pinned"), title=_size(pinned)
+        ),
         tags.span(text, title=text),
-        tags.button("Unpin", type="button", data_pin="off"),
+        tags.button(say("Unpin"), type="button", data_pin="off"),
         class_="pinned",
     )
 
 
 def card(name: str, shown: Shown | None, pinned: Shown | None) -> TagList | None:
-    if shown is None:
+    if shown is None or (now := READINGS[name](shown)) is None:
         return None
-    now, before = READINGS[name](shown), None
-    if pinned and pinned.design != shown.design:
-        before = READINGS[name](pinned)
-    other = f" ({before.title.lower()})" if before and before.title != now.title else ""
+    before = READINGS[name](pinned) if pinned and pinned.design != shown.design else None
+    was = say("pinned {figure}", figure=before.figure) if before else None
+    if before and before.title != now.title:
+        was = say("pinned {figure} ({title})", figure=before.figure, title=before.title)
     if isinstance(now.chart, str):
         drawn = [tags.p(now.chart, class_="empty")]
     else:
@@ -113,7 +141,7 @@ def card(name: str, shown: Shown | None, pinned: Shown | None) -> TagList | None
             tags.h3(now.title),
             tags.strong(now.figure),
             tags.span(now.error, class_="error"),
-            tags.span(f"pinned {before.figure}{other}", class_="before") if before else None,
+            tags.span(was, class_="before") if was else None,
             class_="headline",
         ),
         tags.p(now.caption, class_="caption"),
@@ -121,18 +149,27 @@ def card(name: str, shown: Shown | None, pinned: Shown | None) -> TagList | None
     )
 
 
-def _glide(shown: Shown) -> tuple[str, Chart]:
-    text = "The portfolio at each age. What the young borrow from their elders is below zero."
-    return text, charts.glide_path(shown.figures.own.tables["glide_path"])
+def _glide(shown: Shown) -> tuple[str, Chart | None]:
+    if (table := shown.figures.own.tables.get("glide_path")) is None:
+        return say("This design has no glide path: one fund invests for all ages."), None
+    text = say("The portfolio at each age. Anything borrowed from other members is below zero.")
+    return text, charts.glide_path(table)
 
 
-def _pooling(shown: Shown) -> tuple[str, Chart]:
-    men, women = shown.figures.own.summary["pooling_age"].values()
-    text = (
-        f"For those aged {shown.figures.age} at launch, pensions are guaranteed to age {men} for "
-        f"men and {women} for women, and paid for life after."
+def _pooling(shown: Shown) -> tuple[str, Chart | None]:
+    own = shown.figures.own
+    if shown.design.plan.conversion.form == "term":
+        return say("A term pension pools no longevity, so it has no pooling age."), None
+    if "pooling" not in own.tables:
+        return say("The curves that set the pooling age are drawn only for a Nursery plan."), None
+    text = say(
+        "For {cohort}, pensions are guaranteed to age {male} for men and {female} for women, and "
+        "paid for life after. Welfare ignores bequests, so it favours an earlier age than these "
+        "curves do.",
+        cohort=cohort(shown.design.plan, shown.figures.age),
+        **own.summary["pooling_age"],
     )
-    return text, charts.pooling_curves(shown.figures.own.tables["pooling"])
+    return text, charts.pooling_curves(own.tables["pooling"])
 
 
 def _stacked_range(drawn: list[Chart]) -> list[float]:
@@ -147,16 +184,20 @@ def side_by_side(tab: str, shown: Shown | None, pinned: Shown | None) -> Tag | N
     if shown is None:
         return None
     draw = _glide if tab == "glide" else _pooling
-    parts = {"This design": draw(shown)}
-    if pinned and (before := draw(pinned)) != parts["This design"]:
-        parts["Pinned design"] = before
-    for _, chart in parts.values():
-        del chart["layout"]["height"]
+    parts = {THIS: draw(shown)}
+    if pinned and (before := draw(pinned)) != parts[THIS]:
+        parts[PINNED] = before
+    drawn = [chart for _, chart in parts.values() if chart]
+    for each in drawn:
+        del each["layout"]["height"]
         if tab == "glide":
-            chart["layout"]["yaxis"]["range"] = _stacked_range([c for _, c in parts.values()])
+            each["layout"]["yaxis"]["range"] = _stacked_range(drawn)
     panels = (
         tags.div(
-            tags.h3(title), tags.p(text, class_="caption"), _chart(chart, text), class_="panel"
+            tags.h3(title),
+            tags.p(text, class_="caption" if chart else "empty"),
+            _chart(chart, text) if chart else None,
+            class_="panel",
         )
         for title, (text, chart) in parts.items()
     )
@@ -173,11 +214,14 @@ def notes(shown: Shown | None, pinned: Shown | None, scrubbed: Scrub) -> Tag | N
         return None
     changes = _list(_changes(shown, pinned)) if pinned else None
     return tags.div(
-        tags.h3("Notes on this design"),
-        _list(map(scrubbed, shown.figures.notices), "notices") or tags.p("There are none."),
-        tags.h3("Sources"),
-        _list(f"{name}: {scrubbed(text)}" for name, text in shown.figures.sources.items()),
-        [tags.h3("Changes from the pinned design"), changes] if changes else None,
+        tags.h3(say("Notes on this design")),
+        _list(map(scrubbed, shown.figures.notices), "notices") or tags.p(say("There are none.")),
+        tags.h3(say("Sources")),
+        _list(
+            say("{name}: {source}", name=name, source=scrubbed(text))
+            for name, text in shown.figures.sources.items()
+        ),
+        [tags.h3(say("Changes from the pinned design")), changes] if changes else None,
         class_="panel",
     )
 
@@ -201,8 +245,8 @@ def _section(section: Section) -> Tag:
 
 def study_page(study: Study | None, refused: bool, scrubbed: Scrub) -> TagChild:
     if study is None:
-        waiting = "This tab is worked out on demand, after the full run. It is on its way."
-        return tags.p("Mend the setting first." if refused else waiting, class_="empty")
+        waiting = say("This tab is worked out on demand, after the full run. It is on its way.")
+        return tags.p(say("Mend the setting first.") if refused else waiting, class_="empty")
     if isinstance(page := study.outcome, InputError):
         return tags.p(sentence(page), class_="message")
     opening = tags.div(
@@ -215,7 +259,7 @@ def study_page(study: Study | None, refused: bool, scrubbed: Scrub) -> TagChild:
         class_="panel",
     )
     findings = tags.div(
-        tags.h3("Findings"),
+        tags.h3(say("Findings")),
         _list(page.findings),
         _list(map(scrubbed, page.notices), "notices"),
         class_="panel",

@@ -6,6 +6,7 @@ import socket
 import uvicorn
 
 from nursery.errors import InputError
+from nursery.wording import say
 from nursery.workbench.app import Workbench
 from nursery.workbench.guard import MEGABYTE
 
@@ -17,10 +18,15 @@ def listen(host: str, port: int) -> socket.socket:
         return socket.create_server((host, port), family=family)
     except (OSError, UnicodeError) as error:
         number = getattr(error, "errno", None) or 0
-        cause = os.strerror(number).lower() if number > 0 else "there is no such address"
+        cause = os.strerror(number).lower() if number > 0 else say("there is no such address")
         raise InputError(
-            f"the workbench cannot listen on {host} at port {port} ({cause})",
-            "Choose another --port, or 0 for any free one; --host must be this machine.",
+            say(
+                "the workbench cannot listen on {host} at port {port} ({cause})",
+                host=host,
+                port=port,
+                cause=cause,
+            ),
+            say("Choose another --port, or 0 for any free one; --host must be this machine."),
         ) from None
 
 

@@ -8,18 +8,32 @@ from htmltools import TagChild
 from shiny import Inputs, Session, reactive, render
 
 from nursery.plan.schema import Plan
+from nursery.report.text import percent
+from nursery.wording import listed, say
 from nursery.workbench import panels
 from nursery.workbench.bench import Bench, Shown, Study
 from nursery.workbench.controls import CONTROLS
 from nursery.workbench.draft import Draft, other_settings
 from nursery.workbench.layout import CARDS
+from nursery.workbench.library import Library
 from nursery.workbench.studies import STUDIES
+
+_ALWAYS_DRAWN = ("status", "pinned", "cap")
+"""The card for the cap is hidden while it is empty, and must still come back."""
 
 
 def filling(base: int, plan: Plan) -> dict[str, Any]:
     """What the page needs to set its controls to the plan numbered `base`."""
     texts = {key: control.text(plan) for key, control in CONTROLS.items()}
-    return {"base": base, "texts": texts, "others": other_settings(plan)}
+    others = other_settings(plan)
+    inherited = say("The plan sets: {keys}", keys=listed(others, ";")) if others else ""
+    return {"base": base, "texts": texts, "others": others, "inherited": inherited}
+
+
+def holding(library: Library) -> dict[str, Any]:
+    """The files that the page holds, and the line that lists them."""
+    names = library.names()
+    return {"files": names, "held": say("Held: {files}", files=listed(names)) if names else ""}
 
 
 class Wiring:
@@ -53,7 +67,11 @@ class Wiring:
             await reactive.flush()
 
     def _progress(self, task: str, done: int, total: int) -> None:
-        text = f"{task}: {done / total:.0%}" if done < total else ""
+        text = (
+            say("{task}: {share}", task=task, share=percent(done / total, 0))
+            if done < total
+            else ""
+        )
         sending = asyncio.create_task(self.session.send_custom_message("progress", {"text": text}))
         self._sending.add(sending)
         sending.add_done_callback(self._sending.discard)
@@ -63,7 +81,7 @@ class Wiring:
 
         @reactive.effect
         async def start() -> None:
-            opening = {"session": self.session.id, "files": bench.library.names()}
+            opening = {"session": self.session.id, **holding(bench.library)}
             await send("start", opening | filling(0, bench.bases[0]))
 
         @reactive.effect
@@ -87,7 +105,12 @@ class Wiring:
             notes: dict[str, object] = {
                 "name": (named.plan if named else bench.bases[-1]).name,
                 "messages": {where: panels.sentence(state.error, where)} if state.error else {},
-                "idle": {key: reason for key, reason in state.idle.items() if key in CONTROLS},
+                "idle": {
+                    key: say("Not used: {reason}.", reason=reason)
+                    for key, reason in state.idle.items()
+                    if key in CONTROLS
+                },
+                "hidden": state.hidden,
             }
             await send("annotate", notes)
 
@@ -95,7 +118,7 @@ class Wiring:
         shown, pinned, scrubbed = self.shown, self.pinned, self.bench.library.scrubbed
 
         def output(name: str, draw: Callable[[str], TagChild]) -> None:
-            @self.session.output(id=name, suspend_when_hidden=name not in ("status", "pinned"))
+            @self.session.output(id=name, suspend_when_hidden=name not in _ALWAYS_DRAWN)
             @render.ui
             def drawn() -> TagChild:
                 return draw(name)

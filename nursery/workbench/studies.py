@@ -6,11 +6,13 @@ from nursery.analysis.calculator import smaller
 from nursery.analysis.compare.compare import compare
 from nursery.analysis.stress.stress import stress
 from nursery.report.compare.page import compare_page
+from nursery.report.labels import PINNED, THIS
 from nursery.report.page import Page
 from nursery.report.stress import stress_page
+from nursery.wording import say
 from nursery.workbench.library import Design
 
-_APART = (
+_APART = say(
     "The pinned design is left out: it has another market model or other files, and a comparison "
     "runs every design on the same scenarios and members."
 )
@@ -22,7 +24,9 @@ def _compare(design: Design, pinned: Design | None, threads: int | None) -> Page
     if (pinned.files, pinned.plan.market.model) != (design.files, design.plan.market.model):
         page = _compare(design, None, threads)
         return replace(page, notices=(_APART, *page.notices))
-    named = (("This design", design), ("Pinned design", pinned))
+    named = [(THIS, design), (PINNED, pinned)]
+    if pinned.plan.design != design.plan.design:
+        named.reverse()  # The move is from the kind of plan that was pinned.
     plans = (each.runnable.replace({"name": name}) for name, each in named)
     return compare_page(compare(*plans, threads=threads))
 

@@ -66,7 +66,8 @@ def test_a_reading_option_is_named_as_the_page_takes_it():
     state = states_of(upload)[-1]
     assert state.error_control == "market.curve"
     assert panels.sentence(state.error).startswith("two.csv: ")
-    assert "market.curve_column (under Other keys)" in panels.sentence(state.error)
+    said = panels.sentence(state.error)
+    assert "market.curve_column" in said and said.endswith("goes under Other keys.")
 
 
 class FailsInFull(Calculator):

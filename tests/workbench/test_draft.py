@@ -81,3 +81,10 @@ def test_differences_are_in_the_controls_units():
         "Cap: fair → 7%",
         'levelling.pricing: "launch" → not set',
     ]
+
+
+def test_a_control_of_another_design_shows_what_choosing_that_design_gives():
+    base = Plan(design="db")
+    shown = {key: control.text(base) for key, control in CONTROLS.items()}
+    assert Draft(edits=shown | {"design": "nursery"}).plan(base) == Plan()
+    assert differences(base, Plan()) == ["Design: db → nursery"]

@@ -4,13 +4,14 @@ import io
 import zipfile
 
 import openpyxl
+import pytest
 from playwright.sync_api import expect
 
 from nursery.plan.saving import plan_text
 from tests.plans import SMALL
 from tests.workbench.files import CENSUS, CURVE, life_table
 
-CARDS = ("cap", "fan", "calls", "fairness")
+CARDS = ("cap", "fan", "calls", "fairness", "welfare")
 
 
 def reach(page, stage):
@@ -82,6 +83,26 @@ def test_moving_the_floor(page, cli, tmp_path):
     reach(page, "full")
     expect(page.get_by_role("textbox", name="Floor")).to_be_disabled()
     expect(message(page, "levelling.floor")).to_be_hidden()
+
+
+def test_the_controls_and_cards_follow_the_design(page):
+    reach(page, "full")
+    enter(page, "Size", "128")
+    design = page.get_by_label("Design", exact=True)
+    design.select_option("db")
+    enter(page, "Accrual", "2")
+    reach(page, "full")
+    expect(page.get_by_role("heading", name="Levelling")).to_be_hidden()
+    expect(page.locator("#cap")).to_be_hidden()
+    # Fifteen years at 2% of a salary that is a year's inflation, 2%, old.
+    assert float(figure(page, "fan").rstrip("%")) == pytest.approx(30 / 1.02, abs=0.3)
+    page.get_by_role("tab", name="Glide path").click()
+    expect(page.get_by_role("tabpanel")).to_contain_text("no glide path")
+
+    page.get_by_role("tab", name="Results").click()
+    design.select_option("nursery")
+    expect(page.locator("#cap")).to_contain_text("Fair cap")
+    expect(page.get_by_role("textbox", name="Accrual")).to_be_hidden()
 
 
 def test_uploads_and_downloads(page, server, cli, tmp_path):

@@ -8,6 +8,7 @@ import pandas as pd
 from nursery.analysis.compare.compare import Comparison
 from nursery.report import style
 from nursery.report.charts import BORN, SALARY_SHARE, YEAR, money_axis
+from nursery.report.compare.findings import rows
 from nursery.report.style import Chart, Trace, axis, bars, chart, line, literal
 from nursery.wording import edited, say
 
@@ -32,7 +33,7 @@ _ITEMS = {
 
 def _designs(result: Comparison) -> Iterator[tuple[dict[Any, Any], str, str]]:
     """Each row of `designs`, with its colour and its kind of line."""
-    for index, row in enumerate(result.designs.to_dict("records")):
+    for index, row in enumerate(rows(result)):
         if row["kind"] == "plan":
             yield row, _PLANS[index], "solid"
         else:
@@ -44,7 +45,7 @@ def _shortened(name: str) -> str:
 
 
 def _design_axis(result: Comparison) -> dict[str, Any]:
-    names = [literal(edited(name, _shortened)) for name in result.designs["design"]]
+    names = [literal(edited(row["design"], _shortened)) for row in rows(result)]
     return axis(
         "",
         tickvals=list(range(len(names))),
@@ -119,21 +120,21 @@ def equivalent_by_cohort(result: Comparison) -> Chart:
 def cost_by_item(result: Comparison) -> Chart:
     """What each design costs beyond its contributions."""
     shares = result.cost.pivot(index="design", columns="item", values="share_of_payroll")
-    shares, rows = shares.loc[result.designs["design"]], list(range(len(shares)))
+    shares, places = shares.loc[result.designs["design"]], list(range(len(shares)))
     traces = [
-        bars(sign * shares[item], rows, label, colour, orientation="h")
+        bars(sign * shares[item], places, label, colour, orientation="h")
         for item, (label, colour, sign) in _ITEMS.items()
         if shares[item].any()
     ]
     marker = {"size": 11, "color": "#1F2933", "symbol": "diamond"}
     net = shares["net_cost"] - shares["contributions"]
-    traces.append(line(net, rows, say("Net"), "#1F2933", mode="markers", marker=marker))
+    traces.append(line(net, places, say("Net"), "#1F2933", mode="markers", marker=marker))
     return chart(
         traces,
         axis(say("Market value beyond the contributions, % of payroll"), ".1%"),
         _design_axis(result),
         barmode="relative",
-        height=130 + 42 * len(rows),
+        height=130 + 42 * len(places),
         hovermode="closest",
     )
 

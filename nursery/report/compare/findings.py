@@ -1,12 +1,12 @@
 """A comparison in words: what each design gives, who gains and loses, and the sponsor's cost."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
 from nursery.analysis.compare.compare import Comparison
 from nursery.report.cohorts import NEGLIGIBLE, clear, cohort, cohorts
+from nursery.report.labels import design_name
 from nursery.report.terms import welfare_basis
 from nursery.report.text import chance, money, percent, signed
 from nursery.wording import Text, say, sentences
@@ -16,7 +16,9 @@ Row = dict[Any, Any]
 
 
 def rows(result: Comparison) -> list[Row]:
-    return result.designs.to_dict("records")
+    return [
+        row | {"design": design_name(row["design"])} for row in result.designs.to_dict("records")
+    ]
 
 
 def cohorts_of(result: Comparison, row: Row) -> pd.DataFrame:
@@ -54,7 +56,7 @@ def answer(result: Comparison, row: Row) -> Text:
     digits = 1 if abs(gain) >= 10 * NEGLIGIBLE else 2
     fields = {
         "design": row["design"],
-        "first": result.designs["design"][0],
+        "first": rows(result)[0]["design"],
         "cohort": who(result),
         "gap": percent(abs(gain), digits),
     }
@@ -97,12 +99,13 @@ def gains_and_losses(result: Comparison, row: Row) -> Text:
     better, worse = (side(result, cohorts_of(result, row), "gain_over_first", s) for s in (1, -1))
     return sentences(
         say(
-            "It is better for {count} of {total} cohorts: {cohorts}. It gives {cohort} the most, "
-            "{most} more.",
+            "{design} is better for {count} of {total} cohorts: {cohorts}. It gives {cohort} the "
+            "most, {most} more.",
+            design=row["design"],
             **better,
         )
         if better
-        else say("It is clearly better for no cohort."),
+        else say("{design} is clearly better for no cohort.", design=row["design"]),
         say(
             "It is worse for {count} of {total} cohorts: {cohorts}. The worst-off are {cohort}, "
             "with {most} less.",
@@ -110,6 +113,30 @@ def gains_and_losses(result: Comparison, row: Row) -> Text:
         )
         if worse
         else say("It is clearly worse for no cohort."),
+    )
+
+
+def moves_value(result: Comparison, row: Row) -> bool:
+    """Whether the market value of all members' benefits clearly differs from the first design's."""
+    least = max(2 * row["members_change_standard_error"], NEGLIGIBLE * result.payroll)
+    return bool(abs(row["members_change"]) > least)
+
+
+def _market_value(result: Comparison, row: Row) -> Text | None:
+    """A rival may raise stayers' welfare with what it takes from leavers. Plans have their move."""
+    if row["kind"] == "plan" or not moves_value(result, row):
+        return None
+    gap = percent(
+        abs(row["members_change"]) / cohorts_of(result, rows(result)[0])["market_value"].sum()
+    )
+    if row["members_change"] > 0:
+        return say(
+            "The market value of all its benefits, to those who die or leave too, is {gap} higher.",
+            gap=gap,
+        )
+    return say(
+        "The market value of all its benefits, to those who die or leave too, is {gap} lower.",
+        gap=gap,
     )
 
 
@@ -175,10 +202,8 @@ def basis(result: Comparison) -> Text:
     return sentences(welfare_basis(result.plans[0]), differ if len(guarantees) > 1 else None)
 
 
-def design_findings(result: Comparison, row: Row) -> Iterator[str]:
-    if row["design"] == result.designs["design"][0]:
-        yield sentences(_first(result, row), sponsors_cost(result, row))
-    else:
-        yield sentences(
-            answer(result, row), gains_and_losses(result, row), sponsors_cost(result, row)
-        )
+def design_finding(result: Comparison, row: Row) -> Text:
+    if row["design"] == rows(result)[0]["design"]:
+        return sentences(_first(result, row), sponsors_cost(result, row))
+    members = answer(result, row), gains_and_losses(result, row), _market_value(result, row)
+    return sentences(*members, sponsors_cost(result, row))

@@ -7,8 +7,7 @@ import pandas as pd
 from nursery.analysis.compare.compare import Comparison
 from nursery.report import style
 from nursery.report.charts import BORN
-from nursery.report.cohorts import NEGLIGIBLE
-from nursery.report.compare.findings import Row, amount, cohorts_of, rows, side
+from nursery.report.compare.findings import Row, amount, cohorts_of, moves_value, rows, side
 from nursery.report.fairness.charts import by_birth
 from nursery.report.page import Section
 from nursery.report.style import axis, chart
@@ -48,12 +47,12 @@ def _cost(result: Comparison, row: Row) -> pd.DataFrame:
 def _members(result: Comparison, row: Row) -> Text:
     change, error = row["members_change"], row["members_change_standard_error"]
     fields = {
-        "first": result.designs["design"][0],
+        "first": rows(result)[0]["design"],
         "design": row["design"],
         "amount": amount(result, abs(change)),
         "error": amount(result, error),
     }
-    if not abs(change) > max(2 * error, NEGLIGIBLE * result.payroll):
+    if not moves_value(result, row):
         return say(
             "Moving from {first} to {design} makes no clear change to the market value of all "
             "members' benefits together (standard error {error}).",
@@ -95,7 +94,7 @@ def gains_and_losses(result: Comparison, row: Row) -> Text:
             "Welfare moves the other way. Unlike market value, it counts risk and the return "
             "expected for bearing it, and gives each member who retires the same weight."
         )
-        if (gain or loss) and row["mean_gain"] * row["members_change"] < 0
+        if moves_value(result, row) and row["mean_gain"] * row["members_change"] < 0
         else None,
     )
 

@@ -8,7 +8,7 @@ from nursery.analysis.compare.compare import Comparison
 from nursery.plan.saving import plan_text
 from nursery.report.bundle import contents_table, write_bundle
 from nursery.report.compare import charts, move, tables
-from nursery.report.compare.findings import amount, basis, design_findings, rows, who
+from nursery.report.compare.findings import amount, basis, design_finding, rows, who
 from nursery.report.layouts.analyses import COMPARE
 from nursery.report.page import Page, Section
 from nursery.report.terms import formulas, rests_on
@@ -117,14 +117,14 @@ def _sections(result: Comparison) -> list[Section]:
 
 def _findings(result: Comparison) -> Iterator[str]:
     for at, row in enumerate(rows(result)):
-        yield from design_findings(result, row)
+        yield design_finding(result, row)
         if 0 < at < len(result.plans):
             yield from (move.gains_and_losses(result, row), move.sponsors_change(result, row))
     yield from (basis(result), rests_on(result.plans[0]))
 
 
 def compare_page(result: Comparison) -> Page:
-    simulation, first = result.plans[0].simulation, result.designs["design"][0]
+    simulation, first = result.plans[0].simulation, rows(result)[0]["design"]
     return Page(
         title=say("{design} against its rivals", design=first)
         if len(result.plans) == 1

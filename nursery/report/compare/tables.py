@@ -35,7 +35,7 @@ def _money(column: str) -> Cell:
 
 def _gain(result: Comparison, column: str) -> Cell:
     def cell(row: Row) -> str:
-        if row["design"] == result.designs["design"][0]:
+        if row["design"] == rows(result)[0]["design"]:
             return ""
         error = row.get(f"{column}_standard_error")
         return (

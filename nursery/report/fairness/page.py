@@ -8,6 +8,7 @@ from nursery.report.bundle import contents_table, write_bundle
 from nursery.report.fairness.outcomes import SPREAD, TARGET
 from nursery.report.fairness.values import CUTS, VALUES
 from nursery.report.fairness.welfare import JOINING, WELFARE
+from nursery.report.labels import design_name
 from nursery.report.layouts.analyses import FAIRNESS
 from nursery.report.page import Page, Topic, told
 from nursery.report.terms import rests_on
@@ -73,7 +74,7 @@ def _contents(currency: str, unit: str) -> dict[str, str]:
 def fairness_page(result: FairnessResult) -> Page:
     headlines = result.headlines
     page = Page(
-        title=say("{plan}: who gains and who pays", plan=result.plan.name),
+        title=say("{plan}: who gains and who pays", plan=design_name(result.plan.name)),
         subtitle=say(
             "{valued:,} risk-neutral and {scenarios:,} real-world scenarios over {years} years. "
             "Money is in {unit}.",

@@ -60,15 +60,11 @@ function edit(control, text, delay) {
   send(delay);
 }
 
-function fill({ base, texts, others }) {
-  byId("inherited").textContent = others.length ? `The plan sets: ${others.join("; ")}` : "";
+function fill({ base, texts, inherited }) {
+  byId("inherited").textContent = inherited;
   for (const [key, text] of Object.entries(texts)) show(controlOf(key), text);
   Object.assign(draft, { base, edits: {}, other: "" });
   byId("other").value = "";
-}
-
-function listFiles(names) {
-  byId("held").textContent = names.length ? `Held: ${names.join(", ")}` : "";
 }
 
 async function post(path, body) {
@@ -80,16 +76,14 @@ async function post(path, body) {
 async function upload(kind, file) {
   const name = encodeURIComponent(file.name);
   const answer = await (await post(`upload/${kind}?name=${name}`, file)).json();
-  if (answer.files) listFiles(answer.files);
+  byId("held").textContent = answer.held;
   return answer;
 }
 
 async function take(purpose, files) {
   if (purpose === "plan") {
     const plans = files.length > 1 ? files.filter((file) => /\.toml$/i.test(file.name)) : files;
-    if (plans.length !== 1) {
-      throw new Error("Choose one plan.zip, or one .toml plan and any data files that it names.");
-    }
+    if (plans.length !== 1) throw new Error(byId("trouble").dataset.onePlan);
     const plan = await upload("plan", plans[0]);
     for (const file of files) if (file !== plans[0]) await upload("file", file);
     return fill(plan);
@@ -156,7 +150,7 @@ document.addEventListener("click", ({ target }) => {
 
 Shiny.addCustomMessageHandler("start", (opening) => {
   session = opening.session;
-  listFiles(opening.files);
+  byId("held").textContent = opening.held;
   fill(opening);
   openTab("results");
   send();
@@ -166,7 +160,7 @@ Shiny.addCustomMessageHandler("progress", ({ text }) => {
   byId("progress").textContent = text;
 });
 
-Shiny.addCustomMessageHandler("annotate", ({ name, messages, idle }) => {
+Shiny.addCustomMessageHandler("annotate", ({ name, messages, idle, hidden }) => {
   byId("plan-name").textContent = name;
   for (const control of all(".control")) {
     const { key } = control.dataset, message = messages[key] ?? "";
@@ -178,8 +172,8 @@ Shiny.addCustomMessageHandler("annotate", ({ name, messages, idle }) => {
     control.classList.toggle("refused", Boolean(message));
     if (!control.querySelector(".idle")) continue;
     const off = key in idle && !message;
-    control.hidden = off && key.startsWith("market.");
-    control.querySelector(".idle").textContent = off ? `Not used: ${idle[key]}.` : "";
+    control.hidden = off && hidden.includes(key);
+    control.querySelector(".idle").textContent = off ? idle[key] : "";
     for (const input of all("input, select, button", control)) input.disabled = off;
   }
 });

@@ -1,0 +1,49 @@
+"""A language with no words, in which any English that could not be translated shows."""
+
+import gettext
+import re
+from collections.abc import Mapping
+
+from nursery.wording import Language, worded
+
+
+class Marking(gettext.NullTranslations):
+    """Keeps a template's fields and drops its words."""
+
+    def gettext(self, message):
+        fields = re.findall(r"\{\w[^{}]*\}", message.replace("{{", "").replace("}}", ""))
+        return f"<{''.join(fields)}>"
+
+    def ngettext(self, one, many, count):
+        return self.gettext(many)
+
+
+MARKED = Language("xx", Marking(), "")
+_READ = ("name", "text", "ticktext", "x", "y")
+
+
+def _chart_texts(part, read=False):
+    if isinstance(part, Mapping):
+        for key, value in part.items():
+            yield from _chart_texts(value, key in _READ)
+    elif isinstance(part, list):
+        for value in part:
+            yield from _chart_texts(value, read)
+    elif read and isinstance(part, str):
+        yield part
+
+
+def page_texts(page, but=()):
+    """All that a reader sees of a page, but for the tables of the sections so titled."""
+    yield from (page.title, page.subtitle, *page.findings, *page.notices)
+    yield from (text for figure in page.figures for text in figure)
+    for section in page.sections:
+        yield from (section.title, section.text, *_chart_texts(list(section.charts)))
+        if section.table is not None and section.title not in but:
+            yield from (text for row in [section.headings(), *section.rows()] for text, _ in row)
+
+
+def english_in(texts):
+    """The words that would stay English, other than plan keys and a currency."""
+    marked = " ".join(worded(text, MARKED) for text in texts)
+    return set(re.findall("[A-Za-z]{2,}", re.sub(r"[a-z_]+\.[a-z_.]+|JPY|&[lg]t;", "", marked)))
