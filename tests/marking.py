@@ -46,4 +46,4 @@ def page_texts(page, but=()):
 def english_in(texts):
     """The words that would stay English, other than plan keys and a currency."""
     marked = " ".join(worded(text, MARKED) for text in texts)
-    return set(re.findall("[A-Za-z]{2,}", re.sub(r"[a-z_]+\.[a-z_.]+|JPY|&[lg]t;", "", marked)))
+    return set(re.findall("[A-Za-z]{2,}", re.sub(r"[a-z]+[._][a-z_.\d]+|JPY|&[lg]t;", "", marked)))

@@ -250,7 +250,8 @@ def history(
     retired = generations.columns()["retirement_year"]
     rows = np.flatnonzero((first_year <= retired) & (retired <= last_year))
     cohorts, moved = _cohorts(design, generations, outcome, gaps, rows)
-    filled = [(gap.series, gap.first, gap.last, gap.rule) for gap in gaps]
+    filled = [(gap.series, gap.first, gap.last) for gap in gaps]
+    rules = pd.Series([gap.rule for gap in gaps], dtype=object)
     assembled = (notice for notice in model.notices if notice not in model.plan.notices)
     notices = (*plan.notices, *_gap_notices(gaps, cohorts, moved), *changed, *assembled)
     return HistoryResult(
@@ -261,7 +262,7 @@ def history(
         _pricing(plan),
         cohorts,
         _years(design, outcome, record),
-        pd.DataFrame(filled, columns=["series", "from", "to", "rule"]),
+        pd.DataFrame(filled, columns=["series", "from", "to"]).assign(rule=rules),
         ledger.check(outcome),
         (*notices, *reading.notices(launch, end)),
         (*reading.assumed, *model.assumed),

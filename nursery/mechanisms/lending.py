@@ -15,6 +15,7 @@ from nursery.arrays import FloatArray, IntArray
 from nursery.kernels import kernel
 from nursery.mechanisms.lifecycle import GlidePath
 from nursery.parameters import Section, number, rate
+from nursery.wording import say
 
 
 class LendingSettings(Section):
@@ -39,7 +40,7 @@ class LendingSettings(Section):
 
     def unused(self) -> dict[str, str]:
         keys = () if self.enabled else ("max_leverage", "elder_share", "max_loss")
-        return dict.fromkeys(keys, "lending.enabled is false")
+        return dict.fromkeys(keys, say("lending.enabled is false"))
 
 
 @dataclass(frozen=True)

@@ -206,8 +206,12 @@ def fixed_path(weights: dict[str, Schedule], assets: tuple[str, ...], ages: IntA
     wrong = (totals > 1 + 1e-9) | ((totals < 1 - 1e-9) & ("cash" in weights))
     if wrong.any():
         raise InputError(
-            f"the weights add up to {totals[wrong][0]:g} at age {ages[wrong][0]}",
-            "Make them add up to 1, or to less and leave out cash, which takes the rest.",
+            say(
+                "the weights add up to {total:g} at age {age}",
+                total=totals[wrong][0],
+                age=ages[wrong][0],
+            ),
+            say("Make them add up to 1, or to less and leave out cash, which takes the rest."),
             place="lifecycle.weights",
         )
     held[:, 0] += np.maximum(1 - totals, 0)

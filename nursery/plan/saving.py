@@ -18,6 +18,7 @@ from nursery.plan.company import census_text
 from nursery.plan.loading import anchored
 from nursery.plan.public import TWO_TIER
 from nursery.plan.schema import FORMAT, Plan, plan_keys, plan_values
+from nursery.wording import listed, say
 
 
 def toml_value(value: Any) -> str:
@@ -82,8 +83,8 @@ def example_text(name: str) -> str:
     """One of the example plans that ship with the package."""
     if name not in example_names():
         raise InputError(
-            f"there is no example {name!r}",
-            f"Choose from {', '.join(example_names())}.",
+            say("there is no example {name!r}", name=name),
+            say("Choose from {names}.", names=listed(example_names())),
             place="--example",
         )
     return _shipped(name)

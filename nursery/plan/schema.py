@@ -27,7 +27,7 @@ from nursery.plan.public import PublicSettings
 from nursery.plan.scenarios.settings import ScenarioSettings
 from nursery.plan.sections import CostSettings, SimulationSettings
 from nursery.readers.mortality import MortalitySettings
-from nursery.wording import listed, say, say_count
+from nursery.wording import listed, say, say_count, sentences
 
 FORMAT = 2
 _MAY_WAIT = {"public.scheme"}
@@ -86,10 +86,10 @@ class Plan(Section):
             if key in given and key not in _MAY_WAIT:
                 used = [k for k in plan_values(self) if k.startswith(key.partition(".")[0])]
                 nearest = unknown_key(key, used).fix
-                advice = f" {nearest}" if key.startswith("market.") and "?" in nearest else ""
+                advice = nearest if key.startswith("market.") and "?" in nearest else ""
                 raise InputError(
-                    f"this key would be ignored, because {reason}",
-                    f"Remove it, or change that choice.{advice}",
+                    say("this key would be ignored, because {reason}", reason=reason),
+                    sentences(say("Remove it, or change that choice."), advice),
                     place=key,
                 )
 
@@ -192,7 +192,9 @@ class Plan(Section):
         unused |= dict.fromkeys(idle, say('levelling.rule is "{rule}"', rule=rule))
         if self.lifecycle.weights is not None and self.lending.enabled:
             keys = (f"lending.{key}" for key in LendingSettings.model_fields)
-            unused |= dict.fromkeys(keys, "lifecycle.weights fixes a portfolio with no borrowing")
+            unused |= dict.fromkeys(
+                keys, say("lifecycle.weights fixes a portfolio with no borrowing")
+            )
         if self.lifecycle.wealth == "account":
             unused.setdefault("lending.max_loss", say('lifecycle.wealth is "account"'))
         if self.conversion.window is None:
@@ -248,9 +250,14 @@ class Plan(Section):
             members.entry_age < min(window) <= members.retirement_age <= max(window) <= 85
         ):
             raise InputError(
-                f"the window, {min(window)} to {max(window)}, must open after the entry age, hold "
-                f"the retirement age, {members.retirement_age}, and close by 85",
-                "Move the window or members.retirement_age.",
+                say(
+                    "the window, {first} to {last}, must open after the entry age, hold the "
+                    "retirement age, {age}, and close by 85",
+                    first=min(window),
+                    last=max(window),
+                    age=members.retirement_age,
+                ),
+                say("Move the window or members.retirement_age."),
                 place="conversion.window",
             )
         hired, first = members.hiring_ages or {}, min(window or [members.retirement_age])
@@ -269,16 +276,28 @@ class Plan(Section):
             age = getattr(self.conversion, key)
             if age != "optimal" and age < members.retirement_age + (key != "pooling_age"):
                 raise InputError(
-                    f"{age} is too low for a retirement age of {members.retirement_age}",
-                    "Give a later age.",
+                    say(
+                        "{age} is too low for a retirement age of {retirement}",
+                        age=age,
+                        retirement=members.retirement_age,
+                    ),
+                    say("Give a later age."),
                     place=f"conversion.{key}",
                 )
         paths = self.levelling.pricing_scenarios
         if paths != "auto" and paths * priced_accounts(self) > MAX_PRICING_CELLS:
             raise InputError(
-                f"{paths:,} pricing scenarios for about {priced_accounts(self):,} accounts is past "
-                f"the limit of {MAX_PRICING_CELLS:,} for their product",
-                f"Use at most {MAX_PRICING_CELLS // priced_accounts(self):,}, or fewer years.",
+                say(
+                    "{paths:,} pricing scenarios for about {accounts:,} accounts is past the limit "
+                    "of {limit:,} for their product",
+                    paths=paths,
+                    accounts=priced_accounts(self),
+                    limit=MAX_PRICING_CELLS,
+                ),
+                say(
+                    "Use at most {most:,}, or fewer years.",
+                    most=MAX_PRICING_CELLS // priced_accounts(self),
+                ),
                 place="levelling.pricing_scenarios",
             )
         if self.market.model == "flat":

@@ -19,6 +19,15 @@ from nursery.plan.saving import toml_value
 from nursery.plan.schema import Plan, plan_keys
 from nursery.wording import say
 
+_UNITS = (
+    say("age"),
+    say("years"),
+    say("scenarios"),
+    say("years of payroll"),
+    say("times the balance"),
+)
+"""The schema's units that controls show, in a form that can be translated."""
+
 
 @dataclass(frozen=True)
 class Control:
@@ -54,6 +63,11 @@ class Control:
                 low, high = (float(_percent(end)) for end in (marker.low, marker.high))
                 return replace(marker, low=low, high=high, unit="%")
         return None
+
+    @property
+    def unit(self) -> str:
+        unit = self.limits.unit if self.limits else ""
+        return next((words for words in _UNITS if words == unit), unit)
 
     def text(self, plan: Plan) -> str:
         """The plan's value, as it would be typed. No digit is lost.

@@ -52,7 +52,7 @@ def _control(control: Control) -> Tag:
             head.append(tags.span(say("age = number"), class_="unit"))
             below = [box]
         elif limits:
-            head += [box, tags.span(limits.unit, class_="unit")]
+            head += [box, tags.span(control.unit, class_="unit")]
             if control.slider:
                 low, high, step = control.slider
                 slider: TagAttrs = {"min": low, "max": high, "step": step}

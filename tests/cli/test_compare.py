@@ -32,7 +32,7 @@ def test_json_holds_every_design_and_the_terms_used(cli, drafts):
     assert (summary["rivals"]["db.accrual"], summary["risk_aversion"]) == (0.02, 5)
     assert designs[4]["replacement_rate_p50"] == pytest.approx(5 * 0.02)
     paid = [row["share_of_payroll"] for row in summary["cost"] if row["item"] == "contributions"]
-    assert paid == pytest.approx([0.2] * 5)
+    assert paid == pytest.approx([0.2] * len(designs))
     # The plan with no cap gives more, and is seen to cost more.
     assert designs[1]["gain_over_first"] > 0
     assert designs[1]["net_cost_share"] > designs[0]["net_cost_share"] + 0.005

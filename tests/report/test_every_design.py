@@ -1,6 +1,7 @@
 """Every report takes every design, and all that it says can be translated."""
 
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -26,7 +27,9 @@ PAGES = {
     "stress": lambda plan, _: stress_page(nursery.stress(plan)),
     "sweep": lambda plan, _: sweep_page(nursery.sweep(plan, vary=VARY)),
     "history": lambda plan, folder: history_page(
-        nursery.history(plan, file=saved(folder, history_rows()), last_year=1990)
+        replace(
+            nursery.history(plan, file=saved(folder, history_rows()), last_year=1990), source=""
+        )
     ),
 }
 KEYED = ("Assumptions", "The rivals' terms", "The designs")
@@ -49,7 +52,7 @@ def check(page, names=()):
 @pytest.mark.parametrize("design", DESIGNS)
 def test_a_report_speaks_only_of_what_the_design_has(design, command, tmp_path):
     page = PAGES[command](plan_of(design), tmp_path)
-    words = check(page, ["Utopia", "input", "csv"])
+    words = check(page, ["utopia"])
     if command in ("run", "fairness", "stress"):
         assert ("buffer" in words) == (design == "nursery")
 

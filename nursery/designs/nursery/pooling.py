@@ -17,6 +17,7 @@ from nursery.parameters import rate as share
 from nursery.plan.loading import load_plan
 from nursery.plan.messages import explain
 from nursery.readers.mortality import load_mortality
+from nursery.wording import say
 
 PAPER_HORIZON_AGES = {"male": 105, "female": 110}
 
@@ -79,8 +80,8 @@ def pooling_age(
     for key in overrides or {}:
         if not key.startswith("mortality."):
             raise InputError(
-                "the pooling age does not depend on this key",
-                "Only mortality keys apply here.",
+                say("the pooling age does not depend on this key"),
+                say("Only mortality keys apply here."),
                 place=key,
             )
     settings = load_plan(None, {"mortality.table": table, **(overrides or {})}).mortality

@@ -41,7 +41,9 @@ class PayoutSettings(Section):
     )
 
     def unused(self) -> dict[str, str]:
-        unused = {} if self.variable_share else {"smoothing_years": "payout.variable_share is 0"}
+        unused: dict[str, str] = (
+            {} if self.variable_share else {"smoothing_years": say("payout.variable_share is 0")}
+        )
         if not self.longevity_risk:
             unused["drift_error"] = say("payout.longevity_risk is 0")
         return unused

@@ -14,7 +14,8 @@ customElements.define("plotly-chart", class extends HTMLElement {
     const plot = this.appendChild(document.createElement("div"));
     if (layout.height) this.style.height = `${layout.height}px`;
     this.watcher = new ResizeObserver(() => {
-      const { clientWidth: width, clientHeight: height } = this;
+      const box = this.getBoundingClientRect();
+      const width = Math.floor(box.width), height = Math.floor(box.height);
       if (width && height) Plotly.react(plot, data, { ...layout, width, height }, config);
     });
     this.watcher.observe(this);

@@ -27,6 +27,7 @@ from nursery.engine.workers import each
 from nursery.mechanisms.levelling.pricing import REPLICATE
 from nursery.mechanisms.levelling.rules import Collar
 from nursery.plan.model import Model
+from nursery.wording import say
 
 _LADDER = (0.0, 0.01, 0.03, 0.1, 0.2, 0.35, 0.6, 1.0)
 """Shares tried in turn, so that the root found is the lowest."""
@@ -84,7 +85,7 @@ def market_values(
     todo = blocks(model.plan.simulation.seed, stream, pricing_scenarios(model.plan))
     work = functools.partial(_block_values, model, collar)
     share = max(model.plan.reserve.gains_share, model.plan.reserve.contribution_share)
-    done = each(work, todo, f"Valuing a levy of {share:.3%}", threads)
+    done = each(work, todo, say("Valuing a levy of {share:.3%}", share=share), threads)
     return ReserveValues(*np.concatenate(list(done), axis=2))
 
 
@@ -101,7 +102,7 @@ def _judged(
     values = market_values(model, collar, Stream.VALUATION, threads)
     todo = blocks(simulation.seed, Stream.CONFIRMATION, simulation.scenarios)
     work = functools.partial(_block_cuts, model, collar)
-    chance = sum(each(work, todo, "Counting cuts", threads)) / simulation.scenarios
+    chance = sum(each(work, todo, say("Counting cuts"), threads)) / simulation.scenarios
     figures = {
         "gains_share": reserve.gains_share,
         "contribution_share": reserve.contribution_share,

@@ -27,12 +27,13 @@ from nursery.errors import InputError
 from nursery.plan.model import assemble
 from nursery.plan.schema import Plan, blamed_on
 from nursery.plan.store import Store
+from nursery.wording import say
 
 LIMIT, CONFIDENCE = 0.05, 0.99
 _ANSWERS = {
-    "buffer": "buffer capital",
-    GUARANTEED: "margin for guaranteed pensions",
-    WITH_PROFITS: "margin with with-profits",
+    "buffer": say("buffer capital"),
+    GUARANTEED: say("margin for guaranteed pensions"),
+    WITH_PROFITS: say("margin with with-profits"),
 }
 _TAIL = 10
 """The fewest scenarios beyond a percentile for it to be trusted."""
@@ -59,22 +60,28 @@ class Sizing:
 
 def _checked_horizon(plan: Plan, max_call: float, confidence: float, horizon: int | None) -> int:
     if not 0 < max_call <= 0.5:
-        fix = f"For a chance of {LIMIT:.0%} write {LIMIT}."
+        fix = say("For a chance of {usual:.0%} write {usual}.", usual=LIMIT)
         raise InputError(
-            f"{max_call:g} is not a chance above 0 and up to 0.5", fix, place="--max-call"
+            say("{given:g} is not a chance above 0 and up to 0.5", given=max_call),
+            fix,
+            place="--max-call",
         )
     if not 0.5 <= confidence < 1:
         raise InputError(
-            f"{confidence:g} is not a confidence from 0.5 and below 1",
-            f"For {CONFIDENCE:.0%} write {CONFIDENCE}.",
+            say("{given:g} is not a confidence from 0.5 and below 1", given=confidence),
+            say("For {usual:.0%} write {usual}.", usual=CONFIDENCE),
             place="--confidence",
         )
     last = plan.simulation.years - 1
     if horizon is not None and not (isinstance(horizon, int) and 1 <= horizon <= last):
         raise InputError(
-            f"{horizon} is not a whole number of years from 1 to {last}, when the projection's "
-            "last year starts",
-            "Give one in that range, or raise simulation.years.",
+            say(
+                "{given} is not a whole number of years from 1 to {last}, when the projection's "
+                "last year starts",
+                given=horizon,
+                last=last,
+            ),
+            say("Give one in that range, or raise simulation.years."),
             place="--horizon",
         )
     return horizon or last
@@ -96,36 +103,48 @@ def _figures(needs: FloatArray, chance: float, fresh: FloatArray, stated: float)
 def _notices(plan: Plan, summary: dict[str, Any]) -> Iterator[str]:
     rarest = min(summary["max_call"], 1 - summary["confidence"])
     if summary["scenarios"] < (wanted := math.ceil(_TAIL / rarest - 1e-6)):
-        yield (
-            f"A chance of {100 * rarest:.3g}% rests on fewer than {_TAIL} scenarios, so the "
-            f"answer is rough. Set simulation.scenarios to {wanted:,} or more."
+        yield say(
+            "A chance of {chance:.3g}% rests on fewer than {least} scenarios, so the answer is "
+            "rough. Set simulation.scenarios to {wanted:,} or more.",
+            chance=100 * rarest,
+            least=_TAIL,
+            wanted=wanted,
         )
     if math.isnan(summary["buffer_capital"]):
-        reserve = plan.levelling.rule == "reserve"
         yield (
-            "No opening reserve within reserve.ceiling meets the limit. Raise the levy or the "
-            "ceiling, or lower the floor."
-            if reserve
-            else f"No buffer up to {MAX_MULTIPLE:g} times payroll meets the limit. Lower the floor."
+            say(
+                "No opening reserve within reserve.ceiling meets the limit. Raise the levy or the "
+                "ceiling, or lower the floor."
+            )
+            if plan.levelling.rule == "reserve"
+            else say(
+                "No buffer up to {most:g} times payroll meets the limit. Lower the floor.",
+                most=MAX_MULTIPLE,
+            )
         )
     if any(math.isnan(summary[kind]["risk_margin"]) for kind in (GUARANTEED, WITH_PROFITS)):
-        yield f"No margin up to {MAX_MARGIN:.0%} is enough. Lower the payout fund's risks or costs."
+        yield say(
+            "No margin up to {most:.0%} is enough. Lower the payout fund's risks or costs.",
+            most=MAX_MARGIN,
+        )
     answers = {kind: summary[kind]["risk_margin"] for kind in (GUARANTEED, WITH_PROFITS)}
     if plan.levelling.rule != "none":
         answers["buffer"] = summary["buffer_capital"]
     elif summary["buffer_capital"] > 0:
-        yield (
+        yield say(
             "The capital is for borrowers' losses below zero. A plan without levelling has no "
             "buffer to hold it, so it is not in the sized plan and could not be confirmed."
         )
     for part, answer in answers.items():
         if math.isfinite(answer) and not summary[part]["confirmed"]:
-            yield (
-                f"The {_ANSWERS[part]} was not confirmed: its fund ran out in "
-                f"{summary[part]['fresh_chance']:.2%} of fresh scenarios. Use more scenarios."
+            yield say(
+                "The {answer} was not confirmed: its fund ran out in {chance:.2%} of fresh "
+                "scenarios. Use more scenarios.",
+                answer=_ANSWERS[part],
+                chance=summary[part]["fresh_chance"],
             )
     if summary["reserve"] and not summary["reserve"]["self_financing"]:
-        yield (
+        yield say(
             "No levy tried makes the reserve self-financing: the ceiling turns it away, or it "
             "raises the guarantee's value as fast as it pays. Raise reserve.ceiling or lower the "
             "floor."
@@ -157,8 +176,11 @@ def size(
     with blamed_on(plan):
         if not payroll:
             raise InputError(
-                "nobody has a salary at launch, and the buffer is sized as a multiple of payroll",
-                "Give the plan members who are paid in its first year.",
+                say(
+                    "nobody has a salary at launch, and the buffer is sized as a multiple of "
+                    "payroll"
+                ),
+                say("Give the plan members who are paid in its first year."),
                 place="members",
             )
     collar = price_collar(model, threads)

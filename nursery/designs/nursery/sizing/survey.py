@@ -14,6 +14,7 @@ from nursery.engine.draws import Block, Stream, blocks, draw_paths, payout_norma
 from nursery.engine.workers import each
 from nursery.mechanisms.levelling.rules import Collar
 from nursery.plan.model import Model
+from nursery.wording import say
 
 GUARANTEED, WITH_PROFITS = "guaranteed", "with_profits"
 RISKS = ("rate_at_conversion", "tracking_error", "longevity")
@@ -62,7 +63,9 @@ class Survey:
         horizons = [*(years for years in _HORIZONS if years < horizon), horizon]
         work = functools.partial(_block, CapitalNeeds.of(bare, collar), cases, horizons)
         todo = blocks(simulation.seed, Stream.PROJECTION, simulation.scenarios)
-        capital, *margins = map(np.hstack, zip(*each(work, todo, "Sizing", threads), strict=True))
+        capital, *margins = map(
+            np.hstack, zip(*each(work, todo, say("Sizing"), threads), strict=True)
+        )
         return cls(bare, horizons, capital, dict(zip(cases, margins, strict=True)))
 
     def margin(self, kind: str) -> FloatArray:
