@@ -87,13 +87,15 @@ def test_one_cohorts_chance_of_a_subsidy_stands_beside_any_cohorts(run):
 
 
 def test_the_chance_of_a_call_comes_with_the_capital_behind_it():
-    plan = flat(5, buffer__capital=2, members__start="empty", members__entrants=100)
-    capital = money(2 * 100 * 10, "JPY")  # Two years' pay of a hundred members.
-    assert any(capital in label for _, label in run_page(nursery.simulate(plan)).figures)
+    plan = flat(5, buffer__capital=2, members__start="empty")
+    run = nursery.simulate(plan)
+    needed = 2 * run.tables["cash_flows"]["salaries"][0]
+    capital = money(needed, "JPY")
+    assert any(capital in label for _, label in run_page(run).figures)
     result = nursery.compare(plan)
     own, *_, db, _ = compare_page(result).findings[: len(result.designs)]
     assert f"includes opening capital of {capital}" in own and "no opening capital" in db
-    assert tables.risk_table(result)[0].iloc[0, 1] == "2,000"
+    assert tables.risk_table(result)[0].iloc[0, 1] == money(needed)
 
 
 def test_a_comparison_names_the_cohorts_that_a_rival_serves_better():
