@@ -1,17 +1,18 @@
 """Cash balance: a notional account, credited by formula and converted at the plan's own rate."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from nursery.arrays import FloatArray
-from nursery.designs.sponsored import Accrual, Promise, Sponsored, fund_weights
+from nursery.arrays import FloatArray, IntArray
+from nursery.designs.sponsored import Earned, Formula, Sponsored, fund_weights
 from nursery.engine.design import Purpose, UserRule
 from nursery.engine.generations import Generations
-from nursery.engine.outcome import Wanted
 from nursery.market.paths import Paths
 from nursery.mechanisms.accounts import Accounts
+from nursery.membership.cohorts import Year
 from nursery.plan.model import Model
 
 
@@ -50,7 +51,7 @@ class CashBalance(Sponsored):
     def terms(self, generations: Generations) -> dict[str, Any]:
         return super().terms(generations) | {"cash_balance.conversion_rate": self.conversion_rate}
 
-    def _credits(self, paths: Paths, fund_return: FloatArray) -> FloatArray:
+    def credits(self, paths: Paths, fund_return: FloatArray) -> FloatArray:
         """[year, scenario]: what a balance is multiplied by."""
         settings = self.model.plan.cash_balance
         if settings.credit == "fund":
@@ -61,34 +62,44 @@ class CashBalance(Sponsored):
         prices = np.vstack([curve(year) for year in range(paths.years)])
         return np.maximum(prices ** (-1 / settings.credit_maturity), 1 + settings.credit_floor)
 
-    def promise(self, paths: Paths, wanted: Wanted, gross: FloatArray, net: FloatArray) -> Promise:
-        model, settings, credits = (
-            self.model,
-            self.model.plan.cash_balance,
-            self._credits(paths, net),
-        )
-        cohorts, tables, floor = model.cohorts, model.annuities, settings.cumulative_floor
-        accrual, accounts = Accrual(model, paths, wanted, gross), Accounts(cohorts, paths)
-        least = Accounts(cohorts, paths) if settings.credit == "fund" and floor != "none" else None
-        for date, year in enumerate(model.calendar[: paths.years]):
-            invested = accounts.contribute(date, year)
-            accrual.invest(date, year, invested)
-            worth = invested * credits[date]
-            accounts.carry(year, worth)
-            staying = accounts.balance[year.accounts] if year.deferral else worth
-            if least:
-                rolled = least.contribute(date, year) * (1 + float(floor))
-                least.carry(year, rolled)
-                worth, staying = (
-                    np.maximum(worth, rolled),
-                    np.maximum(staying, least.balance[year.accounts]),
-                )
-            accrual.exits.pay(date, year, worth, worth)
-            accrual.close(date, year, staying)
+    def formula(self, paths: Paths, net: FloatArray) -> "NotionalAccounts":
+        return NotionalAccounts(self, paths, self.credits(paths, net))
 
-        due = cohorts.converted_within(paths.years)
-        balance = np.maximum(accounts.balance[:due], least.balance[:due] if least else 0.0)
-        starts = zip(cohorts.conversion_year[:due], cohorts.conversion_age[:due], strict=True)
+    @cached_property
+    def factors(self) -> FloatArray:
+        """[account, sex]: the balance that buys a first pension of 1."""
+        cohorts, tables = self.model.cohorts, self.model.annuities
+        dates = np.minimum(cohorts.conversion_year, self.model.years)
+        starts = zip(dates, cohorts.conversion_age, strict=True)
         payments = np.array([tables.expected_payments(date, age) for date, age in starts])
-        factors = payments @ (1 + self.conversion_rate) ** -tables.maturities
-        return Promise(accrual, balance[:, None] / factors[:, :, None], balance)
+        return np.asarray(payments @ (1 + self.conversion_rate) ** -tables.maturities)
+
+
+class NotionalAccounts(Formula):
+    """Balances, and beside them the `least` that a cumulative floor allows."""
+
+    def __init__(self, terms: CashBalance, paths: Paths, credits: FloatArray) -> None:
+        cohorts, settings = terms.model.cohorts, terms.model.plan.cash_balance
+        self.terms, self.credits, self.accounts = terms, credits, Accounts(cohorts, paths)
+        floored = settings.credit == "fund" and settings.cumulative_floor != "none"
+        self.least = Accounts(cohorts, paths) if floored else None
+
+    def advance(self, date: int, year: Year) -> Earned:
+        invested = self.accounts.contribute(date, year)
+        worth = invested * self.credits[date]
+        self.accounts.carry(year, worth)
+        if self.least:
+            floor = float(self.terms.model.plan.cash_balance.cumulative_floor)
+            rolled = self.least.contribute(date, year) * (1 + floor)
+            self.least.carry(year, rolled)
+            worth = np.maximum(worth, rolled)
+        return Earned(
+            worth, worth, self.balance(year.accounts) if year.deferral else worth, invested
+        )
+
+    def balance(self, accounts: slice | IntArray) -> FloatArray:
+        balance = self.accounts.balance[accounts]
+        return np.maximum(balance, self.least.balance[accounts]) if self.least else balance
+
+    def pension(self, accounts: slice) -> FloatArray:
+        return self.balance(accounts)[:, None] / self.terms.factors[accounts, :, None]

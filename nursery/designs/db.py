@@ -8,39 +8,71 @@ A leaver's pension is frozen on the salary of their last year. They take its mar
 it to be paid at retirement. What an opening balance bought keeps its value on leaving.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from nursery.arrays import FloatArray
-from nursery.designs.sponsored import Accrual, Promise, Sponsored, fund_weights
+from nursery.designs.sponsored import Earned, Formula, Sponsored, fund_weights
 from nursery.engine.design import Purpose, UserRule
 from nursery.engine.generations import Generations
-from nursery.engine.outcome import Wanted
 from nursery.market.paths import Paths
+from nursery.membership.cohorts import Year
 from nursery.plan.model import Model
 
 
-def _pay_growth(model: Model) -> float:
+def pay_growth(model: Model) -> float:
     return (1 + model.plan.members.real_wage_growth) * (1 + model.plan.market.inflation)
 
 
-def _unit_payments(model: Model) -> FloatArray:
-    """[account, year from launch]: the payments expected from a first pension of 1."""
-    cohorts, tables, women = model.cohorts, model.annuities, model.plan.members.female_share
-    terms, count = cohorts.conversion_year, len(tables.maturities)
-    rises = (1 + model.plan.market.inflation * tables.indexed) ** tables.maturities
-    payments = np.zeros((len(terms), terms.max() + count))
-    for account, (term, age) in enumerate(zip(terms, cohorts.conversion_age, strict=True)):
-        heads = cohorts.members[account, :, min(term, model.years)]
-        mix = heads / heads.sum() if heads.any() else np.array([1 - women, women])
-        expected = mix @ tables.expected_payments(min(term, model.years), age)
-        payments[account, term : term + count] = expected * rises
-    return payments
+@dataclass(frozen=True)
+class UnitPayments:
+    """The payments expected from a first pension of 1, [account, sex, year from launch].
+
+    `mix` [account, sex] is that of the members who convert. No open account has a payment more
+    than `ahead` years away.
+    """
+
+    by_sex: FloatArray
+    mix: FloatArray
+    ahead: int
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        cohorts, tables, women = model.cohorts, model.annuities, model.plan.members.female_share
+        terms, count = cohorts.conversion_year, len(tables.maturities)
+        ahead = int((terms - cohorts.entry_year).max()) + count
+        by_sex = np.zeros((len(terms), 2, max(terms.max() + count, model.years + ahead)))
+        mix = np.tile([1 - women, women], (len(terms), 1))
+        for account, (term, age) in enumerate(zip(terms, cohorts.conversion_age, strict=True)):
+            if (heads := cohorts.members[account, :, min(term, model.years)]).any():
+                mix[account] = heads / heads.sum()
+            expected = tables.expected_payments(min(term, model.years), age)
+            by_sex[account, :, term : term + count] = expected * expected_rises(model)
+        return cls(by_sex, mix, ahead)
+
+    @cached_property
+    def mixed(self) -> FloatArray:
+        """[account, year from launch]."""
+        return np.asarray(np.einsum("ax,axk->ak", self.mix, self.by_sex))
 
 
-def _final_salaries(model: Model) -> FloatArray:
+def expected_rises(model: Model) -> FloatArray:
+    """By payment, a pension of 1 that follows the plan's inflation if it is indexed."""
+    tables = model.annuities
+    return np.asarray((1 + model.plan.market.inflation * tables.indexed) ** tables.maturities)
+
+
+def unit_values(model: Model, prices: FloatArray) -> FloatArray:
+    """By account, the value of a unit, given the `prices` of a first pension of 1."""
+    cohorts = model.cohorts
+    return prices * np.where(cohorts.left, 1.0, pay_growth(model) ** (cohorts.conversion_year - 1))
+
+
+def final_salaries(model: Model) -> FloatArray:
     """By account, in the wages of launch; the scale is followed past the projection's end."""
     cohorts, members = model.cohorts, model.plan.members
     first = cohorts.salary[np.arange(len(cohorts.age)), cohorts.entry_year]
@@ -56,7 +88,7 @@ class DefinedBenefit(Sponsored):
     """
 
     accrual: float
-    payments: FloatArray
+    payments: UnitPayments
     opening: FloatArray
 
     @classmethod
@@ -64,11 +96,10 @@ class DefinedBenefit(Sponsored):
         cls, model: Model, purpose: Purpose, rule: UserRule | None, threads: int | None
     ) -> Self:
         """A "matched" accrual is the one that a launch joiner's contributions pay for."""
-        cohorts, growth, payments = model.cohorts, _pay_growth(model), _unit_payments(model)
-        maturities = np.arange(payments.shape[1], dtype=np.float64) + model.annuities.payment_time
+        cohorts, growth, payments = model.cohorts, pay_growth(model), UnitPayments.of(model)
+        maturities = np.arange(float(payments.mixed.shape[1])) + model.annuities.payment_time
         terms, accrual = cohorts.conversion_year, model.plan.db.accrual
-        unit = payments @ model.market.opening_prices(maturities)
-        unit *= np.where(cohorts.left, 1.0, growth ** (terms - 1))
+        unit = unit_values(model, payments.mixed @ model.market.opening_prices(maturities))
         if accrual == "matched":
             joiners = cohorts.launch_joiners
             shares = np.array(
@@ -76,41 +107,55 @@ class DefinedBenefit(Sponsored):
             )
             years = np.arange(float(cohorts.schedule.shape[1]))
             paid = cohorts.schedule[joiners] @ (model.market.opening_prices(years) * growth**years)
-            earned = (terms * _final_salaries(model) * unit)[joiners]
+            earned = (terms * final_salaries(model) * unit)[joiners]
             accrual = float(shares @ paid / (shares @ earned))
         return cls(model, fund_weights(model), accrual, payments, cohorts.opening / unit)
 
     def terms(self, generations: Generations) -> dict[str, Any]:
         return super().terms(generations) | {"db.accrual": self.accrual}
 
-    def promise(self, paths: Paths, wanted: Wanted, gross: FloatArray, net: FloatArray) -> Promise:
-        model, cohorts, growth = self.model, self.model.cohorts, _pay_growth(self.model)
-        accrual, pay = Accrual(model, paths, wanted, gross), paths.wages * paths.prices
-        last, yearly = cohorts.conversion_year - 1, self.accrual * _final_salaries(model)
-        ahead = int((last - cohorts.entry_year).max()) + len(model.annuities.maturities)
-        curve = paths.bond_prices(np.arange(ahead, dtype=np.float64) + model.annuities.payment_time)
-        opening = np.where(cohorts.left, 0.0, self.opening)
-        frozen = np.outer(self.opening - opening, np.ones(paths.scenarios))
-        for date, year in enumerate(model.calendar[: paths.years]):
-            rows, service = year.accounts, date + 1 - cohorts.entry_year[year.accounts]
-            payments = self.payments[rows, date + 1 : date + 1 + ahead]
-            price = payments @ curve(date + 1)[: payments.shape[1]]
-            known = np.minimum(date + 1, last[rows])
-            unit = (growth ** (last[rows] - known))[:, None] * pay[known]
-            earned = (opening[rows] + yearly[rows] * service)[:, None] * unit
-            worth = on_leaving = (earned + frozen[rows]) * price
-            staying = worth
-            if year.leavers.any() or year.deferral:
-                served = np.outer(self.accrual * service * cohorts.salary[rows, date], pay[date])
-                kept = served + opening[rows, None] * unit + frozen[rows]
-                on_leaving = kept * price
-                if year.deferral:
-                    year.deferral.apply(frozen, kept)
-                    staying = (earned + frozen[rows]) * price
-            accrual.exits.pay(date, year, worth, on_leaving)
-            accrual.close(date, year, staying)
+    def formula(self, paths: Paths, net: FloatArray) -> Formula:
+        maturities = np.arange(float(self.payments.ahead)) + self.model.annuities.payment_time
+        return FinalSalary(self, paths, paths.bond_prices(maturities))
 
-        due = slice(cohorts.converted_within(paths.years))
-        units = opening + yearly * (cohorts.conversion_year - cohorts.entry_year)
-        pension = units[due, None] * pay[last[due]] + frozen[due]
-        return Promise(accrual, np.repeat(pension[:, None], 2, axis=1))
+
+class FinalSalary(Formula):
+    """`curve` gives a date's prices [year, scenario] of the payments ahead.
+
+    By account, `opening` holds the units bought at launch and `yearly` those earned in a year.
+    `frozen` [account, scenario] is a leaver's pension, which no longer follows pay.
+    """
+
+    def __init__(
+        self, terms: DefinedBenefit, paths: Paths, curve: Callable[[int], FloatArray]
+    ) -> None:
+        self.terms, self.cohorts, self.curve = terms, terms.model.cohorts, curve
+        self.pay, self.growth = paths.wages * paths.prices, pay_growth(terms.model)
+        self.yearly = terms.accrual * final_salaries(terms.model)
+        self.opening = np.where(self.cohorts.left, 0.0, terms.opening)
+        self.frozen = np.outer(terms.opening - self.opening, np.ones(paths.scenarios))
+
+    def advance(self, date: int, year: Year) -> Earned:
+        cohorts, rows, frozen, pay = self.cohorts, year.accounts, self.frozen, self.pay
+        last, service = cohorts.conversion_year[rows] - 1, date + 1 - cohorts.entry_year[rows]
+        curve = self.curve(date + 1)
+        payments = self.terms.payments.mixed[rows, date + 1 : date + 1 + len(curve)]
+        price, known = payments @ curve, np.minimum(date + 1, last)
+        unit = (self.growth ** (last - known))[:, None] * pay[known]
+        earned = (self.opening[rows] + self.yearly[rows] * service)[:, None] * unit
+        worth = on_leaving = staying = (earned + frozen[rows]) * price
+        if year.leavers.any() or year.deferral:
+            served = np.outer(self.terms.accrual * service * cohorts.salary[rows, date], pay[date])
+            kept = served + self.opening[rows, None] * unit + frozen[rows]
+            on_leaving = kept * price
+            if year.deferral:
+                year.deferral.apply(frozen, kept)
+                staying = (earned + frozen[rows]) * price
+        return Earned(worth, on_leaving, staying)
+
+    def pension(self, accounts: slice) -> FloatArray:
+        terms = self.cohorts.conversion_year[accounts]
+        service = terms - self.cohorts.entry_year[accounts]
+        units = self.opening[accounts] + self.yearly[accounts] * service
+        pension = units[:, None] * self.pay[terms - 1] + self.frozen[accounts]
+        return np.repeat(pension[:, None], 2, axis=1)

@@ -4,9 +4,9 @@ The sponsor pays a share of any deficit each year, and whatever more is needed t
 surplus stays in the fund. In the last year no share is paid, since the deficit then counts whole.
 """
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,46 @@ def fund_weights(model: Model) -> FloatArray:
     return np.asarray(stated_weights(model, fund_portfolio(model), "fund.weights")[0])
 
 
+def fund_returns(model: Model, weights: FloatArray, paths: Paths) -> tuple[FloatArray, FloatArray]:
+    """[year, scenario]: the gross return on `weights` by asset, before and after costs."""
+    kept = 1 - model.plan.costs.by_asset(paths.assets)
+    return weights @ paths.returns, (weights * kept) @ paths.returns
+
+
+class Earned(NamedTuple):
+    """What a member of each open account is owed at a year's end, [open account, scenario].
+
+    `staying` is after the leavers have moved. `invested` is an account's balance at the start.
+    """
+
+    on_death: FloatArray
+    on_leaving: FloatArray
+    staying: FloatArray
+    invested: FloatArray | None = None
+
+
+class Formula(ABC):
+    """A benefit formula through one block, a year at a time."""
+
+    @abstractmethod
+    def advance(self, date: int, year: Year) -> Earned:
+        """Add a year's service."""
+
+    @abstractmethod
+    def pension(self, accounts: slice) -> FloatArray:
+        """[account, sex, scenario]: a member's first pension, once the `accounts` have closed."""
+
+    def balance(self, accounts: slice) -> FloatArray | None:
+        """[account, scenario]: what a lump sum is a share of; None if it is the pension's value."""
+        return None
+
+
+def mean_of_sexes(heads: FloatArray, amounts: FloatArray) -> FloatArray:
+    """[account, scenario]: the mean of `amounts` [account, sex, scenario] over `heads`."""
+    heads = heads + 1e-300
+    return np.asarray(np.einsum("ax,axs->as", heads / heads.sum(1, keepdims=True), amounts))
+
+
 class Accrual:
     """What a formula owes to those who have not retired, through one block.
 
@@ -60,39 +100,23 @@ class Accrual:
     """
 
     def __init__(self, model: Model, paths: Paths, wanted: Wanted, gross: FloatArray) -> None:
-        self.cohorts, self.paths, self.exits = (
-            model.cohorts,
-            paths,
-            Exits(model.cohorts, paths, wanted.values),
-        )
+        self.cohorts, self.paths = model.cohorts, paths
+        self.exits = Exits(model.cohorts, paths, wanted.values)
         self.accrued, self.control = np.zeros_like(paths.prices), np.zeros_like(self.exits.received)
         self.accrued[0] = model.cohorts.opening_balances
         self._excess = gross * paths.deflator[1:] - paths.deflator[:-1]
 
-    def invest(self, date: int, year: Year, worth: FloatArray) -> None:
-        """Note what a member of each open account is owed at the year's start."""
-        if self.exits.valued:
-            self.control[year.accounts] += year.members[:, None] * worth * self._excess[date]
-
-    def close(self, date: int, year: Year, worth: FloatArray) -> None:
-        """Note what one is owed at the year's end, once the leavers have moved."""
+    def close(self, date: int, year: Year, earned: Earned) -> None:
+        """Pay those who died or left, and note what is owed to the rest."""
+        if self.exits.valued and earned.invested is not None:
+            invested = year.members[:, None] * earned.invested
+            self.control[year.accounts] += invested * self._excess[date]
+        self.exits.pay(date, year, earned.on_death, earned.on_leaving)
         last = date + 1 == self.paths.years
         staying = last | (self.cohorts.conversion_year[year.accounts] > date + 1)
-        self.accrued[date + 1] = (year.survivors * staying) @ worth
+        self.accrued[date + 1] = (year.survivors * staying) @ earned.staying
         if last:
-            self.exits.hold(year, worth)
-
-
-@dataclass(frozen=True)
-class Promise:
-    """A formula's `accrual`, and a member's first `pension` [converting account, sex, scenario].
-
-    A lump sum is a share of `balance` [account, scenario], or else of the pension's market value.
-    """
-
-    accrual: Accrual
-    pension: FloatArray
-    balance: FloatArray | None = None
+            self.exits.hold(year, earned.staying)
 
 
 @dataclass(frozen=True)
@@ -102,13 +126,15 @@ class Sponsored(Design):
     weights: FloatArray
 
     @abstractmethod
-    def promise(self, paths: Paths, wanted: Wanted, gross: FloatArray, net: FloatArray) -> Promise:
-        """`gross` and `net` [year, scenario] are the fund's returns, before and after costs."""
+    def formula(self, paths: Paths, net: FloatArray) -> Formula:
+        """`net` [year, scenario] is the fund's return after costs."""
 
     def terms(self, generations: Generations) -> dict[str, Any]:
         return {"fund.weights": fund_portfolio(self.model)}
 
-    def _in_payment(self, scenarios: Scenarios, promise: Promise) -> tuple[Pensions, AnnuityPrices]:
+    def _in_payment(
+        self, scenarios: Scenarios, first: FloatArray
+    ) -> tuple[Pensions, AnnuityPrices]:
         model, paths = self.model, scenarios.paths
         pensions = Pensions(model.annuities, model.opening_pensions, paths, scenarios.draw_risks())
         prices, kept = (
@@ -118,22 +144,22 @@ class Sponsored(Design):
         for year in model.calendar[: paths.years]:
             for account in range(year.converting.start, year.converting.stop):
                 prices.quote(pensions.now, account)
-                prices.grant(pensions, account, kept * promise.pension[account])
+                prices.grant(pensions, account, kept * first[account])
             pensions.pay()
             pensions.pass_year()
         return pensions, prices
 
     def project(self, scenarios: Scenarios, wanted: Wanted) -> Outcome:
         model, paths, settings = self.model, scenarios.paths, self.model.plan.fund
-        gross = self.weights @ paths.returns
-        net = (self.weights * (1 - model.plan.costs.by_asset(paths.assets))) @ paths.returns
-        promise = self.promise(paths, wanted, gross, net)
-        accrual, (pensions, prices) = promise.accrual, self._in_payment(scenarios, promise)
-        balance = promise.balance
+        gross, net = fund_returns(model, self.weights, paths)
+        formula, accrual = self.formula(paths, net), Accrual(model, paths, wanted, gross)
+        for date, year in enumerate(model.calendar[: paths.years]):
+            accrual.close(date, year, formula.advance(date, year))
+        due = slice(model.cohorts.converted_within(paths.years))
+        pension, balance = formula.pension(due), formula.balance(due)
+        pensions, prices = self._in_payment(scenarios, pension)
         if balance is None:
-            heads = model.cohorts.converting[: len(prices.own)] + 1e-300
-            mix = heads / heads.sum(1, keepdims=True)
-            balance = np.einsum("ax,axs->as", mix, promise.pension * prices.own)
+            balance = mean_of_sexes(model.cohorts.converting[due], pension * prices.own)
         lump_sums = model.plan.conversion.lump_sum * at_conversion(model, balance, paths.years)
         paid_in = model.cohorts.total(model.cohorts.contributions)[: paths.years, None]
         contributions = paid_in * (paths.wages * paths.prices)[:-1]
@@ -168,7 +194,7 @@ class Sponsored(Design):
         funding = np.divide(brought, owed, out=np.full_like(owed, np.nan), where=owed > 0)
         capital, surplus = opening - model.opening_liability, brought + top_ups - owed
         fund = Fund("fund", SPONSOR, closing, opening, capital, owed, funding, surplus)
-        outcome = Outcome(paths, flows, (fund,), benefits(model, balance, promise.pension, prices))
+        outcome = Outcome(paths, flows, (fund,), benefits(model, balance, pension, prices))
         if not wanted.values:
             return outcome
         values = Values(
