@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from nursery.designs.nursery.glidepath import glidepath
     from nursery.designs.nursery.pooling import pooling_age
     from nursery.designs.nursery.sizing.size import size
+    from nursery.designs.pooled.rules import FundPosition
     from nursery.engine.cluster import on_cluster
     from nursery.mechanisms.levelling.rules import Settlement
     from nursery.plan.loading import load_plan
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from nursery.report.writing import write_report
 
 _HOMES = {
+    "FundPosition": "designs.pooled.rules",
     "Plan": "plan.schema",
     "Settlement": "mechanisms.levelling.rules",
     "collar": "designs.nursery.collar",
@@ -61,6 +63,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "FundPosition",
     "InputError",
     "Plan",
     "Settlement",

@@ -166,6 +166,22 @@ OWN_KEYS = {
         "cash_balance.conversion_rate": st.sampled_from(["opening", 0.01]),
     },
     "db": _FUND | {"db.accrual": st.sampled_from(["matched", 0.01])},
+    "risk-sharing": {
+        "fund.opening_funding": between(0, 1.6),
+        "risk_sharing.formula": st.sampled_from(["db", "cash-balance"]),
+        "risk_sharing.risk_funded": between(0, 1),
+        "risk_sharing.phasing_years": st.integers(1, 5),
+        "risk_sharing.delay": st.integers(0, 1),
+        "risk_sharing.review_years": st.integers(1, 5),
+        "risk_sharing.valuation_rate": st.sampled_from(["expected", 0.0, 0.08]),
+    },
+    "cdc": {
+        "fund.opening_funding": between(0, 1.6),
+        "cdc.accrual": st.sampled_from(["matched", "dynamic", 0.02]),
+        "cdc.target": between(-0.02, 0.02),
+        "cdc.valuation_rate": st.sampled_from(["expected", 0.03]),
+        "cdc.weights": st.sampled_from([None, {"cash": 1}]),
+    },
 }
 
 

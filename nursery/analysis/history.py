@@ -20,7 +20,6 @@ from nursery.engine.outcome import Outcome, Wanted
 from nursery.errors import InputError
 from nursery.market.history import Gap, Record, replay
 from nursery.market.scenario_set import ScenarioSet
-from nursery.mechanisms.annuities import RISKS
 from nursery.mechanisms.returns import implied_rates
 from nursery.plan.model import Model, assemble
 from nursery.plan.scenarios import checks
@@ -246,7 +245,7 @@ def history(
     model, changed = _launched(plan, launch, scenarios)
     generations, design = Generations.of(model), prepare(model, Purpose.REPLAY, threads=threads)
     paths = scenarios.paths(model.market.assets, plan.members.real_wage_growth)
-    outcome = design.project(Scenarios(paths, lambda: np.zeros((paths.years, RISKS, 2))), Wanted())
+    outcome = design.project(Scenarios.riskless(paths), Wanted())
     retired = generations.columns()["retirement_year"]
     rows = np.flatnonzero((first_year <= retired) & (retired <= last_year))
     cohorts, moved = _cohorts(design, generations, outcome, gaps, rows)

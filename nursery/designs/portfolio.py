@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from nursery.arrays import FloatArray
+from nursery.arrays import FloatArray, IntArray
 from nursery.errors import InputError
 from nursery.mechanisms.lifecycle import GlidePath, fixed_path
 from nursery.parameters import Schedule
@@ -25,9 +25,12 @@ def usual_portfolio(model: Model) -> dict[str, float]:
     return {asset: share for asset, share in weights.items() if asset in offered}
 
 
-def stated_path(model: Model, weights: Mapping[str, Schedule], key: str) -> GlidePath:
-    """From the entry age to the last conversion, with the rest in cash."""
-    ages = np.arange(model.plan.members.entry_age, max(model.membership.shares))
+def stated_path(
+    model: Model, weights: Mapping[str, Schedule], key: str, ages: IntArray | None = None
+) -> GlidePath:
+    """At `ages`, or from the entry age to the last conversion, with the rest in cash."""
+    if ages is None:
+        ages = np.arange(model.plan.members.entry_age, max(model.membership.shares))
     try:
         path = fixed_path(dict(weights), model.market.assets, ages)
     except InputError as error:
@@ -39,9 +42,11 @@ def stated_path(model: Model, weights: Mapping[str, Schedule], key: str) -> Glid
     return path
 
 
-def stated_weights(model: Model, weights: Mapping[str, Schedule], key: str) -> FloatArray:
+def stated_weights(
+    model: Model, weights: Mapping[str, Schedule], key: str, ages: IntArray | None = None
+) -> FloatArray:
     """[age, asset], as `stated_path` has them."""
-    return stated_path(model, weights, key).weights
+    return stated_path(model, weights, key, ages).weights
 
 
 def account_charges(model: Model, glide: GlidePath, extra: float = 0.0) -> FloatArray:

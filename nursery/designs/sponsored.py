@@ -172,14 +172,14 @@ class Sponsored(Design):
         opening = settings.opening_funding * model.opening_liability
         assets = np.full(paths.scenarios, opening)
         brought, top_ups, invested, rescues, closing = np.zeros((5, *owed.shape))
-        for year in range(paths.years):
-            recovery = np.maximum(owed[year] - assets, 0) / settings.recovery_years
-            brought[year], assets = assets, assets + income[year]
-            top_ups[year] = np.maximum(recovery * (year + 1 < paths.years), -assets)
-            invested[year] = assets + top_ups[year]
-            assets = invested[year] * net[year] - exits[year]
-            rescues[year] = np.maximum(-assets, 0)
-            closing[year] = assets = assets + rescues[year]
+        for date in range(paths.years):
+            recovery = np.maximum(owed[date] - assets, 0) / settings.recovery_years
+            brought[date], assets = assets, assets + income[date]
+            top_ups[date] = np.maximum(recovery * (date + 1 < paths.years), -assets)
+            invested[date] = assets + top_ups[date]
+            assets = invested[date] * net[date] - exits[date]
+            rescues[date] = np.maximum(-assets, 0)
+            closing[date] = assets = assets + rescues[date]
 
         flows = (
             Flow("contributions", MEMBERS, "fund", contributions),

@@ -144,6 +144,11 @@ class Scenarios:
     label: Hashable = None
     risks_label: Hashable = None
 
+    @classmethod
+    def riskless(cls, paths: Paths) -> "Scenarios":
+        """The `paths`, with pensioners who die as the table says."""
+        return cls(paths, lambda: np.zeros((paths.years, RISKS, paths.scenarios)))
+
     def part(self, model: Model, stage: str, item: Hashable, build: Callable[[], T]) -> T:
         if self.store is None:
             return build()

@@ -5,6 +5,7 @@ Money is in the money of the day unless it is said to be deflated, which is to l
 
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from nursery.market.paths import Paths
 
 MEMBERS, SPONSOR, MANAGERS, MARKET, INSURER = "members", "sponsor", "managers", "market", "insurer"
 """The parties outside a design's funds."""
+POOL = "pool"
+"""Members in common, present and to come. Nobody makes good the deficit of a fund that they own."""
 
 
 class Detail(IntEnum):
@@ -75,11 +78,51 @@ class Fund:
     funding: FloatArray | None = None
     surplus: FloatArray | None = None
 
+    @property
+    def provider(self) -> str:
+        """Who puts up its capital, and pays into it."""
+        return SPONSOR if self.owner == POOL else self.owner
+
     def left(self, weights: FloatArray) -> FloatArray:
         """What it has to spare at its last valuation, times `weights` [date, scenario] then."""
         if self.surplus is None:
             return np.asarray(self.closing[-1] * weights[-1])
         return np.asarray(self.surplus[-1] * weights[-2])
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """How a rule changes every member's benefit alike. Arrays are [year, scenario].
+
+    level     what multiplies the benefits paid in the year, as they were before any adjustment
+    cut       the share by which that is less than members had been led to expect; or 0
+    increase  the yearly factor that the year's valuation assumes for life, if there is one
+    prices    by date asked for, [open account, scenario]: what a pension of 1 from retirement costs
+    """
+
+    level: FloatArray
+    cut: FloatArray
+    increase: FloatArray | None = None
+    prices: dict[int, FloatArray] = field(default_factory=dict)
+
+    ROUNDING: ClassVar[float] = 1e-9
+
+    @classmethod
+    def below(
+        cls,
+        level: FloatArray,
+        expected: float | FloatArray,
+        increase: FloatArray | None = None,
+        prices: dict[int, FloatArray] | None = None,
+    ) -> Self:
+        """One in which a cut is a `level` below the `expected`."""
+        cut = 1 - level / expected
+        return cls(level, np.where(cut > cls.ROUNDING, cut, 0.0), increase, prices or {})
+
+    @property
+    def factors(self) -> FloatArray:
+        """Each year's level over the last's."""
+        return self.level / np.vstack([np.ones_like(self.level[0]), self.level[:-1]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +198,8 @@ class Values:
     owed       by fund, [path]: what it owes at the horizon, less members' share of its market gains
     longevity  [path]  what pensioners gain from deaths and trends other than those priced
 
+    Rows by account may be followed by rows by pension group, for what happens after retirement.
+
     The sponsor's surplus at the horizon has two aids: `windfall` [path] is a part of it whose mean
     is zero, and `settled` [converting account, path] are payments into it that move with `control`.
     """
@@ -203,11 +248,17 @@ class Outcome:
     values: Values | None = None
     balances: dict[int, FloatArray] = field(default_factory=dict)
     insides: object = None
+    adjustment: Adjustment | None = None
 
     @property
     def sponsored(self) -> tuple[Fund, ...]:
         """The funds that the sponsor stands behind."""
         return tuple(fund for fund in self.funds if fund.owner == SPONSOR)
+
+    @property
+    def pooled(self) -> tuple[Fund, ...]:
+        """The funds that members own in common."""
+        return tuple(fund for fund in self.funds if fund.owner == POOL)
 
     def calls(self, fund: str | None = None, to_last_valuation: bool = False) -> Calls:
         """The sponsor's calls, into one `fund` or all.

@@ -20,6 +20,8 @@ def _span(plan: "Plan", key: str, bounds: Bounded) -> tuple[int, int] | None:
         # A collar is priced over the whole career of those who join at launch.
         years = bounds.years or max(simulation.years, max(converting) - members.entry_age + 1)
         return simulation.start_year, simulation.start_year + years - 1
+    if key == "cdc.weights":
+        return None  # Pensioners of any age are invested too.
     if bounds.by != "age" or (members.census and not key.startswith("lifecycle.")):
         return None
     if key == "lifecycle.risk_aversion" and plan.lifecycle.window_speculative is not None:

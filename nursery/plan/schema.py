@@ -1,7 +1,7 @@
 """A plan: every section, and the checks that span them."""
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
@@ -19,7 +19,16 @@ from nursery.mechanisms.lifecycle import LifecycleSettings
 from nursery.mechanisms.payout.settings import PayoutSettings
 from nursery.membership.settings import MemberSettings
 from nursery.parameters import Section, invalid
-from nursery.plan.designs import DESIGNS, CashBalanceSettings, DbSettings, DcSettings, FundSettings
+from nursery.plan.designs import (
+    DESIGNS,
+    POOLED,
+    CashBalanceSettings,
+    CdcSettings,
+    DbSettings,
+    DcSettings,
+    FundSettings,
+    RiskSharingSettings,
+)
 from nursery.plan.idle import idle_entries
 from nursery.plan.market import FORMAT_1, MarketSettings
 from nursery.plan.messages import explain, unknown_key
@@ -70,6 +79,8 @@ class Plan(Section):
     dc: DcSettings = DcSettings()
     cash_balance: CashBalanceSettings = CashBalanceSettings()
     db: DbSettings = DbSettings()
+    risk_sharing: RiskSharingSettings = RiskSharingSettings()
+    cdc: CdcSettings = CdcSettings()
     fund: FundSettings = FundSettings()
     public: PublicSettings = PublicSettings()
 
@@ -78,6 +89,7 @@ class Plan(Section):
     """Keys that `replace` took out, each with the reason."""
     _flattened: dict[str, Any] = PrivateAttr({})
     """Single values that `replace` turned into a table of one entry, by path."""
+    _rule: Callable[[Any], Any] | None = PrivateAttr(None)
 
     def __init__(self, /, **sections: Any) -> None:
         self._validate(sections)
@@ -102,7 +114,9 @@ class Plan(Section):
     def __eq__(self, other: object) -> bool:
         """Plans are equal if they mean the same, in whatever format."""
         latest = {"format": FORMAT}
-        return isinstance(other, Plan) and plan_values(self) | latest == plan_values(other) | latest
+        if not isinstance(other, Plan) or self._rule is not other._rule:
+            return False
+        return plan_values(self) | latest == plan_values(other) | latest
 
     def __hash__(self) -> int:
         return hash(self.name)
@@ -163,8 +177,29 @@ class Plan(Section):
             dropped = {k: why for k, why in draft.unused().items() if k in idle}
             plan = Plan(**nested({k: v for k, v in values.items() if k not in dropped}))
         plan._file, plan._flattened = self._file, flattened
+        plan._rule = self._rule if plan.design == self.design else None
         plan._dropped = {k: why for k, why in (self._dropped | dropped).items() if k not in changed}
         return plan
+
+    def with_adjustment(self, rule: Callable[[Any], Any]) -> "Plan":
+        """A copy of a pooled plan in which `rule` takes the place of the yearly adjustment.
+
+        It is given a `nursery.FundPosition`, and returns what every benefit is multiplied by.
+        """
+        if self.design not in POOLED or not callable(rule):
+            raise InputError(
+                say("an adjustment rule is a function, for a plan that is pooled"),
+                say('Set design = "cdc" or "risk-sharing", and pass a function of one argument.'),
+                self._file,
+                "with_adjustment",
+            )
+        plan = self.replace({})
+        plan._rule = rule
+        return plan
+
+    @property
+    def adjustment_rule(self) -> Callable[[Any], Any] | None:
+        return self._rule
 
     def as_design(self, design: str, keys: Mapping[str, Any] | None = None) -> "Plan":
         """The same members and market in another design, with its default terms but for `keys`."""
@@ -212,6 +247,15 @@ class Plan(Section):
             unused |= dict.fromkeys(keys, say("dc.weights fixes the portfolio"))
         if self.design == "dc" and (self.dc.loading != "plan" or self.dc.payout == "drawdown"):
             unused["conversion.risk_margin"] = say("[dc] does not take it as its loading")
+        if self.design == "risk-sharing":
+            formula = self.risk_sharing.formula
+            other = "cash_balance." if formula == "db" else "db."
+            reason = say('risk_sharing.formula is "{formula}"', formula=formula)
+            unused |= {key: reason for key in plan_keys() if key.startswith(other)}
+        if self.design == "cdc":
+            unused["conversion.indexation"] = say("a CDC pension has its own yearly increase")
+            if self.cdc.weights is not None:
+                unused["fund.weights"] = say("cdc.weights sets the portfolio")
         if self.members.start == "mature" and not self.members.census:
             unused.pop("conversion.risk_margin", None)  # It sets the pensions at launch.
         return unused

@@ -20,7 +20,7 @@ MEMORY = 512 * 2**20
 """Bytes kept for reuse. A sweep of the default plan needs about half of it."""
 
 _FUNDS = ("name", "format", "public.", "buffer.", "reserve.")
-_DESIGNS = ("design", "dc.", "cash_balance.", "db.", "fund.", "levelling.")
+_DESIGNS = ("design", "dc.", "cash_balance.", "db.", "risk_sharing.", "cdc.", "fund.", "levelling.")
 _FUND_RISKS = tuple(
     f"payout.{key}"
     for key in ("rate_gap_volatility", "tracking_error", "variable_share", "smoothing_years")

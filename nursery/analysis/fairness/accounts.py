@@ -128,7 +128,7 @@ def _pricing_errors(design: Design) -> FloatArray:
 
 def _sharing(design: Design, lines: dict[str, FloatArray]) -> BoolArray:
     """By launch age, whether it has pensions at launch that may change."""
-    model, changing = design.model, "with_profits" in lines and lines["with_profits"].any()
+    model, changing = design.model, lines["net"].any(1)
     retired = [model.annuities.groups[slot].age for slot in np.flatnonzero(model.opening_pensions)]
     return np.asarray(np.isin(launch_ages(model), retired) & changing)
 

@@ -54,11 +54,11 @@ def _parties(outcome: Outcome, values: Values) -> dict[tuple[str, str], FloatArr
         held = fund.closing[-1] * deflator[-1] - values.owed.get(fund.name, 0.0)
         items[fund.name, f"{fund.name}_left"] = held - outcome.market_gains(fund).sum(0)
     for fund in funds:
-        items[fund.owner, f"{fund.name}_capital"] -= fund.capital
+        items[fund.provider, f"{fund.name}_capital"] -= fund.capital
         for flow in outcome.flows:
-            if (flow.payer, flow.receiver) == (fund.owner, fund.name):
+            if (flow.payer, flow.receiver) == (fund.provider, fund.name):
                 item = flow.name if flow.planned else f"{fund.name}_top_ups"
-                items[fund.owner, item] -= flow.worth(deflator).sum(0)
+                items[fund.provider, item] -= flow.worth(deflator).sum(0)
     for flow in outcome.flows:
         if flow.receiver in (MANAGERS, SPONSOR, INSURER):
             item = (
@@ -72,7 +72,8 @@ def value_outcome(design: Design, outcome: Outcome, with_parties: bool) -> Block
     model, paths, values = design.model, outcome.paths, outcome.values
     assert values is not None
     ages, cohorts, years = launch_ages(model), model.cohorts, slice(paths.years)
-    gather = (ages[:, None] == cohorts.age).astype(float)
+    group_ages = [group.age for group in model.annuities.groups]
+    gather = (ages[:, None] == np.concatenate([cohorts.age, group_ages])).astype(float)
 
     def by_age(amounts: FloatArray) -> FloatArray:
         return np.asarray(gather[:, : len(amounts)] @ amounts)
@@ -81,8 +82,7 @@ def value_outcome(design: Design, outcome: Outcome, with_parties: bool) -> Block
     contributions = paid_in @ (paths.wages * paths.prices * paths.deflator)[years]
     bonuses = np.zeros_like(contributions)
     if values.bonuses is not None:
-        groups = model.annuities.groups[: len(values.bonuses)]
-        bonuses = (ages[:, None] == [group.age for group in groups]) @ values.bonuses
+        bonuses = (ages[:, None] == group_ages[: len(values.bonuses)]) @ values.bonuses
     pensions = by_age(values.retired) + bonuses
     net = pensions + by_age(values.received) - contributions
 

@@ -1,0 +1,1 @@
+"""Pooled designs: one fund, fixed contributions, and a yearly rule that adjusts every benefit."""

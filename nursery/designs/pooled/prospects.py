@@ -1,0 +1,206 @@
+"""The present value of a formula's benefits with future service, at a valuation rate.
+
+It follows today's members through their remaining years, with the plan's own deaths, leavers and
+pay scale. Pay grows at the plan's wage growth and inflation. A cumulative floor's option is not
+valued.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from nursery.arrays import FloatArray, IntArray
+from nursery.designs.cash_balance import NotionalAccounts
+from nursery.designs.db import FinalSalary, UnitPayments, pay_growth
+from nursery.designs.pooled.careers import Careers, Decrements
+from nursery.kernels import kernel
+from nursery.plan.model import Model
+
+
+@dataclass(frozen=True)
+class Basis:
+    """By scenario, the valuation `rate`, and the gross `credit` assumed on a cash balance."""
+
+    rate: FloatArray
+    credit: FloatArray
+    years: int
+    set_aside: float
+
+    @cached_property
+    def discount(self) -> FloatArray:
+        """[years, scenario]."""
+        return np.asarray(np.exp(-np.outer(np.arange(self.years), np.log1p(self.rate))))
+
+    @cached_property
+    def prices(self) -> FloatArray:
+        """[years, scenario]: of each year's pension payment."""
+        return self.set_aside * self.discount
+
+
+class Projected(NamedTuple):
+    """`benefits` [year, scenario] are present values; the last row has all later years too.
+
+    `contributions` [year] are to be multiplied by today's pay index, and are not discounted.
+    `member_years` is the service still to come.
+    """
+
+    benefits: FloatArray
+    contributions: FloatArray
+    member_years: float
+
+
+def by_year(values: FloatArray, years: int) -> FloatArray:
+    """`values` [year, ...] in `years` rows, of which the last has all later years too."""
+    rows = np.zeros((years, *values.shape[1:]))
+    rows[: len(values[:years])] = values[:years]
+    rows[-1] += values[years:].sum(0)
+    return rows
+
+
+@kernel
+def _follow(
+    waits: IntArray,
+    totals: IntArray,
+    going: Decrements,
+    added: FloatArray,
+    forgone: FloatArray,
+    held: FloatArray,
+    pay: FloatArray,
+    credit: FloatArray,
+    exits: FloatArray,
+) -> FloatArray:
+    """Each year a member's amount becomes (amount + added × pay) × credit, from `held`.
+
+    A leaver keeps that less forgone × pay. What goes at each year's end is added to `exits`
+    [totals[account], (serving, deferred men, deferred women), year, scenario]. Returns what is left
+    at retirement, [account, sex, scenario].
+    """
+    retiring = np.zeros((len(waits), 2, len(pay)))
+    for account in range(len(waits)):
+        for sex in range(2):
+            if going.serving[account, sex, 0] == 0:
+                continue
+            own, deferred = held[account].copy(), retiring[account, sex]
+            for year in range(waits[account]):
+                at = account, sex, year
+                dying, cashing, deferring = going.dying[at], going.cashing[at], going.deferring[at]
+                more, less, q = added[account, year], forgone[account, year], going.q[at]
+                serving, late = (
+                    exits[totals[account], 0, year],
+                    exits[totals[account], 1 + sex, year],
+                )
+                for s in range(len(pay)):
+                    amount = (own[s] + more * pay[s]) * credit[s]
+                    kept, waiting = amount - less * pay[s], deferred[s] * credit[s]
+                    serving[s] += dying * amount + cashing * kept
+                    late[s] += q * waiting
+                    own[s], deferred[s] = amount, (1 - q) * waiting + deferring * kept
+            deferred += going.serving[account, sex, waits[account]] * own
+    return retiring
+
+
+class Prospects:
+    """For one block, in which `formula` holds what has been earned so far."""
+
+    def __init__(
+        self,
+        model: Model,
+        careers: Careers,
+        payments: UnitPayments,
+        formula: FinalSalary | NotionalAccounts,
+    ) -> None:
+        self.model, self.careers, self.payments, self.formula = model, careers, payments, formula
+        self.cash = model.plan.conversion.lump_sum
+        self.rises = pay_growth(model) ** np.arange(careers.longest)
+
+    def members(self, date: int, pay: FloatArray, basis: Basis, years: int) -> Projected:
+        """Those who have not retired by `date`, with the benefits in `years` rows."""
+        rows = self.model.calendar[date].accounts
+        heads = self.model.cohorts.members[rows, :, date]
+        return self._project(date, rows, heads, pay, basis, years)
+
+    def entrant(self, pay: FloatArray, basis: Basis, years: int) -> Projected:
+        """One new member, of the plan's mix of sexes and ages, on launch's mortality."""
+        cohorts, settings = self.model.cohorts, self.model.plan.members
+        rows = np.flatnonzero(cohorts.hired & (cohorts.entry_year == 0))
+        ages = zip(cohorts.age[rows], cohorts.conversion_age[rows], strict=True)
+        shares = [settings.hiring_shares[at] * self.model.membership.shares[to] for at, to in ages]
+        heads = np.outer(shares, [1 - settings.female_share, settings.female_share])
+        return self._project(0, rows, heads, pay, basis, years, new=True)
+
+    def _project(
+        self,
+        date: int,
+        rows: IntArray,
+        heads: FloatArray,
+        pay: FloatArray,
+        basis: Basis,
+        years: int,
+        new: bool = False,
+    ) -> Projected:
+        careers, waits = self.careers, self.model.cohorts.conversion_year[rows] - date
+        going, span = careers.ahead(date, rows, heads, careers.longest), careers.longest
+        serving = going.serving[:, :, :-1].sum(1) * (careers.salary[rows, date : date + span] > 0)
+        credits = careers.contributions[rows, date : date + span] * self.rises
+        payments = self.payments.by_sex[rows, :, date : date + basis.years].reshape(-1, basis.years)
+        price = (payments @ basis.prices).reshape(len(rows), 2, len(pay))
+        if isinstance(formula := self.formula, FinalSalary):
+            exits, pension = self._final_salary(formula, date, rows, going, pay, price, years)
+            lump_sums = np.einsum("axs,axs->as", pension, price)
+        else:
+            held = formula.balance(rows) * (not new)
+            held += self.model.cohorts.opening[rows, None] * (not date)
+            paid = np.zeros((1, 3, span, len(pay)))
+            terms = credits, 0 * credits, held, pay, basis.credit
+            balance = _follow(waits, 0 * waits, going, *terms, paid)
+            exits = by_year(paid[0].sum(0) * basis.discount[1 : span + 1], years)
+            pension = balance / formula.terms.factors[rows, :, None]
+            lump_sums = balance.sum(1) * basis.discount[waits]
+        pensions = (payments[:, : years - 1].T @ pension.reshape(-1, len(pay))) * basis.prices[
+            : years - 1
+        ]
+        later = np.einsum("axs,axs->s", pension, price) - pensions.sum(0)
+        benefits = exits + (1 - self.cash) * np.vstack([pensions, later])
+        if self.cash:
+            benefits += (
+                self.cash * (np.arange(years)[:, None] == waits.clip(0, years - 1)) @ lump_sums
+            )
+        return Projected(benefits, (serving * credits).sum(0), float(serving.sum()))
+
+    def _final_salary(
+        self,
+        formula: FinalSalary,
+        date: int,
+        rows: IntArray,
+        going: Decrements,
+        pay: FloatArray,
+        price: FloatArray,
+        years: int,
+    ) -> tuple[FloatArray, FloatArray]:
+        """The value of exits [year, scenario], and the pensions [account, sex, scenario] to start.
+
+        A pension is a multiple of today's pay index plus one of what is frozen. The multiples are
+        the same in every scenario, so they are followed as if they were two scenarios.
+        """
+        cohorts, span = self.model.cohorts, self.careers.longest
+        waits, served = cohorts.conversion_year[rows] - date, date - cohorts.entry_year[rows]
+        unit = self.rises[waits - 1]
+        yearly, salary = formula.yearly[rows] * unit, self.careers.salary[rows, date : date + span]
+        lost = yearly[:, None] - formula.terms.accrual * salary * self.rises
+        forgone = lost * (served[:, None] + np.arange(1, span + 1))
+        held = np.column_stack([formula.opening[rows] * unit + yearly * served, 1 + 0 * unit])
+        paid, added = np.zeros((len(rows), 3, span, 2)), np.outer(yearly, np.ones(span))
+        terms = added, forgone, held, np.array([1.0, 0.0]), np.ones(2)
+        retiring = _follow(waits, np.arange(len(rows)), going, *terms, paid)
+        # One who leaves service is paid at the price for the account's mix of sexes.
+        by_sex = paid[:, 1:] + self.payments.mix[rows, :, None, None] * paid[:, :1]
+        weights = by_year(np.moveaxis(by_sex, 2, 0), years).reshape(years, -1, 2)
+        exits = pay * (weights[:, :, 0] @ price.reshape(-1, len(pay)))
+        pension = retiring[:, :, :1] * pay
+        if cohorts.left[rows].any():
+            frozen = formula.frozen[rows, None]
+            exits += weights[:, :, 1] @ (price * frozen).reshape(-1, len(pay))
+            pension += retiring[:, :, 1:] * frozen
+        return exits, pension
