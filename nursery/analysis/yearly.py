@@ -59,6 +59,7 @@ class FundLabel:
     has_liabilities: bool
     calls: str | None
     opening: float
+    provider: str
 
     @classmethod
     def of(cls, fund: Fund, backer: str | None) -> "FundLabel":
@@ -69,6 +70,7 @@ class FundLabel:
             fund.funding is not None,
             calls if fund.owner == SPONSOR else None,
             fund.opening,
+            fund.provider,
         )
 
 
@@ -79,10 +81,12 @@ def by_year(model: Model, outcome: Outcome, labels: list[FundLabel]) -> dict[str
     for fund, label in zip(outcome.funds, labels, strict=True):
         if fund.funding is None:
             series[fund.name] = fund.closing / prices
-        elif label.calls:
+        elif fund.provider == SPONSOR:
             series["funding_ratio"] = fund.funding
         if label.calls:
             series[label.calls] = real_calls(model, outcome, fund.name)
+    if outcome.adjustment:
+        series["adjustment"] = outcome.adjustment.level
     return series
 
 
@@ -144,7 +148,7 @@ def sponsor_headlines(tally: Tally, labels: list[FundLabel]) -> dict[str, object
     sponsored, any_call = [label for label in labels if label.calls], tally.sample("any_call")
     return {
         **{f"{label.name}_capital": label.capital for label in sponsored},
-        "opening_capital": sum(label.capital for label in sponsored),
+        "opening_capital": sum(label.capital for label in labels if label.provider == SPONSOR),
         "chance_of_any_call": float((any_call > 0).mean()),
         "sponsor_call": call_summary(any_call),
         **{str(label.calls): call_summary(tally.sample(str(label.calls))) for label in sponsored},

@@ -85,3 +85,12 @@ def call_summary(totals: FloatArray) -> dict[str, float]:
         "mean_if_called": float(totals[called].mean()) if chance else 0.0,
         "p99": float(np.percentile(totals, 99)),
     }
+
+
+def cut_chance(deepest: FloatArray) -> dict[str, float]:
+    """From each scenario's deepest cut in benefits."""
+    chance = float((deepest > 0).mean())
+    return {
+        "chance_of_cut": chance,
+        "chance_of_cut_standard_error": chance_error(chance, len(deepest)),
+    }

@@ -52,7 +52,7 @@ _OVERHEAD = 2**16
 
 def stage_keys(plan: Plan) -> dict[str, str]:
     """By stage, a text that two plans share only if that stage is the same for both."""
-    values = plan_values(plan).items()
+    values = [*plan_values(plan).items(), ("cdc.rule", plan.adjustment_rule)]
     return {
         stage: repr([stage, *(item for item in values if not _named(item[0], irrelevant))])
         for stage, irrelevant in IRRELEVANT.items()

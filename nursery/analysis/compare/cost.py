@@ -6,6 +6,8 @@
 The designs admit only those who convert within the projection. So at the horizon nothing is owed
 but pensions in payment, which have a market price, and no guarantee is left uncounted.
 
+What a pooled fund has not yet given to any member counts as surplus, though it stays theirs.
+
 Every design starts from today's assets. One that opens better funded has the difference as opening
 capital, and one that carries the deficit on pays it in top-ups. So it is counted once in each.
 """
@@ -53,15 +55,16 @@ def _valued(design: Design, outcome: Outcome, deficit: float) -> Valued:
     planned = [f.worth(deflator).sum(0) for f in outcome.flows if f.payer == SPONSOR and f.planned]
     released = [f.worth(deflator).sum(0) for f in outcome.flows if f.receiver == SPONSOR]
     left = sum((fund.left(deflator) for fund in outcome.sponsored), nothing)
+    spare = [np.maximum(fund.left(deflator), 0) for fund in outcome.pooled]
     amounts = [
         cohorts.total(cohorts.salary)[years] @ pay,
         sum(planned, cohorts.total(cohorts.contributions)[years] @ pay),
         nothing
         + deficit * design.model.opening_liability
-        + sum(f.capital for f in outcome.sponsored),
+        + sum(f.capital for f in outcome.funds if f.provider == SPONSOR),
         outcome.calls(to_last_valuation=True).by_year(deflator).sum(0),
         np.maximum(-left, 0),
-        sum(released, np.maximum(left, 0) - values.windfall),
+        sum(released + spare, np.maximum(left, 0) - values.windfall),
     ]
     settled = None
     if values.settled is not None:

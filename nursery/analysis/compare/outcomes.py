@@ -19,7 +19,7 @@ from nursery.engine.design import Design
 from nursery.engine.draws import Block, draw, projection_blocks
 from nursery.engine.generations import Generations
 from nursery.engine.outcome import Detail, Outcome, Wanted
-from nursery.engine.quantiles import chance_error, points
+from nursery.engine.quantiles import chance_error, cut_chance, points
 from nursery.engine.tally import Reduced, Tally
 from nursery.engine.workers import each, one_blas_thread
 from nursery.errors import InputError
@@ -54,6 +54,8 @@ def _reduce(generations: Generations, outcome: Outcome) -> Reduced:
     top_ups = significant(generations.model, top_ups)
     so_far = top_ups[:-1].cumsum(0)
     samples = {"rate": rates[generations.reference], "total": so_far[-1] + top_ups[-1]}
+    if outcome.adjustment:
+        samples["cut"] = outcome.adjustment.cut.max(0)
     return Reduced(
         {"called": (so_far > 0).sum(1)},
         {"rates": rates, "so_far": so_far},
@@ -86,6 +88,7 @@ def _headline(tally: Tally) -> dict[str, float]:
         "top_ups_p95": np.percentile(total, 95),
         "top_ups_p99": np.percentile(total, 99),
         "worst_year_p95": np.percentile(tally.sample("worst_year"), 95),
+        **(cut_chance(tally.sample("cut")) if "cut" in tally.samples else {}),
     }
 
 

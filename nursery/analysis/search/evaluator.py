@@ -32,7 +32,7 @@ def _block(
     outcome = design.project(scenarios, Wanted(Detail.SPONSOR if payout else Detail.BENEFITS))
     paths, backers = (
         outcome.paths,
-        [fund for fund in outcome.sponsored if fund.name == design.backer],
+        [fund for fund in outcome.funds if fund.name == design.backer],
     )
     pension = generations.real(outcome.benefits.pension, paths)
     salary = scenarios.part(model, "lifetime", "salary", lambda: generations.final_salary(paths))
@@ -48,6 +48,8 @@ def _block(
         "sponsor_call": calls.sum(0),
         "capital": np.array([sum(fund.capital for fund in backers)], dtype=float),
     }
+    if outcome.adjustment:
+        samples["cut"] = outcome.adjustment.cut.max(0)
     if payout:
         ledger.check(outcome)
         others = [

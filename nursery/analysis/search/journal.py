@@ -9,6 +9,7 @@ import hashlib
 import json
 import os
 import threading
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import metadata
@@ -36,7 +37,7 @@ class Journal:
         self._inputs: dict[str, tuple[files.Stamp, str]] = {}
         self._records: dict[str, dict[str, Any]] = {}
         self._lock = threading.Lock()
-        self._start = _HEADER
+        self._start, self._this_search = _HEADER, uuid.uuid4().hex
         if self._file and os.path.lexists(self._file):
             with self._explained():
                 self._read(self._file)
@@ -83,6 +84,8 @@ class Journal:
 
     def _key(self, plan: Plan, options: object) -> str:
         inputs = [self._input(path) for path in files.named_files(plan)]
+        if plan.adjustment_rule:  # Its code cannot be compared with an earlier search's.
+            inputs += [self._this_search, repr(plan.adjustment_rule)]
         return _digest([self._version, plan_values(plan), inputs, options])
 
     def find(self, plan: Plan, options: object) -> dict[str, Any] | None:

@@ -11,7 +11,7 @@ from nursery.analysis.welfare import UtilitySums, Welfare, batch_error, worst_co
 from nursery.arrays import FloatArray
 from nursery.engine.design import Design
 from nursery.engine.generations import Generations
-from nursery.engine.quantiles import call_summary, points
+from nursery.engine.quantiles import call_summary, cut_chance, points
 from nursery.engine.tally import Tally
 
 Metrics = dict[str, float]
@@ -101,6 +101,8 @@ class Evaluation:
             "buffer_capital": float(tally.sample("capital")[0]),
             **_calls("sponsor_call", tally.sample("sponsor_call")),
         }
+        if "cut" in tally.samples:
+            metrics |= cut_chance(tally.sample("cut"))
         if "other_calls" in tally.samples:
             metrics |= _calls("payout_top_up", tally.sample("other_calls"))
             metrics |= _calls(

@@ -58,7 +58,8 @@ class Experiment:
             calls = significant(
                 design.model, outcome.calls(to_last_valuation=True).by_date() * worth
             )
-            positions = {_COLUMNS.get(f.name, f.name): f.left(worth) for f in outcome.sponsored}
+            funds = *outcome.sponsored, *outcome.pooled
+            positions = {_COLUMNS.get(f.name, f.name): f.left(worth) for f in funds}
             positions["sponsor"] = -calls[self.year + 1 :].sum(0)
             standings.append(Standing(self.incomes.expected(design.model, outcome), positions))
         return standings

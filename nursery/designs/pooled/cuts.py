@@ -5,7 +5,7 @@ import pandas as pd
 
 from nursery.engine.design import Results
 from nursery.engine.outcome import Outcome
-from nursery.engine.quantiles import chance_error
+from nursery.engine.quantiles import cut_chance
 from nursery.engine.tally import Reduced, Tally
 
 HORIZONS = (5, 10, 20)
@@ -38,12 +38,10 @@ def reduce(outcome: Outcome) -> Reduced:
 def _within(tally: Tally, horizon: int) -> dict[str, float]:
     deepest = tally.sample(f"deepest {horizon}")
     cut = deepest[deepest > 0]
-    chance = len(cut) / len(deepest)
     return {
         "years": horizon,
-        "chance_of_cut": chance,
-        "chance_of_cut_standard_error": chance_error(chance, len(deepest)),
-        "mean_if_cut": float(cut.mean()) if chance else 0.0,
+        **cut_chance(deepest),
+        "mean_if_cut": float(cut.mean()) if len(cut) else 0.0,
         "cut_p95": float(np.percentile(deepest, 95)),
         "cut_p99": float(np.percentile(deepest, 99)),
         "chance_of_fall": float(tally.means["fall_so_far"][horizon]),
