@@ -128,7 +128,8 @@ def _pricing_errors(design: Design) -> FloatArray:
 
 def _sharing(design: Design, lines: dict[str, FloatArray]) -> BoolArray:
     """By launch age, whether it has pensions at launch that may change."""
-    model, changing = design.model, lines["net"].any(1)
+    model, retired_only = design.model, ~lines["contributions"].any(1)
+    changing = lines.get("with_profits", lines["net"][retired_only]).any()
     retired = [model.annuities.groups[slot].age for slot in np.flatnonzero(model.opening_pensions)]
     return np.asarray(np.isin(launch_ages(model), retired) & changing)
 
