@@ -54,6 +54,8 @@ def test_it_is_what_the_best_payoff_gives_on_sampled_paths(age, indexation):
         "members.female_share": 0,
         "conversion.indexation": indexation,
         "payout.longevity_risk": 0,
+        "market.expected_rates": {2026: 0.02, 2046: 0.05},
+        "market.equity_premium": 0.02,
     }
     welfare, gamma, inner = welfare_of(SMALL.replace(keys), 3), 3, 500
     model, row = welfare.generations.model, welfare.generations.ages.tolist().index(age)
