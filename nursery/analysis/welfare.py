@@ -44,6 +44,8 @@ LEAST_SHARE = 0.01
 """A pension of zero has infinite disutility. So a first pension counts as at least this share of
 `Welfare.scale`, and a later real payment as at least this share of the first."""
 BATCHES = 64
+Group = str | FloatArray
+"""A name in `Welfare.groups`, or weights by cohort."""
 _YEARS_OF_PENSION = 20
 
 
@@ -250,15 +252,15 @@ class Welfare:
         groups = {"all": members, "present at launch": members * ~joins, "joiners": members * joins}
         return {name: heads / heads.sum() for name, heads in groups.items() if heads.any()}
 
-    def mean_logs(self, sums: UtilitySums, group: str = "all") -> tuple[FloatArray, FloatArray]:
+    def mean_logs(self, sums: UtilitySums, group: Group = "all") -> tuple[FloatArray, FloatArray]:
         """By design, the mean log equivalent of a group, and its residuals [design, batch]."""
-        weights = self.groups().get(group, self.scale * np.nan)
+        weights = self.groups().get(group, self.scale * np.nan) if isinstance(group, str) else group
         logs, slopes = self.logs(sums)
         departures = slopes[:, :, None] * (sums.batches - sums.mean[:, :, None] * sums.counts)
         return (logs + np.log(np.nan_to_num(self.scale, nan=1.0))) @ weights, weights @ departures
 
     def mean_gain(
-        self, sums: UtilitySums, design: int, over: int, group: str = "all"
+        self, sums: UtilitySums, design: int, over: int, group: Group = "all"
     ) -> tuple[float, float]:
         """The geometric mean over a group's members of a gain, and its standard error."""
         logs, residuals = self.mean_logs(sums, group)

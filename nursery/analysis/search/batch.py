@@ -13,7 +13,7 @@ import numpy as np
 from nursery.analysis.search import files
 from nursery.analysis.search.evaluator import Evaluator
 from nursery.analysis.search.journal import Journal
-from nursery.analysis.search.metrics import Metrics
+from nursery.analysis.search.metrics import Metrics, may_transfer
 from nursery.engine.workers import is_remote, keep_each, thread_count
 from nursery.errors import InputError
 from nursery.plan.loading import anchored
@@ -24,12 +24,16 @@ from nursery.progress import listening
 
 @dataclass(frozen=True)
 class Measures:
-    """What to measure of each design. `percentile` is one more of the replacement rate."""
+    """What to measure of each design. `percentile` is one more of the replacement rate.
+
+    With `transfers` None, they are measured where the plan can have any.
+    """
 
     risk_aversion: float
     payout: bool
-    transfers: bool
+    transfers: bool | None
     percentile: float | None = None
+    against_best: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,11 @@ def _measure(
     try:
         with listening(None):
             evaluation = evaluator.evaluate(
-                plan, payout=measures.payout, transfers=measures.transfers, threads=threads
+                plan,
+                payout=measures.payout,
+                transfers=may_transfer(plan) if measures.transfers is None else measures.transfers,
+                against_best=measures.against_best,
+                threads=threads,
             )
     except InputError as error:
         return InputError(error.cause, error.fix, error.file, error.place)  # Frees the traceback.

@@ -17,6 +17,7 @@ from nursery.analysis.search.goal import Goal
 from nursery.arrays import FloatArray
 from nursery.engine.workers import one_blas_thread, sending_to
 from nursery.progress import announce, listening
+from nursery.wording import say
 
 _SPONSORS_RISK = ("levelling.", "reserve.", "conversion.risk_margin", "payout.")
 _STEPS = (-0.02, 0.02, -0.05, 0.05, -0.1, 0.15, -0.2, 0.35)
@@ -30,12 +31,16 @@ class _Spent(Exception):
 
 
 class Climb:
-    """A search of at most `budget` designs, from `start`: a share of the way along each range."""
+    """A search of at most `budget` designs, on the scenarios of `batches`."""
 
-    def __init__(self, batches: Batches, goal: Goal, start: dict[Axis, float], budget: int) -> None:
-        self.batches, self.goal, self.start, self.budget = batches, goal, start, budget
-        self.axes, self.settled = list(start), False
+    def __init__(self, batches: Batches, goal: Goal, budget: int) -> None:
+        self.batches, self.goal, self.budget, self.settled = batches, goal, budget, False
+        self.start: dict[Axis, float] = {}
         self._tried: dict[str, Design] = {}
+
+    @property
+    def axes(self) -> list[Axis]:
+        return list(self.start)
 
     @property
     def designs(self) -> list[Design]:
@@ -63,6 +68,19 @@ class Climb:
         found = self.batches.evaluate([new[name] for name in names], task)
         self._tried.update(zip(names, found, strict=True))
 
+    def choose(self, base: Design, choices: Iterable[dict[str, Any]], task: str) -> Design:
+        """`base` with each of `choices` in turn that raises the objective.
+
+        One that takes calls past their limit is kept too, since the search can mend that.
+        """
+        for choice in choices:
+            self.attempt([changes := base.parameters | choice], task)
+            other = self._tried.get(repr(changes))
+            if other and self.goal.value(other.metrics) > self.goal.value(base.metrics):
+                transfers = [self.goal.excesses(each.metrics)[1] for each in (other, base)]
+                base = other if transfers[0] <= max(transfers[1], 0) else base
+        return base
+
     def _descend(
         self, base: dict[str, Any], axes: Sequence[Axis], radius: float, until: int, task: str
     ) -> bool:
@@ -82,7 +100,8 @@ class Climb:
                 announce(task, len(self._tried) - first, until - first)
             metrics = self._tried[repr(changes)].metrics
             if not (value := self.goal.value(metrics)) > 0:
-                return 5.0, 1.0, 1.0  # Bad, but not so bad as to wreck the fitted quadratics.
+                # Bad, but not so bad as to wreck the fitted quadratics.
+                return 5.0, *(1.0 for _ in self.goal.excesses(self.best.metrics))
             return -100 * math.log(value / scale), *self.goal.excesses(metrics)
 
         if until <= first:
@@ -102,7 +121,7 @@ class Climb:
         return len(self._tried) < until
 
     def _share(self, axis: Axis, parameters: dict[str, Any]) -> float:
-        value = parameters[axis.key]
+        value = parameters.get(axis.key)
         return axis.share(value) if isinstance(value, int | float) else self.start[axis]
 
     def _settled(self) -> bool:
@@ -112,28 +131,34 @@ class Climb:
         roomy = len(self._tried) > 4 * (len(self.axes) + 1)  # COBYQA spends half that on its start.
         return roomy and not was_over and now < 1.002 * was
 
-    def run(self, alternative: dict[str, Any]) -> None:
-        """Search. `alternative` holds values that are not numbers, and is tried on the way."""
+    def run(
+        self, held: dict[str, Any], start: dict[Axis, float], choices: Sequence[dict[str, Any]]
+    ) -> None:
+        """Search from `start`, a share of the way along each range, with the changes `held`.
+
+        The `choices` are tried on the way.
+        """
+        self.start = start
         axes, budget = self.axes, self.budget
         points = [self.start.values(), *sobol_points(len(axes), max(budget // 10, 2))]
-        self.attempt((changes_at(axes, point) for point in points), "Sampling")
+        self.attempt((held | changes_at(axes, point) for point in points), say("Sampling"))
         if not self.goal.value(self.best.metrics) > 0:
             return
         # These keys move the sponsor's risk most, and under a collar they reuse the balances.
         risks = [each for each in axes if each.key.startswith(_SPONSORS_RISK)] or axes
         steps = [(each, step) for step in _STEPS for each in risks][: budget // 6]
         last = budget - len(steps)
-        ended = self._descend(self.best.parameters, axes, _WIDE, last - budget // 6, "Optimising")
+        sampled = [design for design in self.designs if held.keys() <= design.parameters.keys()]
+        base = max(sampled, key=self._rank, default=self.best).parameters
+        ended = self._descend(base, axes, _WIDE, last - budget // 6, say("Optimising"))
         self.settled = ended or self._settled()
 
-        before, base = self.goal.value(self.best.metrics), self.best.parameters
         with listening(None):
-            self.attempt([base | alternative], "")
-        other = self._tried.get(repr(base | alternative))
-        if other and self.goal.value(other.metrics) > before:
-            base = other.parameters  # Even if it is past a limit, which refining can mend.
-        self._descend(base, risks, _NARROW, last, "Refining")
+            base = self.choose(self.best, choices, "").parameters
+        self._descend(base, risks, _NARROW, last, say("Refining"))
 
         best = self.best.parameters
         shares = [(a, min(max(self._share(a, best) + step, 0), 1)) for a, step in steps]
-        self.attempt((best | {a.key: a.at(share)} for a, share in shares), "Tracing the frontier")
+        self.attempt(
+            (best | {a.key: a.at(share)} for a, share in shares), say("Tracing the frontier")
+        )

@@ -8,7 +8,15 @@ import numpy as np
 
 from nursery.analysis.fairness.accounts import generational_accounts
 from nursery.analysis.search import files
-from nursery.analysis.search.metrics import Evaluation, pooled_share, transfer_metrics
+from nursery.analysis.search.metrics import (
+    CHARGE,
+    Evaluation,
+    capital_charge,
+    may_transfer,
+    pooled_share,
+    transfer_metrics,
+)
+from nursery.analysis.shortfall import best_dc
 from nursery.analysis.welfare import RISK_AVERSION, UtilitySums, Welfare, check_risk_aversion
 from nursery.analysis.yearly import call_sums, real_calls
 from nursery.designs import prepare
@@ -94,8 +102,10 @@ class Evaluator:
         payout: bool = False,
         transfers: bool = False,
         against_dc: bool = False,
+        against_best: bool = False,
         fan: bool = False,
         fresh: bool = False,
+        risk_aversion: float | None = None,
         purpose: Purpose = Purpose.PROJECT,
         threads: int | None = None,
     ) -> Evaluation:
@@ -103,13 +113,15 @@ class Evaluator:
 
         `payout` adds calls by the payout fund, which must then be run again for every change.
         `transfers` adds the largest transfer to or from a cohort, from the generational accounts.
-        `against_dc` adds the gain over individual DC with the plan's glide path and margin.
+        `against_dc` adds the gain over individual DC with the plan's glide path and margin, and
+        `against_best` that over the best DC. `risk_aversion` replaces the evaluator's own.
         `fan` adds every cohort's replacement rates. `fresh` takes other scenarios than a run's.
         """
         with sending_to(None), blamed_on(plan), one_blas_thread():
             model = self.model(plan)
             generations = Generations.of(model)
-            welfare = Welfare.of(generations, self._risk_aversion)
+            gamma = self._risk_aversion if risk_aversion is None else risk_aversion
+            welfare = Welfare.of(generations, gamma)
             design = prepare(
                 model, purpose | Purpose.VALUE if transfers else purpose, None, threads
             )
@@ -128,15 +140,20 @@ class Evaluator:
             if transfers:
                 seed = plan.simulation.seed ^ fresh
                 valued = [replace(block, seed=seed) for block in valuation_blocks(model)]
-                more |= transfer_metrics(
-                    generational_accounts(design, valued, Detail.BENEFITS, threads)
-                )
+                accounts = generational_accounts(design, valued, Detail.BENEFITS, threads)
+                more |= transfer_metrics(accounts)
+                more[CHARGE] = capital_charge(accounts) if may_transfer(plan) else 0.0
             evaluation = Evaluation.of(design, welfare, tally, utilities, more)
             if against_dc:
-                evaluation.metrics.update(evaluation.against(self._dc(plan, fresh, threads)))
+                rival = self._rival(plan.as_design("dc"), fresh, gamma, threads)
+                evaluation.metrics.update(evaluation.against(rival))
+            if against_best:
+                rival = self._rival(best_dc(plan, gamma), fresh, gamma, threads)
+                evaluation.metrics.update(evaluation.against_best(rival))
             return evaluation
 
-    def _dc(self, plan: Plan, fresh: bool, threads: int | None) -> Evaluation:
-        rival = plan.as_design("dc")
-        build = functools.partial(self.evaluate, rival, fresh=fresh, threads=threads)
-        return self.model(rival).part("evaluation", fresh, build)
+    def _rival(self, plan: Plan, fresh: bool, gamma: float, threads: int | None) -> Evaluation:
+        def build() -> Evaluation:
+            return self.evaluate(plan, fresh=fresh, risk_aversion=gamma, threads=threads)
+
+        return self.model(plan).part("evaluation", (fresh, gamma), build)

@@ -4,9 +4,10 @@ import math
 import re
 from dataclasses import dataclass
 
-from nursery.analysis.search.metrics import Metrics
+from nursery.analysis.search.metrics import CHARGE, Metrics
 from nursery.engine.quantiles import chance_error
 from nursery.errors import InputError
+from nursery.wording import say
 
 CERTAINTY_EQUIVALENT = "certainty-equivalent"
 CAUTION = 2.0
@@ -21,15 +22,20 @@ def percentile_of(objective: str) -> float | None:
     if (found := re.fullmatch(r"p(\d{1,2}(\.\d+)?)", objective)) and 1 <= float(found[1]) <= 99:
         return float(found[1])
     raise InputError(
-        f"{objective!r} is not an objective",
-        f'Write "{CERTAINTY_EQUIVALENT}", or a percentile of the replacement rate from p1 to p99.',
+        say("{objective!r} is not an objective", objective=objective),
+        say(
+            'Write "certainty-equivalent", or a percentile of the replacement rate from p1 to p99.'
+        ),
         place="--objective",
     )
 
 
 @dataclass(frozen=True)
 class Goal:
-    """`own_pooled_share` is that of the plan as given, which is therefore charged nothing."""
+    """`own_pooled_share` is that of the plan as given, which is therefore charged nothing.
+
+    `max_behind` is the most by which any cohort may fall short of the best individual DC.
+    """
 
     percentile: float | None
     max_call: float
@@ -37,12 +43,15 @@ class Goal:
     bequest: float
     scenarios: int
     own_pooled_share: float = 0.0
+    max_behind: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("max_call", "max_transfer", "bequest"):
-            if not 0 <= (value := getattr(self, name)) <= 1:
+        for name in ("max_call", "max_transfer", "bequest", "max_behind"):
+            if not 0 <= (value := getattr(self, name) or 0) <= 1:
                 place = "--" + name.replace("_", "-")
-                raise InputError(f"{value:g} is not a share", "Give 0 to 1.", place=place)
+                raise InputError(
+                    say("{value:g} is not a share", value=value), say("Give 0 to 1."), place=place
+                )
 
     @property
     def metric(self) -> str:
@@ -60,10 +69,13 @@ class Goal:
         return kept / (1 - self.bequest * self.own_pooled_share)
 
     def value(self, metrics: Metrics) -> float:
-        return metrics[self.metric] * self.control(metrics) if metrics else math.nan
+        """The objective, after the charges for pooling and for the sponsor's capital."""
+        if not metrics:
+            return math.nan
+        return metrics[self.metric] * self.control(metrics) * (1 - metrics.get(CHARGE, 0.0))
 
-    def excesses(self, metrics: Metrics) -> tuple[float, float]:
-        """How far calls and transfers are past their limits; zero or less is within them.
+    def excesses(self, metrics: Metrics) -> tuple[float, ...]:
+        """How far calls, transfers and the worst-off cohort are past any limits, if above zero.
 
         A chance is on the normal scale, where a tail moves about evenly with its causes.
         """
@@ -74,7 +86,10 @@ class Goal:
             for share in (metrics["any_call_probability"], self.call_target)
         )
         transfer = metrics.get("largest_transfer", 0.0) - self.max_transfer
-        return float(chance - target), 100 * transfer
+        excesses = float(chance - target), 100 * transfer
+        if self.max_behind is None:
+            return excesses
+        return *excesses, 100 * (-metrics["worst_against_best_dc_gain"] - self.max_behind)
 
     def allows(self, metrics: Metrics) -> bool:
         return self.value(metrics) > 0 and max(self.excesses(metrics)) <= 0

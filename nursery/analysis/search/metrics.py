@@ -13,8 +13,10 @@ from nursery.engine.design import Design
 from nursery.engine.generations import Generations
 from nursery.engine.quantiles import call_summary, cut_chance, points
 from nursery.engine.tally import Tally
+from nursery.plan.schema import Plan
 
 Metrics = dict[str, float]
+CHARGE = "capital_charge"
 _RATES = ("p5", "p50", "p95", "p50_standard_error", "mean")
 _TRANSFERS = ("lending", "with_profits")
 """Lines of the generational accounts that move value between cohorts, beside a design's own."""
@@ -53,6 +55,30 @@ def transfer_metrics(accounts: GenerationalAccounts) -> Metrics:
         "largest_transfer": abs(float(shares[worst])),
         "largest_transfer_standard_error": float(np.append(errors, 0.0)[worst]),
     }
+
+
+def may_transfer(plan: Plan) -> bool:
+    """Whether a Nursery plan can move value to or from a generation.
+
+    It cannot under a fair collar that the sponsor stands behind, with no share in any surplus.
+    """
+    buffer = plan.buffer
+    gifts = buffer.ceiling != "none" and buffer.surplus_to == "members"
+    fair = plan.levelling.fair and buffer.when_empty == "sponsor" and not gifts
+    return bool(plan.payout.variable_share) or not (fair or plan.levelling.rule == "none")
+
+
+def capital_charge(accounts: GenerationalAccounts) -> float:
+    """What the sponsor puts into each fund and does not get back, over the value of the pensions.
+
+    At market value that is what members take from the fund beyond what they pay into it.
+    """
+    totals, pensions = accounts.cohorts.sum(), float(accounts.replicates["pensions"].mean())
+    taken = (
+        totals.get(accounts.transfer or "", 0.0),
+        totals.get("with_profits", 0.0) + totals.get("risk_margin", 0.0),
+    )
+    return float(np.maximum(taken, 0).sum()) / pensions if pensions > 0 else 0.0
 
 
 def _calls(name: str, totals: FloatArray) -> Metrics:
@@ -117,15 +143,18 @@ class Evaluation:
         rates = self.tally.spreads["replacement_rate"].percentiles()
         return pd.DataFrame({**self.welfare.generations.columns(), **rates})
 
-    def gain_over(self, other: "Evaluation") -> tuple[float, float, FloatArray]:
-        """Over a design with the same members: the mean gain, its standard error, and by cohort."""
-        welfare = self.welfare
-        both = replace(
+    def _beside(self, other: "Evaluation") -> UtilitySums:
+        """Both designs' batches. The products, which only `error` reads, are this one's alone."""
+        return replace(
             self.utility, batches=np.vstack([self.utility.batches, other.utility.batches])
         )
+
+    def gain_over(self, other: "Evaluation", group: str = "all") -> tuple[float, float, FloatArray]:
+        """Over a design with the same members: a group's gain, its error, and each cohort's."""
+        welfare, both = self.welfare, self._beside(other)
         logs, _ = welfare.logs(both)
         by_cohort = np.where(np.isnan(welfare.scale), np.nan, np.expm1(logs[0] - logs[1]))
-        return *welfare.mean_gain(both, 0, 1), by_cohort
+        return *welfare.mean_gain(both, 0, 1, group), by_cohort
 
     def against(self, dc: "Evaluation") -> Metrics:
         """The gain over individual DC: members' mean, the headline cohort's and the lowest."""
@@ -138,4 +167,21 @@ class Evaluation:
                 f"worst_cohort_{k}": float(v)
                 for k, v in worst_cohort(generations, by_cohort).items()
             },
+        }
+
+    def against_best(self, best: "Evaluation") -> Metrics:
+        """The same over the best individual DC, and the mean of those who join from launch."""
+        metrics = {
+            name.replace("against_dc", "against_best_dc").replace(
+                "cohort", "against_best_dc"
+            ): value
+            for name, value in self.against(best).items()
+        }
+        gain, error, _ = self.gain_over(best, "joiners")
+        worst = self.welfare.generations.ages == metrics["worst_against_best_dc_age"]
+        _, worst_error = self.welfare.mean_gain(self._beside(best), 0, 1, worst.astype(float))
+        return metrics | {
+            "worst_against_best_dc_gain_standard_error": worst_error,
+            "joiners_against_best_dc": gain,
+            "joiners_against_best_dc_standard_error": error,
         }

@@ -16,12 +16,14 @@ from nursery.analysis.search.climb import Climb
 from nursery.analysis.search.confirmation import confirm, confirmation_table
 from nursery.analysis.search.goal import CERTAINTY_EQUIVALENT, Goal, percentile_of
 from nursery.analysis.search.metrics import Evaluation
+from nursery.analysis.search.robustness import robustness
 from nursery.analysis.search.table import cell, design_rows, design_table
 from nursery.analysis.welfare import RISK_AVERSION
 from nursery.designs import require
 from nursery.errors import InputError
 from nursery.plan.schema import Plan, blamed_on
 from nursery.progress import announce, listening
+from nursery.wording import listed, say
 
 FEWEST_DESIGNS = 10
 MAX_TRANSFER = 0.02
@@ -31,7 +33,7 @@ MAX_TRANSFER = 0.02
 class OptimiseResult:
     """The `best` plan, and the `plan` that the search began with.
 
-    `tables` holds "choices", "confirmation", "frontier" and "designs".
+    `tables` holds "choices", "confirmation", "frontier", "designs" and "robustness".
     """
 
     plan: Plan
@@ -60,23 +62,66 @@ def _refusal(goal: Goal, climb: Climb) -> InputError:
     if nearest.error:
         return nearest.error
     if not goal.value(nearest.metrics) > 0:
-        fix = "Choose another objective, or a plan whose members have pay and contributions."
-        return InputError("the objective is not a positive number here", fix, place="--objective")
-    found = f"a {nearest.metrics['any_call_probability']:.2%} chance of a call on the sponsor"
-    found += f" (the search allows {goal.call_target:.2%}, to leave room for sampling error)"
+        fix = say("Choose another objective, or a plan whose members have pay and contributions.")
+        return InputError(
+            say("the objective is not a positive number here"), fix, place="--objective"
+        )
+    found = [
+        say(
+            "a {chance:.2%} chance of a call on the sponsor (the search allows {limit:.2%}, to "
+            "leave room for sampling error)",
+            chance=nearest.metrics["any_call_probability"],
+            limit=goal.call_target,
+        )
+    ]
     if (transfer := nearest.metrics.get("largest_transfer")) is not None:
-        found += f" and a transfer of {transfer:.2%} (the limit is {goal.max_transfer:.2%})"
+        found.append(
+            say(
+                "a transfer of {transfer:.2%} (the limit is {limit:.2%})",
+                transfer=transfer,
+                limit=goal.max_transfer,
+            )
+        )
+    if goal.max_behind is not None:
+        behind = -nearest.metrics["worst_against_best_dc_gain"]
+        found.append(
+            say(
+                "a cohort {behind:.2%} behind the best DC (the limit is {limit:.2%})",
+                behind=behind,
+                limit=goal.max_behind,
+            )
+        )
     return InputError(
-        f"none of the {len(climb.designs)} designs tried is within the limits: the nearest has "
-        + found,
-        "Raise --max-call, --max-capital or --max-transfer, or widen the ranges with --vary.",
+        say(
+            "none of the {count} designs tried is within the limits: the nearest has {figures}",
+            count=len(climb.designs),
+            figures=listed(found, "and"),
+        ),
+        say(
+            "Raise --max-call, --max-capital, --max-transfer or --max-behind, or widen the ranges "
+            "with --vary."
+        ),
     )
 
 
-def _choices(plan: Plan, axes: list[Axis], best: Design) -> pd.DataFrame:
+def _completed(plan: Plan, designs: list[Design]) -> list[Design]:
+    """With the value of every key that any of them changed."""
+    keys = list(dict.fromkeys(key for design in reversed(designs) for key in design.parameters))
+    return [
+        replace(d, parameters={k: d.parameters.get(k, own_value(d.plan or plan, k)) for k in keys})
+        for d in designs
+    ]
+
+
+def _choices(plan: Plan, axes: list[Axis], tried: list[Design], best: Design) -> pd.DataFrame:
+    """A key that has no range has the plan's value and the other one tried as its ends."""
+    ends = {each.key: each.values for each in axes}
+    for key in best.parameters.keys() - ends.keys():
+        own = own_value(plan, key)
+        ends[key] = own, next((d.parameters[key] for d in tried if d.parameters[key] != own), own)
     rows = [
-        [cell(x) for x in (a.key, *a.values, own_value(plan, a.key), best.parameters[a.key])]
-        for a in axes
+        [cell(x) for x in (key, *ends[key], own_value(plan, key), best.parameters[key])]
+        for key in dict.fromkeys([*(each.key for each in axes), *best.parameters])
     ]
     return pd.DataFrame(rows, columns=["key", "low", "high", "own", "best"], dtype=object)
 
@@ -85,25 +130,31 @@ def _notices(climb: Climb, confirmation: dict[str, Any], usual: bool) -> Iterato
     plan, best = climb.batches.plan, climb.best
     yield from best.notices
     if resumed := climb.batches.resumed:
-        yield f"{resumed:,} of the designs had been saved, and were reused."
+        yield say("{count:,} of the designs had been saved, and were reused.", count=resumed)
     if not confirmation["confirmed"]:
-        yield (
+        yield say(
             "The best design breaks a limit on fresh scenarios. Raise simulation.scenarios or "
             "tighten that limit, and search again."
         )
     if not climb.settled:
-        yield (
-            f"The search had not settled within its {climb.budget:,} designs, so a better one "
-            "probably exists. Raise --designs."
+        yield say(
+            "The search had not settled within its {count:,} designs, so a better one probably "
+            "exists. Raise --designs.",
+            count=climb.budget,
         )
-    ends = [a.key for a in climb.axes if best.parameters[a.key] in set(a.values) - {math.inf}]
+    ends = [a.key for a in climb.axes if best.parameters.get(a.key) in set(a.values) - {math.inf}]
     if ends:
-        yield f"The best design is at an end of the range of {', '.join(ends)}."
+        yield say("The best design is at an end of the range of {keys}.", keys=listed(ends))
     if usual and plan.lifecycle.weights is not None:
-        yield "lifecycle.weights fixes the portfolio, so the glide path was not searched."
+        yield say("lifecycle.weights fixes the portfolio, so the glide path was not searched.")
+    if best.plan and best.plan.conversion.indexation != plan.conversion.indexation:
+        yield say(
+            "The best design's pensions follow prices, so they start lower than your plan's. It "
+            "needs index-linked bonds for the whole life of a pension, which may not be on sale."
+        )
     fresh = confirmation["best"]
     if not fresh["certainty_equivalent_standard_error"] <= 0.05 * fresh["certainty_equivalent"]:
-        yield (
+        yield say(
             "The certainty-equivalent pension rests on a few bad scenarios, and is probably too "
             "high. Raise simulation.scenarios, or lower the risk aversion."
         )
@@ -113,7 +164,13 @@ def _afresh(batches: Batches, plan: Plan, task: str) -> Evaluation:
     announce(task, 0, 1)
     with listening(None):
         evaluation = batches.evaluator.evaluate(
-            plan, payout=True, transfers=True, against_dc=True, fresh=True, threads=batches.threads
+            plan,
+            payout=True,
+            transfers=True,
+            against_dc=True,
+            against_best=True,
+            fresh=True,
+            threads=batches.threads,
         )
     announce(task, 1, 1)
     return evaluation
@@ -131,18 +188,23 @@ def _result(
     start: Design,
     winner: Plan,
     confirmation: dict[str, Any],
+    cases: list[dict[str, Any]],
     notices: tuple[str, ...],
 ) -> OptimiseResult:
-    plan, goal, axes, best = climb.batches.plan, climb.goal, climb.axes, climb.best
-    tried = [_scored(goal, design) for design in climb.designs]
-    fair = [d for d in tried if goal.value(d.metrics) > 0 and goal.excesses(d.metrics)[1] <= 0]
+    plan, goal, axes = climb.batches.plan, climb.goal, climb.axes
+    designs = _completed(plan, [start, climb.best, *climb.designs])
+    start, best, *tried = (_scored(goal, design) for design in designs)
+    fair = [
+        d for d in tried if goal.value(d.metrics) > 0 and max(goal.excesses(d.metrics)[1:]) <= 0
+    ]
     tables = {
-        "choices": _choices(plan, axes, best),
+        "choices": _choices(plan, axes, tried, best),
         "confirmation": confirmation_table(confirmation),
         "frontier": design_table(frontier(fair)).drop(columns="reason"),
         "designs": design_table(tried).assign(
             within_limits=[goal.allows(d.metrics) for d in tried]
         ),
+        "robustness": pd.DataFrame(cases),
     }
     summary = {
         "name": plan.name,
@@ -151,12 +213,13 @@ def _result(
         "objective": objective,
         "risk_aversion": climb.batches.measures.risk_aversion,
         "bequest": goal.bequest,
-        "own": design_rows([_scored(goal, start)])[0],
-        "best": design_rows([_scored(goal, best)])[0],
+        "own": design_rows([start])[0],
+        "best": design_rows([best])[0],
         "settled": bool(climb.settled),
         "confirmation": confirmation,
         "frontier": design_rows(frontier(fair)),
         "designs": design_rows(tried),
+        "robustness": cases,
         "notices": notices,
     }
     return OptimiseResult(plan, winner, tables, notices, summary)
@@ -169,6 +232,7 @@ def optimise(
     max_call: float = 0.05,
     max_capital: float | None = None,
     max_transfer: float | None = None,
+    max_behind: float | None = None,
     vary: Vary | None = None,
     designs: int = 100,
     risk_aversion: float = RISK_AVERSION,
@@ -179,11 +243,13 @@ def optimise(
     """Search at most `designs` designs for the best, and confirm it on fresh scenarios.
 
     `objective` is members' certainty-equivalent pension, or a percentile of the replacement rate
-    such as "p5". Either is charged for the control lost by pooling, with the weight `bequest`.
+    such as "p5". Either is charged for the control lost by pooling, with the weight `bequest`,
+    and for the market value of the sponsor's capital that members use up.
     `max_call` limits the chance that either fund ever calls on the sponsor; `max_capital` is the
     buffer's opening capital in years of payroll, by default the plan's; `max_transfer` limits what
     any cohort gains or pays, as a share of its contributions, by default to 2% or the plan's own
-    figure. `vary` gives ranges (low, high) by key, in place of the usual ones. Designs are saved in
+    figure; `max_behind` limits how far any cohort may fall short of the best individual DC. `vary`
+    gives ranges (low, high) by key, in place of the usual ranges and choices. Designs are saved in
     the folder `save`, as by `sweep`.
     """
     plan = plan or Plan()
@@ -191,36 +257,50 @@ def optimise(
     plan = plan if max_capital is None else plan.replace({"buffer.capital": max_capital})
     level = percentile_of(objective)
     transfer = MAX_TRANSFER if max_transfer is None else max_transfer
-    goal = Goal(level, max_call, transfer, bequest, plan.simulation.scenarios)
+    goal = Goal(
+        level, max_call, transfer, bequest, plan.simulation.scenarios, max_behind=max_behind
+    )
     if not FEWEST_DESIGNS <= designs <= MOST_DESIGNS:
-        fix = f"Give {FEWEST_DESIGNS} to {MOST_DESIGNS:,}."
-        raise InputError(f"a search cannot have {designs} designs", fix, place="--designs")
+        fix = say("Give {least} to {most:,}.", least=FEWEST_DESIGNS, most=MOST_DESIGNS)
+        raise InputError(
+            say("a search cannot have {count} designs", count=designs), fix, place="--designs"
+        )
     given = None if vary is None else ranges.given_ranges(plan, vary)
 
-    measures = Measures(float(risk_aversion), True, False, level)
+    measures = Measures(float(risk_aversion), True, None, level, max_behind is not None)
     batches = Batches(plan, measures, None if save is None else Path(save), threads)
     # Fresh scenarios first: a set with none to spare is refused now, and not after the search.
-    own = _afresh(batches, plan, "Evaluating the plan on fresh scenarios")
-    axes = given or ranges.usual_ranges(own)
-    batches.measures = replace(measures, transfers=ranges.may_transfer(plan, axes))
-    (start,) = batches.evaluate([{}], "Evaluating the plan")
-    start = replace(start, parameters={each.key: own_value(plan, each.key) for each in axes})
+    own = _afresh(batches, plan, say("Evaluating the plan on fresh scenarios"))
+    (start,) = batches.evaluate([{}], say("Evaluating the plan"))
     if max_transfer is None:  # A reserve transfers by design, and could meet no fixed default.
         transfer = max(transfer, math.ceil(1000 * start.metrics.get("largest_transfer", 0)) / 1000)
     goal = replace(goal, max_transfer=transfer, own_pooled_share=own.metrics["pooled_share"])
 
-    climb = Climb(batches, goal, ranges.starting_point(own, axes), designs)
-    if not given:
+    climb = Climb(batches, goal, designs)
+    if given:
+        climb.run({}, ranges.starting_point(own, given), [])
+    else:
         climb.admit(start)
-    climb.run({} if given or ranges.POOLING in plan.unused() else {ranges.POOLING: "optimal"})
+        choices = ranges.first_choices(plan, risk_aversion, for_life=level is None)
+        chosen = climb.choose(start, choices, say("Choosing the kind of design"))
+        assert chosen.plan is not None
+        with listening(None):
+            base = batches.evaluator.evaluate(chosen.plan, threads=threads)
+        point = ranges.starting_point(base, ranges.usual_ranges(base))
+        climb.run(chosen.parameters, point, [*ranges.last_choices(chosen.plan)])
     best = climb.best
     if not (best.plan and goal.allows(best.metrics)):
         with blamed_on(plan):
             raise _refusal(goal, climb)
-    confirmation = confirm(goal, own, _afresh(batches, best.plan, "Confirming the best design"))
+    winner = _afresh(batches, best.plan, say("Confirming the best design"))
+    confirmation = confirm(goal, own, winner)
+    cases = list(robustness(batches.evaluator, goal, own, winner, threads))
     notices = tuple(_notices(climb, confirmation, not given))
     if max_transfer is None and transfer > MAX_TRANSFER:
         notices += (
-            f"The limit on transfers is your plan's own, {transfer:.1%}: see --max-transfer.",
+            say(
+                "The limit on transfers is your plan's own, {limit:.1%}: see --max-transfer.",
+                limit=transfer,
+            ),
         )
-    return _result(climb, objective, start, best.plan, confirmation, notices)
+    return _result(climb, objective, start, best.plan, confirmation, cases, notices)

@@ -54,12 +54,20 @@ def optimise(
             "Default: 2%, or the plan's own if that is more.",
         ),
     ] = None,
+    max_behind: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SHARE",
+            help="The most that any cohort's certainty-equivalent pension may fall short of the "
+            "best individual DC's. Default: no limit.",
+        ),
+    ] = None,
     vary: Annotated[
         list[str] | None,
         typer.Option(
             metavar="KEY=LOW:HIGH",
-            help="Search only these keys. May be repeated. Default: the floor, the glide path, "
-            "leverage, the risk margin and the pooling age.",
+            help="Search only these keys. May be repeated. Default: the collar, the glide path, "
+            "lending, index-linking, the risk margin and the pooling age.",
         ),
     ] = None,
     designs: Annotated[int, typer.Option(metavar="N", help="The most designs to try.")] = 100,
@@ -100,6 +108,7 @@ def optimise(
             max_call=rate_from(max_call, "--max-call", 0, 1),
             max_capital=max_capital,
             max_transfer=transfer,
+            max_behind=None if max_behind is None else rate_from(max_behind, "--max-behind", 0, 1),
             vary=parse_vary(vary) if vary else None,
             designs=designs,
             risk_aversion=risk_aversion,
