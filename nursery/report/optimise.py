@@ -1,13 +1,12 @@
 """The optimiser's report: the winner, its confirmation, and the frontier."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from nursery.analysis.search.goal import percentile_of
+from nursery.analysis.search.metrics import CHARGE
 from nursery.analysis.search.optimise import OptimiseResult
 from nursery.plan.saving import plan_text
 from nursery.report import style
@@ -25,75 +24,35 @@ from nursery.report.designs import (
     value_text,
 )
 from nursery.report.layouts.search import SEARCH
+from nursery.report.optimise_findings import case_name, findings, objective
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart
-from nursery.report.text import cell, money
-from nursery.wording import say
+from nursery.report.text import Column, cell, prices, signed
+from nursery.wording import listed, say
 
-_TABLES = ("choices", "confirmation", "frontier", "designs")
+_TABLES = ("choices", "confirmation", "frontier", "designs", "robustness")
 FILES = ["report.html", "results.xlsx", "summary.json", "best.toml", *(f"{t}.csv" for t in _TABLES)]
-CHOICE_FORMATS = {"key": "", "searched": "s", "your_plan": "s", "best": "s"}
-_VERDICTS = {
-    "met": "within the limit of {}",
-    "within sampling error": "over the limit of {}, but only by sampling error",
-    "broken": "which breaks the limit of {}",
+_BOTH = {"own": Column(say("Your plan"), "s"), "best": Column(say("Best"), "s")}
+CHOICE_FORMATS = {"key": Column(say("Key")), "searched": Column(say("Searched"), "s"), **_BOTH}
+_CASES = {
+    "case": Column(say("Case")),
+    "gain": Column(say("Objective, against your plan"), "+.1%"),
+    "against_best_dc": Column(say("Against the best DC: all members"), "+.1%"),
+    "joiners_against_best_dc": Column(say("Joiners"), "+.1%"),
+    "worst_against_best_dc_gain": Column(say("Worst-off cohort"), "+.1%"),
+    ANY_CALL.name: Column(ANY_CALL.title, ANY_CALL.style),
 }
-
-
-def _objective(result: OptimiseResult) -> Metric:
-    summary = result.summary()
-    if (level := percentile_of(summary["objective"])) is None:
-        return pension_metric(result.plan, summary["best"]["metrics"]["objective"])
-    return Metric(
-        f"replacement_rate_p{level:g}", f"replacement rate at percentile {level:g}", ".2%"
-    )
 
 
 def choice_table(result: OptimiseResult) -> pd.DataFrame:
     rows = []
     for key, *values in result.tables["choices"].itertuples(index=False):
         low, high, own, best = (value_text(key, value) for value in values)
-        rows.append((key, f"{low} to {high}", own, best))
-    return pd.DataFrame(rows, columns=list(CHOICE_FORMATS))
-
-
-def findings(result: OptimiseResult) -> Iterator[str]:
-    summary, metric, currency = result.summary(), _objective(result), result.plan.members.currency
-    fresh = summary["confirmation"]
-    own, best, (calls, transfer) = fresh["own"], fresh["best"], fresh["limits"]
-    charge = ""
-    if abs(best["objective"] / best[metric.name] - 1) > 5e-5:
-        charge = " Counting the control that pooling takes from members,"
-    yield (
-        f"On fresh scenarios the best of {len(summary['designs']):,} designs has a {metric.label} "
-        f"of {metric.text(best[metric.name])}, against your plan's {metric.text(own[metric.name])}."
-        f"{charge}{' the' if charge else ' The'} gain is {fresh['gain']:+.2%} (standard error "
-        f"{cell(fresh['gain_standard_error'], '.2%')})."
-    )
-    if any(
-        summary["own"]["metrics"].get(each["metric"], 0) > each["limit"] for each in fresh["limits"]
-    ):
-        yield "Your plan is itself outside the limits, so the best within them may be worse."
-    worst = money(best["any_call_p99"], currency)
-    yield (
-        f"The chance that either fund ever calls on the sponsor is {calls['value']:.2%} (standard "
-        f"error {calls['standard_error']:.2%}), "
-        + _VERDICTS[calls["verdict"]].format(f"{100 * calls['limit']:g}%")
-        + f". Your plan's is {own[ANY_CALL.name]:.2%}."
-        + f" In 1 scenario in 100 the calls add up to {worst} or more; no limit bounds their size."
-        * (best["any_call_p99"] > 0)
-    )
-    yield (
-        f"The most that any cohort gains or pays is {transfer['value']:.2%} of its contributions "
-        f"(standard error {transfer['standard_error']:.2%}), "
-        + _VERDICTS[transfer["verdict"]].format(f"{100 * transfer['limit']:g}%")
-        + "."
-    )
-    if best["buffer_capital"]:
-        yield (
-            f"The sponsor seeds the buffer with {money(best['buffer_capital'], currency)} in every "
-            "design. Members are not charged for it."
-        )
+        searched = listed((low, high), "or")
+        if all(value == "inf" or not isinstance(value, str) for value in values[:2]):
+            searched = say("{low} to {high}", low=low, high=high)
+        rows.append((key, searched, own, best))
+    return pd.DataFrame(rows, columns=list(CHOICE_FORMATS), dtype=object)
 
 
 def _markers(rows: list[dict[str, Any]], name: str, **marker: Any) -> style.Trace:
@@ -103,25 +62,25 @@ def _markers(rows: list[dict[str, Any]], name: str, **marker: Any) -> style.Trac
 
 
 def frontier_chart(result: OptimiseResult) -> Chart:
-    summary, metric = result.summary(), _objective(result)
+    summary, metric = result.summary(), objective(result)
     limit = summary["confirmation"]["limits"][0]["limit"]
     tried = [row for row in summary["designs"] if row["metrics"]]
-    edge = _markers(summary["frontier"], "Frontier", color=style.BLUE, size=6)
+    edge = _markers(summary["frontier"], say("Frontier"), color=style.BLUE, size=6)
     edge["mode"], edge["line"]["shape"] = "lines+markers", "hv"
     traces = [
-        _markers(tried, "Designs tried", color=style.translucent(style.GREY, 0.45), size=6),
+        _markers(tried, say("Designs tried"), color=style.translucent(style.GREY, 0.45), size=6),
         edge,
-        _markers([summary["own"]], "Your plan", color=style.ORANGE, size=13, symbol="diamond"),
-        _markers([summary["best"]], "Best", color=style.GREEN, size=17, symbol="star"),
+        _markers([summary["own"]], say("Your plan"), color=style.ORANGE, size=13, symbol="diamond"),
+        _markers([summary["best"]], say("Best"), color=style.GREEN, size=17, symbol="star"),
     ]
     # Designs that call on the sponsor nearly always, or pay far less, would hide the rest.
     widest = min(max(4 * limit, 1.3 * summary["own"]["metrics"][ANY_CALL.name], 0.02), 1)
     near = [r["metrics"] for r in (*summary["frontier"], summary["own"])]
     values = [m["objective"] for m in near if m[ANY_CALL.name] <= widest]
     room = max(0.3 * (max(values) - min(values)), 0.004 * max(values))
-    title = f"Objective ({metric.unit or metric.label})"
+    title = say("Objective ({unit})", unit=metric.unit or metric.label)
     rule = {"type": "line", "x0": limit, "x1": limit, "yref": "paper", "y0": 0, "y1": 1}
-    note = {"x": limit, "yref": "paper", "y": 0, "text": "Limit", "xanchor": "left"}
+    note = {"x": limit, "yref": "paper", "y": 0, "text": say("Limit"), "xanchor": "left"}
     return style.chart(
         traces,
         style.axis(ANY_CALL.title, ".1~%", range=[-0.02 * widest, widest]),
@@ -134,30 +93,41 @@ def frontier_chart(result: OptimiseResult) -> Chart:
 
 
 def _comparison(result: OptimiseResult) -> pd.DataFrame:
-    fresh, objective = result.summary()["confirmation"], _objective(result)
+    fresh = result.summary()["confirmation"]
     pension = pension_metric(result.plan, fresh["best"]["certainty_equivalent"])
-    calls = Metric("any_call_mean", "mean total of calls", ",.0f", result.plan.members.currency)
+    calls = Metric(
+        "any_call_mean", say("mean total of calls"), ",.0f", result.plan.members.currency
+    )
     metrics = [
-        replace(objective, name="objective", label="objective"),
-        *(pension, LOW, MEDIAN, Metric("replacement_rate_p95", "95th percentile", ".1%")),
-        Metric("cap", "cap for a member who joins at launch", ".2%"),
+        replace(objective(result), name="objective", label=say("objective")),
+        *(pension, LOW, MEDIAN),
+        Metric("replacement_rate_p95", say("replacement rate in the good case"), ".1%"),
+        Metric("against_best_dc", say("mean gain over the best DC"), "+.1%"),
+        Metric("cap", say("cap for a member who joins at launch"), ".2%"),
         *(ANY_CALL, BUFFER_CALL),
-        Metric("payout_top_up_probability", "chance that the payout fund does", ".1%"),
+        Metric("payout_top_up_probability", say("chance that the payout fund does"), ".1%"),
         *(calls, TRANSFER),
+        Metric(CHARGE, say("charge for the sponsor's capital"), ".2%"),
     ]
     rows = [
         (m.title, *(cell(fresh[of][m.name], m.style) for of in ("own", "best"))) for m in metrics
     ]
-    return pd.DataFrame(rows, columns=["figure", "your_plan", "best"])
+    return pd.DataFrame(rows, columns=["figure", *_BOTH], dtype=object)
 
 
 def optimise_page(result: OptimiseResult) -> Page:
-    summary, metric = result.summary(), _objective(result)
+    summary, metric = result.summary(), objective(result)
     fresh, comparison = summary["confirmation"], _comparison(result)
-    edge, formats = readable(summary["frontier"], {"objective": metric.style, ANY_CALL.name: ".2%"})
+    edge, formats = readable(
+        summary["frontier"],
+        {
+            "objective": Column(say("Objective"), metric.style),
+            ANY_CALL.name: Column(ANY_CALL.title, ".2%"),
+        },
+    )
     sections = [
         Section(
-            "The best design",
+            say("The best design"),
             say(
                 "best.toml holds it as a plan file. It is a local optimum: a better "
                 "design may lie far from it."
@@ -170,40 +140,62 @@ def optimise_page(result: OptimiseResult) -> Page:
             formats=CHOICE_FORMATS,
         ),
         Section(
-            "Members' welfare against the sponsor's risk",
-            "The objective, on the scenarios of the search. The frontier joins the designs tried "
-            "that no other beats on both counts. The search dwelt near the limit, so away from it "
-            "better designs may exist. It stays inside the limit by two standard errors.",
+            say("Members' welfare against the sponsor's risk"),
+            say(
+                "The objective, on the scenarios of the search. The frontier joins the designs "
+                "tried that no other beats on both counts. The search dwelt near the limit, so away "
+                "from it better designs may exist. It stays inside the limit by two standard errors."
+            ),
             [frontier_chart(result)],
             edge,
             formats,
         ),
         Section(
-            "On fresh scenarios",
-            "These played no part in the search, so they do not flatter the winner.",
+            say("On fresh scenarios"),
+            say("These played no part in the search, so they do not flatter the winner."),
             table=comparison,
-            formats={"figure": "", "your_plan": "s", "best": "s"},
+            formats={"figure": Column(say("Figure")), **_BOTH},
         ),
         Section(
-            "What the objective counts",
-            f"The certainty equivalent is the mean over all members, at a risk aversion of "
-            f"{summary['risk_aversion']:g}; a percentile is that of a member who joins at launch. "
-            "Pooling earlier raises the pension and leaves less to the family, so the objective "
-            f"is charged for it with a weight of {summary['bequest']:g}, where 1 is the pooling "
-            "age's own rule. It leaves out the sponsor's capital, the size of calls, what the "
-            "funds hold at the end, and members' other income. The glide path is only as good "
-            "as the risk premia assumed.",
+            say("For other members, and under other assumptions"),
+            say(
+                "The winner keeps its keys, but its portfolios and its fair cap follow each case's "
+                "market. The best DC is tuned to each case, the risk aversion included."
+            ),
+            table=pd.DataFrame(
+                [row | {"case": case_name(result, row)} for row in summary["robustness"]],
+                columns=list(_CASES),
+                dtype=object,
+            ),
+            formats=_CASES,
+        ),
+        Section(
+            say("What the objective counts"),
+            say(
+                "The certainty equivalent is the mean over all members, at a risk aversion of "
+                "{aversion:g}; a percentile is that of a member who joins at launch. Pooling "
+                "earlier raises the pension and leaves less to the family, so the objective is "
+                "charged for it with a weight of {weight:g}, where 1 is the pooling age's own rule. "
+                "It is also charged for the sponsor's capital that members use up. It leaves out "
+                "the size of calls and members' other income. The glide path is only as good as "
+                "the risk premia assumed.",
+                aversion=summary["risk_aversion"],
+                weight=summary["bequest"],
+            ),
         ),
     ]
     return Page(
-        title=f"{summary['name']}: the best design",
-        subtitle=f"Money is in {summary['currency']} at {summary['price_year']} prices.",
+        title=say("{plan}: the best design", plan=summary["name"]),
+        subtitle=say(
+            "Money is in {unit}.", unit=prices(summary["currency"], summary["price_year"])
+        ),
         figures=[
-            (f"{fresh['gain']:+.1%}", "objective, against your plan"),
+            (signed(fresh["gain"]), say("objective, against your plan")),
+            (signed(fresh["best"]["against_best_dc"]), say("mean gain over the best DC")),
             (ANY_CALL.text(fresh["best"][ANY_CALL.name]), ANY_CALL.label),
             (TRANSFER.text(fresh["best"][TRANSFER.name]), TRANSFER.label),
         ],
-        findings=list(findings(result)),
+        findings=findings(result),
         notices=result.notices,
         sections=sections,
     )

@@ -94,9 +94,9 @@ def optimise(
         CHOICE_FORMATS,
         FILES,
         choice_table,
-        findings,
         write_optimise,
     )
+    from nursery.report.optimise_findings import findings
 
     transfer = None if max_transfer is None else rate_from(max_transfer, "--max-transfer", 0, 1)
     check_folder(out, FILES)

@@ -37,6 +37,14 @@ _METRICS = {
     "headline_against_dc": Heading(say("Headline cohort's gain over individual DC"), FINE),
     "worst_cohort_age": Heading(say("Age at launch of the cohort that gains least"), AGE),
     "worst_cohort_gain": Heading(say("That cohort's gain"), FINE),
+    "against_best_dc": Heading(say("Mean gain over the best DC"), FINE),
+    "headline_against_best_dc": Heading(say("Headline cohort's gain over the best DC"), FINE),
+    "joiners_against_best_dc": Heading(say("Joiners' gain over the best DC"), FINE),
+    "worst_against_best_dc_age": Heading(
+        say("Age at launch of the worst-off against the best DC"), AGE
+    ),
+    "worst_against_best_dc_gain": Heading(say("That cohort's gain"), FINE),
+    "capital_charge": Heading(say("Charge for the sponsor's capital"), FINE),
     "within_limits": Heading(say("Within the limits")),
     "reason": Heading(say("Why it could not be run")),
 }
@@ -59,6 +67,15 @@ SEARCH = Layout(
                 "high": Heading(say("Highest value tried")),
             },
             note=say("The range searched for each key."),
+        ),
+        "robustness": TableLayout(
+            say("Other cases"),
+            {
+                "assumption": Heading(say("Assumption")),
+                "change": Heading(say("Change")),
+                "gain": Heading(say("Objective, against your plan"), FINE),
+            },
+            note=say("The winner at other risk aversions and under other assumptions."),
         ),
         "confirmation": TableLayout(
             say("Confirmation"),
