@@ -143,8 +143,9 @@ def optimise_page(result: OptimiseResult) -> Page:
             say("Members' welfare against the sponsor's risk"),
             say(
                 "The objective, on the scenarios of the search. The frontier joins the designs "
-                "tried that no other beats on both counts. The search dwelt near the limit, so away "
-                "from it better designs may exist. It stays inside the limit by two standard errors."
+                "tried that no other beats on both counts. The search dwelt near the limit, so "
+                "away from it better designs may exist. It stays inside the limit by two standard "
+                "errors."
             ),
             [frontier_chart(result)],
             edge,
@@ -175,10 +176,10 @@ def optimise_page(result: OptimiseResult) -> Page:
                 "The certainty equivalent is the mean over all members, at a risk aversion of "
                 "{aversion:g}; a percentile is that of a member who joins at launch. Pooling "
                 "earlier raises the pension and leaves less to the family, so the objective is "
-                "charged for it with a weight of {weight:g}, where 1 is the pooling age's own rule. "
-                "It is also charged for the sponsor's capital that members use up. It leaves out "
-                "the size of calls and members' other income. The glide path is only as good as "
-                "the risk premia assumed.",
+                "charged for it with a weight of {weight:g}, where 1 is the pooling age's own "
+                "rule. It is also charged for the sponsor's capital that members use up. It leaves "
+                "out the size of calls and members' other income. The glide path is only as good "
+                "as the risk premia assumed.",
                 aversion=summary["risk_aversion"],
                 weight=summary["bequest"],
             ),

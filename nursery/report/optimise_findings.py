@@ -83,7 +83,8 @@ def gains_and_losses(result: OptimiseResult) -> Text:
     return sentences(
         say(
             "As pensions are paid, its certainty equivalent against your plan's is {own} for "
-            "{cohort} and {mean} on average over all members. The worst-off are {worst}, at {gain}.",
+            "{cohort} and {mean} on average over all members. The worst-off are {worst}, at "
+            "{gain}.",
             own=signed(gains["headline"]["gain"]),
             cohort=headline,
             mean=signed(gains["mean_gain"]),
@@ -118,7 +119,8 @@ def sponsors_cost(result: OptimiseResult) -> Iterator[Text]:
         ),
         _verdict(calls),
         say(
-            "In 1 scenario in 100 the calls add up to {amount} or more; no limit bounds their size.",
+            "In 1 scenario in 100 the calls add up to {amount} or more; no limit bounds their "
+            "size.",
             amount=money(best["any_call_p99"], currency),
         )
         if best["any_call_p99"] > 0
