@@ -106,7 +106,7 @@ def _refusal(goal: Goal, climb: Climb) -> InputError:
 
 def _completed(plan: Plan, designs: list[Design]) -> list[Design]:
     """With the value of every key that any of them changed."""
-    keys = list(dict.fromkeys(key for design in reversed(designs) for key in design.parameters))
+    keys = list(dict.fromkeys(key for design in designs for key in design.parameters))
     return [
         replace(d, parameters={k: d.parameters.get(k, own_value(d.plan or plan, k)) for k in keys})
         for d in designs
@@ -122,6 +122,7 @@ def _choices(plan: Plan, axes: list[Axis], tried: list[Design], best: Design) ->
     rows = [
         [cell(x) for x in (key, *ends[key], own_value(plan, key), best.parameters[key])]
         for key in dict.fromkeys([*(each.key for each in axes), *best.parameters])
+        if best.parameters[key] is not None or own_value(plan, key) is not None
     ]
     return pd.DataFrame(rows, columns=["key", "low", "high", "own", "best"], dtype=object)
 
