@@ -94,10 +94,10 @@ def yardstick_sections(result: "Comparison") -> Iterator[Section]:
     yield Section(
         say("Against the best individual DC"),
         say(
-            "The best DC has the first plan's assets, costs, form of pension and margin. It follows "
-            "the glide path on total wealth for a risk aversion of {aversion:g}, with no bounds and "
-            "no borrowing. Gains are in the certainty-equivalent pension as paid, so they include "
-            "any money of the sponsor's.",
+            "The best DC has the first plan's assets, costs, form of pension and margin. It "
+            "follows the glide path on total wealth for a risk aversion of {aversion:g}, with no "
+            "bounds and no borrowing. Gains are in the certainty-equivalent pension as paid, so "
+            "they include any money of the sponsor's.",
             aversion=result.risk_aversion,
         ),
         (),

@@ -1,18 +1,27 @@
 import numpy as np
 import pytest
 
-from nursery import InputError, simulate
+from nursery import InputError, compare, simulate
 from nursery.analysis.search import goal
 from nursery.analysis.search.confirmation import confirm
 from nursery.analysis.search.evaluator import Evaluator
 from nursery.analysis.search.optimise import optimise
 from nursery.analysis.search.sweep import sweep
+from nursery.plan import cases
 from nursery.report.optimise import optimise_page
 from tests.plans import SMALL, flat
 
 PLAIN = flat(3, levelling__rule="none")
 RISKY = flat(5, levelling__rule="none", payout__tracking_error=0.01, simulation__scenarios=1280)
 MARGIN = {"conversion.risk_margin": (0, 0.1)}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def two_cases():
+    """The equity premium's, to save time."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(cases, "STEPS", {"equity_premium": cases.STEPS["equity_premium"]})
+        yield
 
 
 def chosen(result):
@@ -110,9 +119,11 @@ def test_the_usual_search_is_never_worse_than_the_plan_and_resumes(tmp_path):
     first, again = (optimise(SMALL, designs=10, save=tmp_path) for _ in range(2))
     summary = first.summary()
     assert summary["best"]["metrics"]["objective"] >= summary["own"]["metrics"]["objective"]
-    assert {key.split(".")[1] for key in summary["best"]["parameters"]} == {
-        *("floor", "risk_aversion", "max_leverage", "risk_margin", "pooling_age")
+    assert {key.split(".")[1] for key in summary["best"]["parameters"]} >= {
+        *("floor", "risk_aversion", "max_leverage", "risk_margin", "pooling_age"),
+        *("wealth", "indexation", "target", "exempt_years", "max_loss"),
     }
+    assert first.best.lifecycle.wealth == "total" and first.best.conversion.indexation == "prices"
     assert len(summary["designs"]) <= 10 and any("not settled" in n for n in first.notices)
     assert again.best == first.best and any("had been saved" in n for n in again.notices)
 
@@ -141,3 +152,60 @@ def test_the_report_claims_an_optimum_only_if_the_search_settled(least_margin):
         page = repr(optimise_page(result))
         assert result.summary()["settled"] is settled
         assert ("local optimum" in page, "had not settled" in page) == (settled, not settled)
+
+
+def test_members_are_charged_for_a_gift_of_the_sponsors_capital():
+    """With no risk, a release raises pensions by exactly what the sponsor loses."""
+    keys = {"capital": 0.05, "ceiling": 0, "surplus_to": "members", "release_share": 0.5}
+    plan = flat(3, lifecycle__weights={"cash": 1}, members__start="empty")
+    gift = plan.replace({f"buffer.{key}": value for key, value in keys.items()})
+    before, after = (Evaluator().evaluate(each, transfers=True) for each in (plan, gift))
+    cohorts = after.design.model.cohorts
+    due = slice(cohorts.converted_within(4))
+    paid = cohorts.converting[due].sum(1) @ cohorts.schedule[due] @ 1.03 ** -np.arange(4.0)
+    given = 0.05 * cohorts.payroll * (1 - 0.5**3)
+    assert after.metrics["capital_charge"] == pytest.approx(given / (paid + given))
+    assert before.metrics["capital_charge"] == 0
+    judge = goal.Goal(None, 0.05, 1, 1, 256)
+    kept = judge.value(after.metrics) / judge.value(after.metrics | {"capital_charge": 0})
+    assert kept == pytest.approx(paid / (paid + given))
+
+
+def test_a_limit_on_falling_behind_the_best_dc_is_enforced_and_is_what_compare_shows():
+    plan = flat(10, volatility=0.2, levelling__rule="none", simulation__scenarios=2560)
+    plan = plan.replace({"members.start": "empty", "simulation.years": 25})
+    options = {"vary": {"lifecycle.weights.equity": (0, 1)}, "designs": 14, "max_call": 1}
+    free = optimise(plan, **options)
+    behind = -free.summary()["confirmation"]["best"]["worst_against_best_dc_gain"]
+    with pytest.raises(InputError, match="behind the best DC"):
+        optimise(plan, max_behind=behind / 10, **options)
+    held = optimise(plan, max_behind=2 * behind, **options)
+    searched = held.summary()["best"]["metrics"]
+    row = compare(held.best).summary()["designs"][0]
+    assert row["worst_against_best_dc"]["gain"] == pytest.approx(
+        searched["worst_against_best_dc_gain"]
+    )
+    assert row["joiners_gain_over_best_dc"] == pytest.approx(searched["joiners_against_best_dc"])
+    assert held.summary()["confirmation"]["limits"][2]["verdict"] == "met"
+
+
+def test_the_winner_is_run_for_other_members_and_under_other_assumptions():
+    """Merton's share at a risk aversion of 3 is a third, against the plan's own, all equities."""
+    plan = flat(1, volatility=0.2, levelling__rule="none", simulation__scenarios=20_000)
+    result = optimise(plan, vary={"lifecycle.weights.equity": (0.33, 0.34)}, designs=10)
+    nodes, chances = np.polynomial.hermite_e.hermegauss(20)
+
+    def equivalent(share, gamma, premium):
+        growth = 1 + share * np.expm1(premium - 0.02 + 0.2 * nodes)
+        return np.average(growth ** (1 - gamma), weights=chances) ** (1 / (1 - gamma))
+
+    rows = result.summary()["robustness"]
+    for row, case in zip(rows, [(2, 0.04), (5, 0.04), (3, 0.03), (3, 0.05)], strict=True):
+        expected = equivalent(chosen(result), *case) / equivalent(1, *case) - 1
+        assert row["gain"] == pytest.approx(expected, abs=3 * row["gain_standard_error"])
+        best = equivalent(case[1] / case[0] / 0.04, *case)
+        behind = equivalent(chosen(result), *case) / best - 1
+        assert row["against_best_dc"] == pytest.approx(
+            behind, abs=3 * row["against_best_dc_standard_error"]
+        )
+    assert "It beats your plan in all of them." in " ".join(optimise_page(result).findings)
