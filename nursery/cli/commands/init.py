@@ -28,7 +28,8 @@ def init(
     example: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="Start from an example: company, flat, farmers or dutch."
+            metavar="NAME",
+            help="Start from an example: company, efficient, flat, farmers or dutch.",
         ),
     ] = None,
     json: Json = False,

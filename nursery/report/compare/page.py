@@ -10,6 +10,7 @@ from nursery.report.bundle import contents_table, write_bundle
 from nursery.report.compare import charts, move, tables
 from nursery.report.compare.findings import amount, basis, design_finding, rows, who
 from nursery.report.layouts.analyses import COMPARE
+from nursery.report.limit import against_best_dc, yardstick_sections
 from nursery.report.page import Page, Section
 from nursery.report.terms import formulas, rests_on
 from nursery.report.text import percent, prices
@@ -87,6 +88,7 @@ def _sections(result: Comparison) -> list[Section]:
             [charts.equivalent_by_cohort(result)],
             *tables.cohort_table(result),
         ),
+        *yardstick_sections(result),
         Section(
             say("The market value of the sponsor's cost"),
             say(
@@ -120,6 +122,7 @@ def _findings(result: Comparison) -> Iterator[str]:
         yield design_finding(result, row)
         if 0 < at < len(result.plans):
             yield from (move.gains_and_losses(result, row), move.sponsors_change(result, row))
+    yield from against_best_dc(result)
     yield from (basis(result), rests_on(result.plans[0]))
 
 

@@ -10,6 +10,7 @@ from nursery.report.fairness.values import CUTS, VALUES
 from nursery.report.fairness.welfare import JOINING, WELFARE
 from nursery.report.labels import design_name
 from nursery.report.layouts.analyses import FAIRNESS
+from nursery.report.limit import LIMIT
 from nursery.report.page import Page, Topic, told
 from nursery.report.terms import rests_on
 from nursery.report.text import prices
@@ -19,6 +20,7 @@ TOPICS: tuple[Topic[FairnessResult], ...] = (
     VALUES,
     CUTS,
     WELFARE,
+    LIMIT,
     JOINING,
     SPREAD,
     TARGET,
