@@ -74,7 +74,9 @@ class Calculator(Evaluator):
             plan, against_dc=True, fan=True, purpose=purpose, threads=threads
         )
         design, tally = evaluation.design, evaluation.tally
-        *_, gains = evaluation.gain_over(self._dc(plan, False, threads))
+        *_, gains = evaluation.gain_over(
+            self._rival(plan.as_design("dc"), False, self._risk_aversion, threads)
+        )
         valued = valuation_blocks(design.model, most=FEWEST_VALUED if preview else MOST_VALUED)
         with one_blas_thread():
             return Figures(

@@ -15,6 +15,7 @@ from nursery.engine.generations import Generations
 from nursery.engine.outcome import Benefits, Detail, Wanted
 from nursery.mechanisms.payout.prices import AnnuityPrices
 from nursery.plan.model import assemble
+from nursery.plan.saving import init_plan
 from tests.plans import (
     INFLATION,
     INTEREST,
@@ -161,3 +162,14 @@ def test_the_prices_of_risk_turn_risk_neutral_paths_into_real_world_ones():
     market, normals = assemble(SMALL).market, np.random.default_rng(0).standard_normal((22, 9, 3))
     shifted = market.paths(normals + market.prices_of_risk(22)[:, :, None], risk_neutral=True)
     assert shifted.returns == pytest.approx(market.paths(normals, risk_neutral=False).returns)
+
+
+def test_the_efficient_example_beats_the_best_dc_on_scenarios_that_did_not_choose_it(tmp_path):
+    init_plan(tmp_path / "plan.toml", "efficient")
+    plan = nursery.load_plan(
+        tmp_path / "plan.toml", {"simulation.seed": 20, "simulation.scenarios": 5120}
+    )
+    own, *_, best = nursery.compare(plan).summary()["designs"]
+    assert own["joiners_gain_over_best_dc"] > 0.03
+    assert own["worst_against_best_dc"]["gain"] > -0.01
+    assert own["net_cost_share"] <= best["net_cost_share"]

@@ -6,10 +6,12 @@ from dataclasses import replace
 import pytest
 
 import nursery
+from nursery.plan import cases
 from nursery.plan.designs import DESIGNS
 from nursery.report.compare.page import compare_page
 from nursery.report.fairness.page import fairness_page
 from nursery.report.history import history_page
+from nursery.report.optimise import optimise_page
 from nursery.report.page import render
 from nursery.report.run import run_page
 from nursery.report.size import size_page
@@ -72,3 +74,20 @@ def test_a_sizing_can_be_translated(rule):
 def test_an_analysis_that_does_not_apply_says_so(cli, command):
     outcome = cli(command, "--set", "design=db")
     assert outcome.status == 2 and 'does not apply to the design "db"' in outcome.err
+
+
+def test_an_efficient_plan_and_the_search_for_one_can_be_translated(monkeypatch):
+    monkeypatch.setattr(cases, "STEPS", {"mortality": cases.STEPS["mortality"]})
+    keys = {
+        "lifecycle.wealth": "total",
+        "lifecycle.risk_aversion": 3,
+        "levelling.target": "pension",
+    }
+    keys |= {"levelling.exempt_years": 3, "buffer.ceiling": 0.1, "buffer.surplus_to": "members"}
+    plan = plan_of("nursery").replace(keys)
+    check(run_page(nursery.simulate(plan)))
+    assert "of the limit" in check(fairness_page(nursery.fairness(plan)))
+    found = nursery.optimise(
+        plan, vary={"levelling.floor": (-0.02, 0)}, designs=10, max_call=1, max_behind=0.1
+    )
+    assert "The worst-off are" in check(optimise_page(found), ["floor", "levelling"])

@@ -34,7 +34,7 @@ def _contents(currency: str, unit: str) -> dict[str, str]:
         "cohorts": say(
             "Generational accounts of the cohorts that convert within the projection; age is at "
             "launch. Market values at launch in {currency}, for the whole cohort. A gain is "
-            "positive. Any subsidies_cut is a loss that levelling already includes.",
+            "positive. Levelling already includes any subsidies_cut and surplus_released.",
             currency=currency,
         ),
         "other_cohorts": say(

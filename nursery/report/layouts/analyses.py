@@ -31,6 +31,17 @@ _LINES = {
     "costs": Heading(say("Gain from costs"), VALUE),
     "net": Heading(say("Net gain"), VALUE),
     "subsidies_cut": Heading(say("Subsidies cut"), VALUE),
+    "surplus_released": Heading(say("Surplus released to members"), VALUE),
+}
+_OF_LIMIT = Unit(say("% of the limit"), ".1%")
+_YARDSTICKS = {
+    "limit": Heading(say("The most that a fair plan could give"), MONEY),
+    "share_of_limit": Heading(say("Certainty equivalent"), _OF_LIMIT),
+    "lost_to_constraints": Heading(say("Lost to constraints"), _OF_LIMIT),
+    "lost_to_costs": Heading(say("Lost to costs"), _OF_LIMIT),
+    "lost_to_margin": Heading(say("Lost to the margin"), _OF_LIMIT),
+    "lost_to_rest": Heading(say("Lost to the rest"), _OF_LIMIT),
+    "gain_over_best_dc": Heading(say("Gain over the best DC"), FINE),
 }
 _OF_VALUE = Unit(say("% of the account's value"), ".2%")
 _OF_TARGET = Unit(say("% of the target"), ".1%")
@@ -52,7 +63,7 @@ FAIRNESS = Layout(
             say("Welfare by cohort"),
             {
                 "individual_dc": Heading(say("The same in individual DC"), MONEY),
-                "limit": Heading(say("The most that a fair plan could give"), MONEY),
+                **_YARDSTICKS,
                 "glide_path": Heading(say("Gain from the glide path"), FINE),
                 "lending": Heading(say("Gain from lending"), FINE),
                 "levelling": Heading(say("Gain from levelling"), FINE),
@@ -132,6 +143,13 @@ COMPARE = Layout(
                 ),
                 "members_change": Heading(say("Change in the value of members' benefits"), VALUE),
                 "worst_cohort_gain": Heading(say("That cohort's gain"), FINE),
+                **_YARDSTICKS,
+                "mean_gain_over_best_dc": Heading(say("Mean gain over the best DC"), FINE),
+                "joiners_gain_over_best_dc": Heading(say("Joiners' gain over the best DC"), FINE),
+                "worst_against_best_dc_age": Heading(
+                    say("Age at launch of the worst-off against the best DC"), AGE
+                ),
+                "worst_against_best_dc_gain": Heading(say("That cohort's gain"), FINE),
             },
         ),
         "cohorts": TableLayout(
@@ -139,6 +157,7 @@ COMPARE = Layout(
             {
                 "market_value": Heading(say("Value of all that the cohort receives"), VALUE),
                 "market_value_change": Heading(say("Change from the first design"), VALUE),
+                **_YARDSTICKS,
             },
         ),
         "cost": TableLayout(
