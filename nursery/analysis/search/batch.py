@@ -13,7 +13,7 @@ import numpy as np
 from nursery.analysis.search import files
 from nursery.analysis.search.evaluator import Evaluator
 from nursery.analysis.search.journal import Journal
-from nursery.analysis.search.metrics import Metrics, may_transfer
+from nursery.analysis.search.metrics import CHARGE, Metrics, may_transfer
 from nursery.engine.workers import is_remote, keep_each, thread_count
 from nursery.errors import InputError
 from nursery.plan.loading import anchored
@@ -69,6 +69,8 @@ def _measure(
     except InputError as error:
         return InputError(error.cause, error.fix, error.file, error.place)  # Frees the traceback.
     metrics = dict(evaluation.metrics)
+    if measures.transfers:
+        del metrics[CHARGE]  # Only the optimiser charges it, and a sweep's columns are promised.
     if (level := measures.percentile) is not None:
         rates = evaluation.tally.sample("replacement_rate")
         metrics[f"replacement_rate_p{level:g}"] = float(np.percentile(rates, level))
