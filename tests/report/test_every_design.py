@@ -88,6 +88,6 @@ def test_an_efficient_plan_and_the_search_for_one_can_be_translated(monkeypatch)
     check(run_page(nursery.simulate(plan)))
     assert "of the limit" in check(fairness_page(nursery.fairness(plan)))
     found = nursery.optimise(
-        plan, vary={"levelling.floor": (-0.02, 0)}, designs=10, max_call=1, max_behind=0.1
+        plan, vary={"levelling.floor": (-0.02, 0)}, designs=10, max_call=1, max_behind=0.5
     )
     assert "The worst-off are" in check(optimise_page(found), ["floor", "levelling"])

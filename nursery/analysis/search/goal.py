@@ -47,7 +47,9 @@ class Goal:
 
     def __post_init__(self) -> None:
         for name in ("max_call", "max_transfer", "bequest", "max_behind"):
-            if not 0 <= (value := getattr(self, name) or 0) <= 1:
+            # A plan's own transfer, which is the default limit, may exceed the contributions.
+            most = math.inf if name == "max_transfer" else 1
+            if not 0 <= (value := getattr(self, name) or 0) <= most:
                 place = "--" + name.replace("_", "-")
                 raise InputError(
                     say("{value:g} is not a share", value=value), say("Give 0 to 1."), place=place
