@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from nursery.analysis.search.sweep import sweep
     from nursery.analysis.sensitivity import sensitivity
     from nursery.analysis.stress.stress import stress
+    from nursery.analysis.trace import trace
     from nursery.designs.nursery.collar import collar
     from nursery.designs.nursery.glidepath import glidepath
     from nursery.designs.nursery.pooling import pooling_age
@@ -59,6 +60,7 @@ _HOMES = {
     "size": "designs.nursery.sizing.size",
     "stress": "analysis.stress.stress",
     "sweep": "analysis.search.sweep",
+    "trace": "analysis.trace",
     "write_report": "report.writing",
 }
 
@@ -87,6 +89,7 @@ __all__ = [
     "size",
     "stress",
     "sweep",
+    "trace",
     "write_report",
 ]
 

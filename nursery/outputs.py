@@ -129,11 +129,13 @@ def write_files(
     folder: Path,
     files: Mapping[str, Content],
     retire: tuple[str, ...] = (),
+    beside: bool = False,
 ) -> None:
     """Write all of `files` into `folder`, or leave it as it was.
 
     Unedited tables of an earlier report are removed, so that none can pass for part of this one.
-    Plan files stay, since later commands may run from them, unless `retire` names them.
+    Plan files stay, since later commands may run from them, unless `retire` names them. Files
+    that go `beside` a report, and are not one, remove no tables.
     """
     check_folder(folder, list(files))
     with drafting(folder) as scratch:
@@ -143,7 +145,7 @@ def write_files(
         for name, content in files.items():
             _draft(new / name, content)
         drafted, listed = {name: _checksum(new / name) for name in files}, _manifest(folder)
-        outgoing = sorted(_tables(folder).union(retire, files))
+        outgoing = sorted({*(() if beside else _tables(folder)), *retire, *files})
         outgoing = [name for name in outgoing if _is_ours(folder / name, listed.pop(name, None))]
         _draft(scratch.path / MANIFEST, json.dumps(drafted))
         _draft(new / MANIFEST, json.dumps(listed | drafted, indent=1))

@@ -14,8 +14,8 @@ from nursery.errors import InputError
 from nursery.wording import say
 
 _ORDER = (
-    "init run glidepath collar pooling_age fairness size compare stress sensitivity sweep optimise "
-    "table curve census scenarios history public serve"
+    "init run trace glidepath collar pooling_age fairness size compare stress sensitivity sweep "
+    "optimise table curve census scenarios history public serve"
 )
 
 

@@ -8,8 +8,10 @@ import numpy as np
 
 from nursery.arrays import FloatArray, IntArray
 from nursery.designs.sponsored import Earned, Formula, Sponsored, fund_weights
+from nursery.designs.workings.sponsored import cash_balance_workings
 from nursery.engine.design import Purpose, UserRule
 from nursery.engine.generations import Generations
+from nursery.engine.workings import Subject, Workings
 from nursery.market.paths import Paths
 from nursery.mechanisms.accounts import Accounts
 from nursery.membership.cohorts import Year
@@ -50,6 +52,9 @@ class CashBalance(Sponsored):
 
     def terms(self, generations: Generations) -> dict[str, Any]:
         return super().terms(generations) | {"cash_balance.conversion_rate": self.conversion_rate}
+
+    def workings(self, subject: Subject) -> Workings:
+        return cash_balance_workings(subject, self.weights, self.conversion_rate)
 
     def credits(self, paths: Paths, fund_return: FloatArray) -> FloatArray:
         """[year, scenario]: what a balance is multiplied by."""

@@ -17,8 +17,10 @@ import numpy as np
 
 from nursery.arrays import FloatArray
 from nursery.designs.sponsored import Earned, Formula, Sponsored, fund_weights
+from nursery.designs.workings.sponsored import db_workings
 from nursery.engine.design import Purpose, UserRule
 from nursery.engine.generations import Generations
+from nursery.engine.workings import Subject, Workings
 from nursery.market.paths import Paths
 from nursery.membership.cohorts import Year
 from nursery.plan.model import Model
@@ -113,6 +115,9 @@ class DefinedBenefit(Sponsored):
 
     def terms(self, generations: Generations) -> dict[str, Any]:
         return super().terms(generations) | {"db.accrual": self.accrual}
+
+    def workings(self, subject: Subject) -> Workings:
+        return db_workings(subject, self.accrual, self.opening)
 
     def formula(self, paths: Paths, net: FloatArray) -> Formula:
         maturities = np.arange(float(self.payments.ahead)) + self.model.annuities.payment_time

@@ -13,6 +13,7 @@ import pandas as pd
 from nursery.arrays import FloatArray
 from nursery.designs.portfolio import account_charges, stated_path
 from nursery.designs.retirement import Purchase, exit_flows, retirement_value
+from nursery.designs.workings.dc import dc_workings
 from nursery.engine.design import Design, Purpose, Results, UserRule
 from nursery.engine.draws import Block, Scenarios
 from nursery.engine.estimates import by_replicate
@@ -31,6 +32,7 @@ from nursery.engine.outcome import (
     Wanted,
 )
 from nursery.engine.tally import Tally
+from nursery.engine.workings import Subject, Workings
 from nursery.errors import InputError
 from nursery.mechanisms.accounts import Accounts
 from nursery.mechanisms.lifecycle import GlidePath
@@ -93,6 +95,9 @@ class IndividualDc(Design):
                 men=self.model.plan.conversion.horizon_age_male,
                 women=self.model.plan.conversion.horizon_age_female,
             )
+
+    def workings(self, subject: Subject) -> Workings:
+        return dc_workings(subject, self.glide, self.margin)
 
     def project(self, scenarios: Scenarios, wanted: Wanted) -> Outcome:
         model, paths, plan = self.model, scenarios.paths, self.model.plan

@@ -18,6 +18,7 @@ from nursery.engine.draws import Block, Scenarios
 from nursery.engine.generations import Generations
 from nursery.engine.outcome import Benefits, Outcome, Wanted
 from nursery.engine.tally import Reduced, Tally
+from nursery.engine.workings import Subject, Workings
 from nursery.plan.model import Model
 
 UserRule = Callable[[Any], Any]
@@ -121,6 +122,10 @@ class Design(ABC):
     def preview(self, generations: Generations, todo: list[Block], threads: int | None) -> Results:
         """Those of its `results` that the workbench shows, reusing what the store holds."""
         return Results()
+
+    def workings(self, subject: Subject) -> Workings | None:
+        """One cohort's first pension on one scenario, as formulas. None if it has none to show."""
+        return None
 
     def pricing_errors(self) -> FloatArray | None:
         """[account, pricing replicate]: a member's error in terms that were solved to be fair."""

@@ -21,6 +21,7 @@ PROSE: Style = {"text_wrap": True, "valign": "top"}
 NOTE: Style = PROSE | {"font_color": GREY, "font_size": 9}
 HEADING: Style = PROSE | {"bold": True, "font_color": "#FFFFFF", "bg_color": INK}
 HEADING |= {"right": 1, "right_color": "#FFFFFF"}
+UNIT: Style = HEADING | {"bold": False, "font_size": 9}
 LEFT: Style = {"align": "left", "indent": 1}
 RIGHT: Style = {"align": "right"}
 _LINK: Style = PROSE | {"font_color": "#1D4ED8", "underline": 1}

@@ -17,6 +17,7 @@ from nursery.report.cells import (
     PROSE,
     RIGHT,
     TITLE,
+    UNIT,
     Workbook,
     Worksheet,
     money_style,
@@ -29,7 +30,6 @@ from nursery.wording import ENGLISH, Language, say
 
 Item = TypeVar("Item")
 
-_UNIT = {"bold": False, "font_size": 9}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -98,7 +98,7 @@ def _readable_sheet(
                 sheet.wrap(row, column, value, PROSE | LEFT, width)
         sheet.sheet.set_column(column, column, width, sheet.book.format({"valign": "top"}))
         sheet.wrap(2, column, heading.words, HEADING | side, width)
-        sheet.wrap(3, column, units.of(heading.unit), HEADING | side | _UNIT, width)
+        sheet.wrap(3, column, units.of(heading.unit), UNIT | side, width)
         sheet.wrap(4, column, key, NOTE | side | {"bottom": 1, "font_size": 8}, width)
         widths.append(width)
     sheet.write(0, 0, layout.title, TITLE)

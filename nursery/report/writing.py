@@ -18,6 +18,7 @@ _WRITERS = {
     "SweepResult": "sweep",
     "OptimiseResult": "optimise",
     "HistoryResult": "history",
+    "Trace": "trace",
 }
 
 
@@ -28,6 +29,7 @@ def write_report(
 
     `result` comes from `simulate`, `fairness`, `size`, `compare`, `stress`, `sweep`, `optimise` or
     `history`. With `parquet` or `csv`, the per-scenario results of `simulate` are written too.
+    The result of `trace` is written as `trace.xlsx` alone.
     """
     name = _WRITERS.get(type(result).__name__)
     if name is None:

@@ -19,7 +19,9 @@ def levied(reserve, **keys):
     paid, invested, closing = np.array([[10.0, 10], [100, 200], [120, 160]])[:, :, None]
     members, cash = np.array([2.0, 1.0]), np.array([1.05])
     rule = ReserveSettings(**keys)
-    return levy(rule, np.array([float(reserve)]), members, paid, invested, closing, cash)[:, 0]
+    return levy(rule, np.array([float(reserve)]), members, paid, invested, closing, cash).levied[
+        :, 0
+    ]
 
 
 @pytest.mark.parametrize(
@@ -41,7 +43,7 @@ def test_a_levy_on_the_funds_excess_return_sets_losses_against_gains():
     closing = np.array([[120.0, 120], [240, 240], [190, 140]])
     rule = ReserveSettings(gains="fund-excess", gains_share=0.1)
     members, cash = np.array([2.0, 1, 1]), np.full(2, 1.05)
-    paid = levy(rule, np.zeros(2), members, 0 * invested, invested, closing, cash)
+    paid = levy(rule, np.zeros(2), members, 0 * invested, invested, closing, cash).levied
     assert paid == pytest.approx(np.array([[1, 0], [2, 0], [0, 0]]))
 
 

@@ -10,6 +10,7 @@ from nursery.designs.nursery.portfolio_limits import lending_notices
 from nursery.designs.nursery.saving import Saving, accumulate, buffer_capital
 from nursery.designs.nursery.terms import Terms, ceiling_notices, set_terms
 from nursery.designs.nursery.values import AccountFlows, account_values
+from nursery.designs.nursery.workings import nursery_workings
 from nursery.designs.portfolio import account_charges
 from nursery.designs.retirement import Purchase, at_conversion, exit_flows
 from nursery.engine.design import Design, Purpose, Results, Steps, UserRule
@@ -28,6 +29,7 @@ from nursery.engine.outcome import (
     Wanted,
 )
 from nursery.engine.tally import Reduced, Tally
+from nursery.engine.workings import Subject, Workings
 from nursery.mechanisms.levelling.buffer import Buffer
 from nursery.plan.model import Model
 from nursery.wording import say
@@ -172,6 +174,10 @@ class Nursery(Design):
 
     def preview(self, generations: Generations, todo: list[Block], threads: int | None) -> Results:
         return results.preview(generations, self.levelling, todo, threads)
+
+    def workings(self, subject: Subject) -> Workings | None:
+        rule = self.levelling.rule
+        return None if callable(rule) else nursery_workings(subject, rule, self.margin)
 
     def pricing_errors(self) -> FloatArray | None:
         return self.levelling.errors

@@ -15,7 +15,7 @@ from nursery.market.paths import Paths
 from nursery.mechanisms.accounts import Accounts
 from nursery.mechanisms.lending import Portfolios, Position
 from nursery.mechanisms.levelling.buffer import Buffer, Ceiling
-from nursery.mechanisms.levelling.reserve import levy
+from nursery.mechanisms.levelling.reserve import Levy, levy
 from nursery.mechanisms.levelling.rules import Levelling, leveller
 from nursery.mechanisms.netting import NettedPortfolios
 from nursery.membership.cohorts import Year
@@ -27,7 +27,7 @@ class Step:
     """One year of the open accounts, for an observer. Arrays are [open account, scenario].
 
     A member invested `invested`, which grew by `growth`. `closing` is that product, stopped at
-    zero, less any `levied` for the reserve; it is the balance before deaths and leavers.
+    zero, less any `levy` for the reserve; it is the balance before deaths and leavers.
     """
 
     date: int
@@ -37,7 +37,11 @@ class Step:
     invested: FloatArray
     growth: FloatArray
     closing: FloatArray
-    levied: FloatArray | None = None
+    levy: Levy | None = None
+
+    @property
+    def levied(self) -> FloatArray | None:
+        return self.levy.levied if self.levy else None
 
 
 Observer = Callable[[Step], None]
@@ -157,12 +161,12 @@ def _levy(model: Model, step: Step, saving: Saving, buffer: Buffer) -> Step:
         model.cohorts.contributions[year.accounts, date], paths.wages[date] * paths.prices[date]
     )
     cash = paths.returns[date, 0]
-    levied = levy(
+    due = levy(
         model.plan.reserve, buffer.balance, year.members, paid, step.invested, step.closing, cash
     )
-    saving.levies[date] = year.members @ levied
+    saving.levies[date] = year.members @ due.levied
     buffer.balance += saving.levies[date]
-    return replace(step, closing=step.closing - levied, levied=levied)
+    return replace(step, closing=step.closing - due.levied, levy=due)
 
 
 def run_accounts(

@@ -1,6 +1,6 @@
 """The reserve rule: a levy on accounts, not a cap, fills the fund that pays for the floor."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -30,6 +30,19 @@ class ReserveSettings(Section):
     )
 
 
+class Levy(NamedTuple):
+    """What each member pays at the year's end, `levied` [account, scenario], and its shares.
+
+    By scenario, `counted` is the share of each gain that is levied on, `taken` that of the levy for
+    which the reserve has room, and `refunded` that of each balance which it hands back.
+    """
+
+    levied: FloatArray
+    counted: FloatArray
+    taken: FloatArray
+    refunded: FloatArray
+
+
 def levy(
     settings: ReserveSettings,
     reserve: FloatArray,
@@ -38,17 +51,18 @@ def levy(
     invested: FloatArray,
     closing: FloatArray,
     cash_return: FloatArray,
-) -> FloatArray:
-    """What each member pays at the year's end, [account, scenario]; a refund is negative."""
+) -> Levy:
+    """A refund is a negative levy."""
     change = closing - (invested if settings.gains == "total" else invested * cash_return)
-    gains = np.maximum(change, 0)
+    gains, counted = np.maximum(change, 0), np.ones_like(reserve)
     if settings.gains == "fund-excess":
         net, gross = np.maximum(members @ change, 0), members @ gains
-        gains *= np.divide(net, gross, out=np.zeros_like(net), where=gross > 0)
+        counted = np.divide(net, gross, out=np.zeros_like(net), where=gross > 0)
+        gains *= counted
     due = settings.gains_share * gains + settings.contribution_share * contributed
     due = np.minimum(due, closing)
     total, accounts = members @ due, members @ closing
     room = settings.ceiling * (accounts + reserve) - reserve
     taken = np.divide(room.clip(0, total), total, out=np.zeros_like(room), where=total > 0)
     refunded = np.divide(room.clip(None, 0), accounts, out=np.zeros_like(room), where=accounts > 0)
-    return np.asarray(due * taken + closing * refunded)
+    return Levy(due * taken + closing * refunded, counted, taken, -refunded)

@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from nursery.market.assets import asset_words
 from nursery.parameters import Bounded
 from nursery.plan.schema import plan_keys
 from nursery.report.page import Page
@@ -83,19 +84,6 @@ class TableLayout:
     title: str
     columns: Headings = field(default_factory=dict)
     note: str = ""
-
-
-def asset_words(asset: str) -> str:
-    years = asset.partition("_")[2]
-    return {
-        "cash": say("Cash"),
-        "equity": say("Equities"),
-        "domestic_equity": say("Domestic equities"),
-        "foreign_equity": say("Foreign equities"),
-        "foreign_bonds": say("Foreign bonds"),
-        f"bond_{years}": say("{years}-year bonds", years=years),
-        f"linker_{years}": say("{years}-year index-linked bonds", years=years),
-    }.get(asset, "")
 
 
 def _percentile(about: Heading, level: int) -> Heading:
