@@ -1,7 +1,9 @@
 """The trace's formulas, as LibreOffice works them out, against a run of the engine."""
 
+import functools
 import io
 import re
+import tomllib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -33,7 +35,10 @@ FUND_CREDIT = {"design": "cash-balance", "cash_balance.credit": "fund"}
 
 @dataclass
 class Case:
-    """`shows` are steps, as "table.step", that it is there to test. None may be all zero."""
+    """`shows` are steps, as "table.step", that it is there to test. None may be all zero.
+
+    The `scenario` may be "floor" or "cap": the one in which levelling gives, or takes, the most.
+    """
 
     keys: dict
     age: int = 50
@@ -47,22 +52,29 @@ class Case:
         design = {"design": keys.pop("design", "nursery")}
         return self.base.replace(design).replace(keys)
 
+    def traced(self):
+        scenario = self.scenario
+        if scenario in ("floor", "cap"):
+            run = in_a_run(self.plan, self.age)
+            gain = run["replacement_rate"] - run["unlevelled_replacement_rate"]
+            scenario = gain.idxmax() if scenario == "floor" else gain.idxmin()
+        return nursery.trace(self.plan, age=self.age, scenario=scenario)
+
 
 CASES = {
-    "floor and loans": Case({}, shows="pension.subsidy lending.interest lending.bond_30_lent"),
-    "cap, opening balance": Case({}, 56, "p95", "pension.subsidy terms.opening_balance"),
+    "floor and loans": Case(
+        {}, 50, "floor", "pension.subsidy lending.interest lending.bond_30_lent"
+    ),
+    "cap, opening balance": Case({}, 56, "cap", "pension.subsidy terms.opening_balance"),
     "rationed loans": Case(
         {"members.start": "empty", "lending.max_leverage": 3}, 49, 3, "lending.net"
     ),
-    "nominal, cut": Case(
-        {
-            "levelling.basis": "nominal",
-            "levelling.floor": 0.01,
-            "buffer.when_empty": "cut",
-            "buffer.capital": 0,
-        },
-        scenario="p0",
-        shows="pension.cut",
+    "nominal, part of a subsidy cut": Case(
+        {"levelling.basis": "nominal", "levelling.floor": 0.1, "levelling.cap": "none"}
+        | {"buffer.when_empty": "cut", "buffer.capital": 0.002},
+        64,
+        "p5",
+        "pension.cut",
     ),
     "at entry, window": Case(
         {"levelling.pricing": "at-entry"} | WINDOW, 46, shows="groups.cap_rate"
@@ -84,15 +96,18 @@ CASES = {
         {"conversion.form": "term", "conversion.lump_sum": 0.4, "payout.variable_share": 0.3},
         shows="results.lump_sum pension.bonus",
     ),
-    "census, window, leavers": Case(CENSUS | WINDOW | LEAVERS, 58, shows="groups.opening_balance"),
+    "census, window, leavers": Case(
+        CENSUS | WINDOW | LEAVERS, 58, shows="terms.opening_balance pension.group"
+    ),
     "later hires": Case(
         {"members.hiring_ages": [52, 54], "members.contribution_rate": {50: 0.05, 64: 0.2}},
         48,
-        shows="career.contribution_rate groups.first_salary",
+        shows="career.contribution_rate groups.cap_rate",
     ),
     "total wealth": Case(TOTAL, shows="lending.interest"),
     "collar on the pension": Case(
         {"levelling.target": "pension", "conversion.lump_sum": 0.3, "conversion.timing": "advance"},
+        scenario="floor",
         shows="pension.annuity_index pension.subsidy",
     ),
     "the same at entry, indexed": Case(
@@ -102,14 +117,12 @@ CASES = {
             "conversion.indexation": "prices",
         },
         46,
-        "p95",
+        "cap",
         "pension.annuity_index pension.subsidy",
     ),
     "exempt": Case({"levelling.exempt_years": 5}, 61),
     "surplus to members": Case(
-        {"buffer.ceiling": 0.05, "buffer.surplus_to": "members"},
-        scenario="p90",
-        shows="pension.surplus",
+        {"buffer.ceiling": 0.05, "buffer.surplus_to": "members"}, 64, shows="pension.surplus"
     ),
     "a later block": Case({"simulation.scenarios": 1300, "design": "dc"}, scenario=1290),
     "dc drawdown": Case(
@@ -147,8 +160,10 @@ FIXED = {"conversion.pooling_age": 80, "payout.longevity_risk": 0, "payout.rate_
 FLAT = flat(8).replace({"design": "dc", "conversion.pooling_age": 70})
 CHANGES = {
     "margin": Change(Case({}), {"conversion.risk_margin": 0.08}, {"risk_margin": 0.08}),
-    "floor": Change(Case(STATED), {"levelling.floor": 0.015}, {"floor_rate": 0.015}),
-    "cap": Change(Case(STATED, scenario="p95"), {"levelling.cap": 0.03}, {"cap_rate": 0.03}),
+    "floor": Change(
+        Case(STATED, scenario="floor"), {"levelling.floor": 0.015}, {"floor_rate": 0.015}
+    ),
+    "cap": Change(Case(STATED, scenario="cap"), {"levelling.cap": 0.03}, {"cap_rate": 0.03}),
     "contributions and salary": Change(
         Case(ALONE),
         {"members.contribution_rate": 0.13, "members.salary": 4e6},
@@ -160,11 +175,10 @@ CHANGES = {
         {"equity_cost": 0.01, ("Portfolio", "Held: Foreign equities"): lambda old: 0.7},
     ),
     "guarantee and mortality": Change(
-        Case(STATED | FIXED),
-        {"conversion.pooling_age": 72, "mortality.multiplier": {"male": 0.5, "female": 1}},
+        Case(STATED | FIXED | {"members.female_share": 0}),
+        {"conversion.pooling_age": 72, "mortality.multiplier": 0.5},
         {
             "pooling_age_male": 72,
-            "pooling_age_female": 72,
             ("Mortality", "Men"): lambda q: 0.5 * q if q < 1 else q,
         },
     ),
@@ -197,10 +211,21 @@ CHANGES = {
 }
 
 
-def in_a_run(plan, age, scenario):
-    """The cohort's row of the results by scenario."""
-    rows = pd.concat(by_cohort for by_cohort, _ in nursery.simulate(plan).scenarios())
-    return rows.set_index(["scenario", "birth_year"]).loc[scenario, 2026 - age]
+@functools.cache
+def _by_cohort(plan_file):
+    plan = nursery.Plan(**tomllib.loads(plan_file))
+    return pd.concat(by_cohort for by_cohort, _ in nursery.simulate(plan).scenarios())
+
+
+def in_a_run(plan, age):
+    """The cohort's results, by scenario."""
+    rows = _by_cohort(plan_text(plan))
+    return rows[rows["birth_year"] == 2026 - age].set_index("scenario")
+
+
+def engines_lump_sum(result):
+    price = result.drivers.set_index("figure")["value"]["price"]
+    return result.plan.conversion.lump_sum * price * result.first_pension
 
 
 def opened(content, **options):
@@ -242,7 +267,7 @@ def recalculated(libreoffice, tmp_path_factory):
     folder, traced = tmp_path_factory.mktemp("traces"), {}
     jobs = {name: Change(case, {}) for name, case in CASES.items()} | CHANGES
     for number, (name, job) in enumerate(jobs.items()):
-        result = nursery.trace(job.before.plan, age=job.before.age, scenario=job.before.scenario)
+        result = job.before.traced()
         book = opened(content := trace_bytes(result))
         type_in(book, job.cells)
         book.save(file := folder / f"{number}.xlsx")
@@ -262,9 +287,11 @@ def test_the_cases_cover_every_design():
 @pytest.mark.parametrize("name", CASES)
 def test_libreoffice_agrees_with_a_run_and_with_every_saved_value(name, recalculated):
     (result, content, book), case = recalculated[name], CASES[name]
-    run = in_a_run(case.plan, case.age, result.scenario)
+    run = in_a_run(case.plan, case.age).loc[result.scenario]
     assert named(book, "first_pension").value == pytest.approx(run["pension"], rel=1e-9)
     assert named(book, "replacement_rate").value == pytest.approx(run["replacement_rate"], rel=1e-9)
+    if case.plan.conversion.lump_sum:
+        assert named(book, "lump_sum").value == pytest.approx(engines_lump_sum(result), rel=1e-9)
     saved, again = numbers(opened(content, data_only=True)), numbers(book)
     assert list(saved) == list(again)
     np.testing.assert_allclose([*again.values()], [*saved.values()], rtol=1e-9, atol=1e-7)
@@ -276,7 +303,7 @@ def test_libreoffice_agrees_with_a_run_and_with_every_saved_value(name, recalcul
 @pytest.mark.parametrize("name", CHANGES)
 def test_a_changed_input_changes_the_pension_as_the_engine_would(name, recalculated):
     (result, _, book), change = recalculated[name], CHANGES[name]
-    run = in_a_run(change.before.plan.replace(change.keys), change.before.age, result.scenario)
+    run = in_a_run(change.before.plan.replace(change.keys), change.before.age).loc[result.scenario]
     assert run["pension"] != pytest.approx(result.first_pension, rel=0.005)
     assert named(book, "first_pension").value == pytest.approx(run["pension"], rel=1e-9)
 
@@ -302,8 +329,9 @@ def test_the_formulas_agree_with_the_engine_under_random_plans(design, data):
     except nursery.InputError as error:
         assume("no fair cap" not in error.cause)
         raise
-    worked = result.tables["results"]["first_pension"][0]
-    assert worked == pytest.approx(result.first_pension, rel=1e-9)
+    worked = result.tables["results"].iloc[0]
+    assert worked["first_pension"] == pytest.approx(result.first_pension, rel=1e-9)
+    assert worked.get("lump_sum", 0) == pytest.approx(engines_lump_sum(result), rel=1e-9)
 
 
 def test_a_riskless_pension_and_its_lump_sum_by_hand(tmp_path):
