@@ -70,7 +70,7 @@ CASES = {
         {"members.start": "empty", "lending.max_leverage": 3}, 49, 3, "lending.net"
     ),
     "nominal, part of a subsidy cut": Case(
-        {"levelling.basis": "nominal", "levelling.floor": 0.1, "levelling.cap": "none"}
+        {"levelling.basis": "nominal", "levelling.floor": 0.15, "levelling.cap": "none"}
         | {"buffer.when_empty": "cut", "buffer.capital": 0.002},
         64,
         "p5",
@@ -137,6 +137,20 @@ CASES = {
     ),
     "db": Case({"design": "db", "conversion.lump_sum": 0.5}, 57, shows="pension.bought"),
     "db, census": Case({"design": "db", "conversion.indexation": "prices"} | CENSUS | WINDOW, 58),
+    "risk-sharing": Case(
+        {"design": "risk-sharing", "conversion.lump_sum": 0.3, "conversion.indexation": "prices"},
+        53,
+    ),
+    "risk-sharing on a cash balance": Case(
+        {"design": "risk-sharing", "risk_sharing.formula": "cash-balance"}
+        | {"cash_balance.credit": "fund", "conversion.lump_sum": 0.5, "conversion.form": "term"}
+    ),
+    "cdc": Case({"design": "cdc", "conversion.lump_sum": 0.3}, 55, shows="fund.adjustment"),
+    "dynamic cdc, census": Case(
+        {"design": "cdc", "cdc.accrual": "dynamic", "conversion.lump_sum": 0.2} | CENSUS | WINDOW,
+        58,
+        shows="career.price",
+    ),
 }
 
 
@@ -348,6 +362,13 @@ def test_a_riskless_pension_and_its_lump_sum_by_hand(tmp_path):
             "first_payment": pension * 3 / 4,
         }
     )
+
+
+def test_a_risk_sharing_plans_bad_case_is_a_cut():
+    plan = BASE.replace({"design": "risk-sharing"}).replace({"risk_sharing.risk_funded": 0})
+    (member, _) = nursery.trace(plan, scenario="p0").tables["pension"].to_dict("records")
+    assert member["adjustment"] < 0.95
+    assert member["pension"] == pytest.approx(member["adjustment"] * member["unadjusted"])
 
 
 def test_a_trace_stops_if_the_formulas_and_the_engine_part(monkeypatch):

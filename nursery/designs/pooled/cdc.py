@@ -22,12 +22,14 @@ from nursery.designs.pooled.design import Pooled
 from nursery.designs.pooled.expectations import Expectations, central_path, set_aside
 from nursery.designs.pooled.rules import present_value, solve_increase
 from nursery.designs.pooled.scheme import Scheme
+from nursery.designs.pooled.workings import cdc_workings
 from nursery.designs.portfolio import stated_weights
 from nursery.designs.sponsored import Earned, fund_portfolio, fund_weights, mean_of_sexes
 from nursery.engine.design import Purpose, UserRule
 from nursery.engine.draws import Scenarios
 from nursery.engine.generations import Generations
 from nursery.engine.outcome import Adjustment, Wanted
+from nursery.engine.workings import Subject, Workings
 from nursery.kernels import kernel
 from nursery.market.paths import Paths
 from nursery.membership.cohorts import Year
@@ -117,6 +119,9 @@ class CollectiveDc(Pooled):
         assert isinstance(scheme, AccruedPensions)
         peak = np.maximum.accumulate(np.maximum(levels, 1))
         return Adjustment.below(levels, peak, scheme.increases, scheme.unit_prices)
+
+    def workings(self, subject: Subject) -> Workings:
+        return cdc_workings(subject, self)
 
     def terms(self, generations: Generations) -> dict[str, Any]:
         plan = self.model.plan

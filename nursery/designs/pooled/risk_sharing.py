@@ -20,12 +20,14 @@ from nursery.designs.pooled.design import Pooled
 from nursery.designs.pooled.expectations import Expectations, central_path
 from nursery.designs.pooled.scheme import Scheme
 from nursery.designs.pooled.valuation import LONG_RUN, Launch, ValuedFormula
+from nursery.designs.pooled.workings import risk_sharing_workings
 from nursery.designs.sponsored import fund_weights
 from nursery.engine.design import Purpose, Results, UserRule
 from nursery.engine.draws import Scenarios
 from nursery.engine.generations import Generations
 from nursery.engine.outcome import Adjustment, Outcome, Wanted
 from nursery.engine.tally import Reduced, Tally
+from nursery.engine.workings import Subject, Workings
 from nursery.market.paths import Paths
 from nursery.plan.model import Model
 from nursery.wording import say
@@ -94,6 +96,9 @@ class RiskSharing(Pooled):
     def adjustment(self, scheme: Scheme, levels: FloatArray) -> Adjustment:
         """A cut is a rate below 1: less than the formula gives."""
         return Adjustment.below(levels, 1.0)
+
+    def workings(self, subject: Subject) -> Workings:
+        return risk_sharing_workings(subject, self.formula)
 
     def terms(self, generations: Generations) -> dict[str, Any]:
         terms = self.formula.terms(generations)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -53,23 +54,29 @@ class Annuity:
         self.start = table.label(
             "conversion_age", say("Age at conversion"), self.ages - self.number
         )
-        self.timing = career.term(
+        self.sexes = np.unique(career.member_sex).tolist()
+        form = self._life if self.tables.terms is None else self._term
+        self.payments = {sex: form(sex) for sex in self.sexes}
+
+    @property
+    def timing(self) -> Term:
+        return self.career.term(
             "payment_time",
             say("When in each year the pension is paid"),
             Measure(say("years"), ".2f"),
             self.tables.payment_time,
             say("0 is in advance, 0.5 in the middle of the year and 1 in arrears."),
         )
-        self.time = table.step(
+
+    @cached_property
+    def time(self) -> Quantity:
+        return self.table.step(
             "time",
             say("Time to the payment"),
             Measure(say("years"), ".2f"),
             self.age - self.start + self.timing,
             say("Age - age at conversion + time in the year"),
         )
-        self.sexes = np.unique(career.member_sex).tolist()
-        form = self._life if self.tables.terms is None else self._term
-        self.payments = {sex: form(sex) for sex in self.sexes}
 
     def _payments_shown(self, date: int) -> int:
         tables, age = self.tables, self.career.age + date
@@ -273,7 +280,7 @@ def purchase(annuity: Annuity, discount: Quantity, balance: Quantity, margin: fl
     if plan.payout.rate_gap_volatility:
         pension *= _rate_gap(annuity)
         how = say("(Balance - risk margin) ÷ annuity factor × effect of the rate gap")
-    first = table.step("pension", say("First yearly pension"), career.money, pension, how)
+    first = career.first_pension(pension, how)
     if not (bonus := career.subject.outcome.benefits.bonus):
         return career.finish(first, balance)
     variable = career.term(

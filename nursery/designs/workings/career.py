@@ -15,7 +15,7 @@ INDEX, FACTOR = Measure(say("launch = 1"), ".5f"), Measure("", ".5f")
 YEARS = Measure(say("years"))
 SEX_WORDS = (say("Men"), say("Women"))
 _ORDER = (
-    *("terms", "groups", "economy", "returns", "lending", "portfolio", "career"),
+    *("terms", "groups", "economy", "returns", "lending", "portfolio", "fund", "career"),
     *("mortality", "annuity", "pension"),
 )
 """The sheets, each after those that it draws on."""
@@ -225,6 +225,20 @@ class Career:
             return None
         return self.term("opening_balance", say("Balance at launch"), self.real_money, amounts)
 
+    def bought_at_launch(self, pensions: FloatArray) -> Term | None:
+        """By group, the `pensions` that the balances at launch were exchanged for, if any were."""
+        if not (opening := self.opening):
+            return None
+        amounts = self.model.cohorts.opening[self.accounts]
+        return opening / self.term(
+            "opening_price",
+            say("Price at launch of 1 of pension"),
+            FACTOR,
+            np.divide(amounts, pensions, np.ones_like(pensions), where=pensions > 0),
+            say("On the plan's basis at launch, with the growth that it assumes until payment."),
+            Source.ENGINE,
+        )
+
     @cached_property
     def contribution(self) -> Quantity:
         paid = self.model.cohorts.contributions[self.accounts[self.year_group], self.year_date]
@@ -253,6 +267,9 @@ class Career:
     def final_balance(self, closing: Quantity) -> Quantity:
         heading, how = say("Balance at retirement"), say("From the last year on the Career sheet")
         return self.members.step("balance", heading, self.money, self.in_last_year(closing), how)
+
+    def first_pension(self, term: Term, how: str) -> Quantity:
+        return self.members.step("pension", say("First yearly pension"), self.money, term, how)
 
     @property
     def lump_sum_share(self) -> Term | None:

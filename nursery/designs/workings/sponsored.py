@@ -63,8 +63,8 @@ def notional_balance(career: Career, weights: FloatArray) -> Quantity:
     )
 
 
-def converted(career: Career, balance: Quantity, rate: float) -> Quantity:
-    """The pension that a notional `balance` gives at the plan's own `rate`."""
+def converted(career: Career, balance: Quantity, rate: float) -> tuple[Term, str]:
+    """The pension that a notional `balance` gives at the plan's own `rate`, and its rule."""
     solved = career.plan.cash_balance.conversion_rate == "opening"
     interest = career.term(
         "conversion_rate",
@@ -75,35 +75,21 @@ def converted(career: Career, balance: Quantity, rate: float) -> Quantity:
         Source.ENGINE if solved else Source.INPUT,
     )
     annuity = Annuity(career)
-    factor, how = (
-        annuity.factor(annuity.discount(interest), revised=False),
-        say("Balance ÷ annuity factor"),
-    )
-    return career.members.step(
-        "pension", say("First yearly pension"), career.money, balance / factor, how
-    )
+    factor = annuity.factor(annuity.discount(interest), revised=False)
+    return balance / factor, say("Balance ÷ annuity factor")
 
 
 def cash_balance_workings(subject: Subject, weights: FloatArray, rate: float) -> Workings:
     career = Career(subject)
     balance = notional_balance(career, weights)
-    return career.finish(converted(career, balance, rate), balance)
+    return career.finish(career.first_pension(*converted(career, balance, rate)), balance)
 
 
 def _bought(career: Career, units: FloatArray) -> Quantity | None:
     """The pension that the balance at launch bought. `units` are by account of the model."""
-    if not (opening := career.opening):
+    if not (bought := career.bought_at_launch(units[career.accounts])):
         return None
-    cohorts, table, bought = career.model.cohorts, career.members, units[career.accounts]
-    price = career.term(
-        "opening_price",
-        say("Price at launch of 1 of pension"),
-        Measure("", ".5f"),
-        np.divide(cohorts.opening[career.accounts], bought, np.ones_like(bought), where=bought > 0),
-        say("On the opening curve, with the growth in pay that is assumed up to retirement."),
-        Source.ENGINE,
-    )
-    at_launch = (opening / price).at(career.member_group)
+    cohorts, table, at_launch = career.model.cohorts, career.members, bought.at(career.member_group)
     revalued = at_launch * career.in_last_year(career.yearly(career.wages * career.prices))
     return table.step(
         "bought",
@@ -117,16 +103,15 @@ def _bought(career: Career, units: FloatArray) -> Quantity | None:
     )
 
 
-def final_salary_pension(
-    career: Career, accrual: float, solved: bool, units: FloatArray
-) -> Quantity:
-    table = career.members
+def final_salary_pension(career: Career, accrual: float, units: FloatArray) -> tuple[Term, str]:
+    """The pension, and its rule."""
+    table, solved = career.members, career.plan.db.accrual == "matched"
     rate = career.term(
         "accrual",
         say("Accrual rate"),
         Measure(say("% of final salary a year"), ".4%"),
         accrual,
-        say("What a launch joiner's contributions pay for.") if solved else "",
+        say("What a new member's contributions pay for at launch.") if solved else "",
         Source.ENGINE if solved else Source.INPUT,
     )
     service = table.given(
@@ -146,16 +131,16 @@ def final_salary_pension(
     if bought := _bought(career, units):
         pension += bought
         how = say("Accrual rate × service × final salary + the pension from the balance at launch")
-    return table.step("pension", say("First yearly pension"), career.money, pension, how)
+    return pension, how
 
 
-def market_value(career: Career, pension: Quantity) -> Quantity:
+def pension_value(annuity: Annuity, discount: Quantity, pension: Quantity) -> Quantity:
     """Of a pension that men and women are paid alike, and of which they take the same lump sum."""
-    annuity = Annuity(career)
-    factor, groups = annuity.factor(annuity.market_discount(), revised=True), career.member_group
+    career, factor = annuity.career, annuity.factor(discount, revised=True)
+    groups = career.member_group
     return career.members.step(
         "value",
-        say("Market value of the pension"),
+        say("Value of the pension"),
         career.money,
         career.mean_in_group(pension.over(groups) * factor.over(groups)),
         say("Pension × annuity factor, as a mean over the group's men and women"),
@@ -164,6 +149,6 @@ def market_value(career: Career, pension: Quantity) -> Quantity:
 
 def db_workings(subject: Subject, accrual: float, units: FloatArray) -> Workings:
     career = Career(subject)
-    pension = final_salary_pension(career, accrual, career.plan.db.accrual == "matched", units)
-    value = market_value(career, pension)
-    return career.finish(pension, value)
+    pension = career.first_pension(*final_salary_pension(career, accrual, units))
+    annuity = Annuity(career)
+    return career.finish(pension, pension_value(annuity, annuity.market_discount(), pension))
