@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from nursery.market.assets import asset_words
 from nursery.report import style
-from nursery.report.layouts import asset_words
 from nursery.report.style import Chart, axis, bars, chart, fan, line
 from nursery.report.text import money_unit
 from nursery.wording import say

@@ -65,6 +65,15 @@ def _tables(money: str, currency: str) -> dict[str, str]:
             "Liabilities and top-ups are in {money}.",
             money=money,
         ),
+        "adjustment": say(
+            "By year. p5 to p95 are the level that multiplies every benefit, increase_ is its "
+            "change in the year, and real_ is that level over the price index. The funding ratio "
+            "is before the year's adjustment."
+        ),
+        "cuts": say(
+            "By horizon in years: the chance that benefits are cut by then, and the deepest cut, "
+            "as a share of what members had been led to expect."
+        ),
         "ledger": say(
             "Each flow's mean total over the projection, in {money}, not discounted.", money=money
         ),

@@ -8,9 +8,10 @@ import pandas as pd
 
 from nursery.analysis.economy import FIRST_YEARS, YIELD_MATURITY, Outlook, outlook
 from nursery.errors import InputError
+from nursery.market.assets import asset_words
 from nursery.plan.schema import Plan
 from nursery.report import style
-from nursery.report.layouts import Layout, asset_words
+from nursery.report.layouts import Layout
 from nursery.report.layouts.assumptions import economy_tables
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart, axis, band, chart, line

@@ -9,6 +9,7 @@ import pytest
 import nursery
 from nursery.plan.designs import DESIGNS
 from nursery.report.by_scenario import csv_notices
+from nursery.report.columns import contents
 from nursery.report.layouts import Layout, analyses, public, run, search
 from nursery.report.page import Page
 from nursery.report.sheets import workbook_bytes
@@ -82,6 +83,7 @@ def test_every_released_column_has_a_heading_of_its_own():
 def test_every_column_of_a_run_has_one(design):
     tables = nursery.simulate(SMALL.replace({"design": design})).tables
     assert tables.keys() <= run.RUN.tables.keys()
+    assert contents(tables, "JPY", 2026)["contents"].all()
     assert not [(name, k) for name in tables for k in tables[name] if not run.RUN.heading(name, k)]
 
 

@@ -14,7 +14,7 @@ def glidepath(plan: PlanFile = None, overrides: Overrides = None, json: Json = F
     design = plan_from(plan, overrides)
 
     from nursery.designs.nursery.glidepath import glidepath
-    from nursery.report.layouts import asset_words
+    from nursery.market.assets import asset_words
 
     result = glidepath(design)
     held = [str(asset) for asset in result.weights if result.weights[asset].any()]

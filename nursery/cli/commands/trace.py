@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from nursery.cli import show
+from nursery.cli.ending import finish
 from nursery.cli.options import Json, Overrides, PlanFile, Threads, plan_from
 from nursery.outputs import check_folder
 
@@ -46,12 +47,7 @@ def trace(
     with show.working():
         result = work_out(design, age=age, scenario=scenario, threads=threads)
         written = write_trace(result, out)
-    if json:
-        show.print_json(result.summary())
-    else:
-        show.print_text(subtitle(result), "", *findings(result), "")
-    show.print_notices(result.notices)
-    show.print_written(written)
+    finish(result, json, lambda: [subtitle(result), findings(result)], written)
 
 
 def register(app: typer.Typer) -> None:

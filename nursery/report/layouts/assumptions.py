@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from nursery.market.assets import asset_words
 from nursery.plan.cases import STEPS
 from nursery.report.layouts import (
     AGE,
@@ -13,7 +14,6 @@ from nursery.report.layouts import (
     Heading,
     Layout,
     TableLayout,
-    asset_words,
 )
 from nursery.wording import say
 

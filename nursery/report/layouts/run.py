@@ -58,6 +58,7 @@ _ROLLED = {
     "closing": Heading(say("Assets at the end"), MONEY),
 }
 _FACTOR = Unit(say("per 1 of yearly pension"), ".4f")
+_LEVEL = Unit(say("unadjusted = 1"), ".3f")
 _DEATHS = Unit(say("chance of death in a year"), ".6f")
 
 RUN = Layout(
@@ -142,6 +143,25 @@ RUN = Layout(
             say("Funding"),
             {
                 "p": Heading(say("Funding ratio"), SHARE),
+            },
+        ),
+        "adjustment": TableLayout(
+            say("Adjustments"),
+            {
+                "p": Heading(say("Level of benefits"), _LEVEL),
+                "increase_p": Heading(say("Change in the year"), RATE),
+                "real_p": Heading(say("Level in launch prices"), _LEVEL),
+                "funding_p": Heading(say("Funding ratio"), SHARE),
+                "chance_of_cut_so_far": Heading(say("Chance of a cut by then"), CHANCE),
+            },
+        ),
+        "cuts": TableLayout(
+            say("Cuts in benefits"),
+            {
+                "years": Heading(say("Horizon"), AGE),
+                "mean_if_cut": Heading(say("Mean deepest cut, when there is one"), SHARE),
+                "cut_p": Heading(say("Deepest cut"), SHARE),
+                "chance_of_fall": Heading(say("Chance that benefits fall in some year"), CHANCE),
             },
         ),
         "pooling": TableLayout(
