@@ -38,6 +38,8 @@ _FLOWS = {
     "guarantee_benefits": say("Guaranteed pensions paid on death"),
     "leaver_benefits": say("Leavers' benefits"),
     "lump_sums": say("Lump sums"),
+    "special_contributions": say("Special contributions"),
+    "risk_contributions": say("Risk contributions"),
     "releases": say("Released to the sponsor"),
 }
 PARTIES = {
@@ -151,6 +153,7 @@ RUN = Layout(
                 "p": Heading(say("Level of benefits"), _LEVEL),
                 "increase_p": Heading(say("Change in the year"), RATE),
                 "real_p": Heading(say("Level in launch prices"), _LEVEL),
+                "valuation_rate_p": Heading(say("Valuation rate"), RATE),
                 "funding_p": Heading(say("Funding ratio"), SHARE),
                 "chance_of_cut_so_far": Heading(say("Chance of a cut by then"), CHANCE),
             },
