@@ -15,7 +15,7 @@ from nursery.wording import say
 
 
 @dataclass(frozen=True)
-class Paths:
+class EconomicRates:
     """Nominal annual effective rates [years, scenarios]."""
 
     inflation: FloatArray
@@ -25,22 +25,22 @@ class Paths:
     def __iter__(self) -> Iterator[FloatArray]:
         return iter((self.inflation, self.wage_growth, self.fund_return))
 
-    def rows(self, start: int | None, stop: int | None) -> "Paths":
-        return Paths(*(rates[start:stop] for rates in self))
+    def rows(self, start: int | None, stop: int | None) -> "EconomicRates":
+        return EconomicRates(*(rates[start:stop] for rates in self))
 
-    def then(self, later: "Paths") -> "Paths":
+    def then(self, later: "EconomicRates") -> "EconomicRates":
         """These years followed by `later`. A single path is shared by all of the other's."""
         width = max(self.inflation.shape[1], later.inflation.shape[1])
-        return Paths(
+        return EconomicRates(
             *(
                 np.vstack([np.broadcast_to(rates, (len(rates), width)) for rates in pair])
                 for pair in zip(self, later, strict=True)
             )
         )
 
-    def typical(self) -> "Paths":
+    def typical(self) -> "EconomicRates":
         """The one path of each year's geometric mean rates."""
-        return Paths(*(np.expm1(np.log1p(rates).mean(1, keepdims=True)) for rates in self))
+        return EconomicRates(*(np.expm1(np.log1p(rates).mean(1, keepdims=True)) for rates in self))
 
     @property
     def spread(self) -> float:
@@ -48,18 +48,18 @@ class Paths:
         return float(np.expm1(np.mean(np.log1p(self.fund_return) - np.log1p(self.wage_growth))))
 
 
-def _one_path(inflation: FloatArray, real_wages: FloatArray, returns: FloatArray) -> Paths:
+def _one_path(inflation: FloatArray, real_wages: FloatArray, returns: FloatArray) -> EconomicRates:
     wages = (1 + inflation) * (1 + real_wages) - 1
-    return Paths(inflation[:, None], wages[:, None], returns[:, None])
+    return EconomicRates(inflation[:, None], wages[:, None], returns[:, None])
 
 
-def table_paths(table: pd.DataFrame, years: IntArray) -> Paths:
+def table_paths(table: pd.DataFrame, years: IntArray) -> EconomicRates:
     """The path of a table of rates: straight between its years, and level beyond them."""
     keys = ("inflation", "real_wage_growth", "fund_return")
     return _one_path(*(np.interp(years, table["year"], table[key]) for key in keys))
 
 
-def expected_paths(economy: Economy, years: IntArray) -> Paths:
+def expected_paths(economy: Economy, years: IntArray) -> EconomicRates:
     """The one path on which every rate is as expected."""
     schedules = (economy.inflation, economy.real_wage_growth, economy.fund_return)
     if economy.file:
@@ -77,7 +77,9 @@ def expected_paths(economy: Economy, years: IntArray) -> Paths:
     return _one_path(*(interpolate(schedule, years) for schedule in schedules))
 
 
-def random_paths(economy: Economy, expected: Paths, scenarios: int, seed: int) -> Paths:
+def random_paths(
+    economy: Economy, expected: EconomicRates, scenarios: int, seed: int
+) -> EconomicRates:
     """Normal inflation, which wages follow, and lognormal returns, independent between years."""
     shape = (3, len(expected.inflation), scenarios)
     prices, wages, other = np.random.default_rng(seed).standard_normal(shape)
@@ -85,7 +87,7 @@ def random_paths(economy: Economy, expected: Paths, scenarios: int, seed: int) -
     inflation = expected.inflation + economy.inflation_volatility * prices
     real_wages = (1 + expected.wage_growth) / (1 + expected.inflation)
     real_wages = real_wages + economy.real_wage_volatility * wages
-    return Paths(
+    return EconomicRates(
         inflation,
         (1 + inflation) * real_wages - 1,
         lognormal_returns(expected.fund_return, economy.return_volatility, market),

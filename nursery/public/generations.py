@@ -5,7 +5,7 @@ import pandas as pd
 
 from nursery.arrays import FloatArray
 from nursery.parameters import interpolate
-from nursery.public.economy import Paths
+from nursery.public.economy import EconomicRates
 from nursery.public.flows import discount_factors
 from nursery.public.members import Membership
 from nursery.public.scheme import Scheme
@@ -13,7 +13,7 @@ from nursery.public.slide import Projected
 
 
 def generational_accounts(
-    scheme: Scheme, members: Membership, expected: Paths, path: Projected
+    scheme: Scheme, members: Membership, expected: EconomicRates, path: Projected
 ) -> pd.DataFrame:
     """Present values by birth year, with pensions net of the state's share.
 

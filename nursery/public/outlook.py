@@ -11,7 +11,7 @@ import numpy as np
 
 from nursery.arrays import FloatArray
 from nursery.parameters import interpolate
-from nursery.public.economy import Paths, expected_paths
+from nursery.public.economy import EconomicRates, expected_paths
 from nursery.public.flows import discount_factors
 from nursery.public.indexation import revision_before_slide
 from nursery.public.members import Membership, membership
@@ -29,7 +29,7 @@ class Outlook:
     """
 
     members: Membership
-    expected: Paths
+    expected: EconomicRates
     pensions_by_award: FloatArray
     payroll_value: FloatArray
     contribution_value: FloatArray

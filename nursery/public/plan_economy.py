@@ -5,10 +5,10 @@ import numpy as np
 from nursery.arrays import FloatArray
 from nursery.engine.draws import BLOCK, Block, Stream, draw_paths
 from nursery.errors import InputError
-from nursery.market import paths as market
+from nursery.market.paths import Paths
 from nursery.plan.model import Model
 from nursery.plan.schema import Plan, blamed_on
-from nursery.public.economy import Paths
+from nursery.public.economy import EconomicRates
 from nursery.wording import say
 
 _SETTLED_YEARS = 20
@@ -34,14 +34,14 @@ def reserve_weights(
     return np.asarray(in_equities + (1 - equity_share) * bonds / bonds.sum())
 
 
-def plan_rates(model: Model, paths: market.Paths) -> Paths:
+def plan_rates(model: Model, paths: Paths) -> EconomicRates:
     """Inflation, nominal wage growth and the public reserve's return, from launch."""
     prices, wages = paths.prices[1:] / paths.prices[:-1], paths.wages[1:] / paths.wages[:-1]
     weights = reserve_weights(paths.assets, model.plan.public.equity_share, model.scenarios.lacking)
-    return Paths(prices - 1, prices * wages - 1, weights @ paths.returns - 1)
+    return EconomicRates(prices - 1, prices * wages - 1, weights @ paths.returns - 1)
 
 
-def sample_rates(model: Model, stream: Stream, years: int) -> Paths:
+def sample_rates(model: Model, stream: Stream, years: int) -> EconomicRates:
     """One block of scenarios. A set from a file has only its own to give, and no more years."""
     simulation = model.plan.simulation
     count = BLOCK
@@ -50,11 +50,13 @@ def sample_rates(model: Model, stream: Stream, years: int) -> Paths:
     return plan_rates(model, draw_paths(model, Block(simulation.seed, stream, 0, count), years))
 
 
-def expected_rates(model: Model, years: int) -> Paths:
+def expected_rates(model: Model, years: int) -> EconomicRates:
     """The market's typical path for so many `years`, from scenarios that the plan does not use."""
     path = sample_rates(model, Stream.CONFIRMATION, max(model.years, 100)).typical()
-    settled = Paths(*(rates[-_SETTLED_YEARS:].T for rates in path)).typical()
-    return path.then(Paths(*(np.repeat(rate, years, axis=0) for rate in settled))).rows(0, years)
+    settled = EconomicRates(*(rates[-_SETTLED_YEARS:].T for rates in path)).typical()
+    return path.then(EconomicRates(*(np.repeat(rate, years, axis=0) for rate in settled))).rows(
+        0, years
+    )
 
 
 def check_start(plan: Plan, base_year: int) -> None:

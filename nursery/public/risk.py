@@ -11,7 +11,7 @@ from nursery.errors import InputError
 from nursery.parameters import interpolate, rate, whole
 from nursery.progress import track
 from nursery.public.arguments import Seed, checked
-from nursery.public.economy import Paths, random_paths
+from nursery.public.economy import EconomicRates, random_paths
 from nursery.public.flows import discount_factors, first_year
 from nursery.public.origins import scheme_scope
 from nursery.public.outlook import Outlook, outlook
@@ -52,7 +52,7 @@ def four_policies(scheme: Scheme, view: Outlook) -> dict[str, Scheme]:
     }
 
 
-def floor_payoffs(scheme: Scheme, view: Outlook, paths: Paths) -> FloatArray:
+def floor_payoffs(scheme: Scheme, view: Outlook, paths: EconomicRates) -> FloatArray:
     """By scenario, the present value of the pensions that are paid only because of the floor."""
     floored = run_years(scheme, view, paths).expenditure
     free = run_years(scheme.with_slide(floor="none"), view, paths).expenditure
@@ -61,7 +61,7 @@ def floor_payoffs(scheme: Scheme, view: Outlook, paths: Paths) -> FloatArray:
 
 
 def _floor_option(
-    scheme: Scheme, view: Outlook, expected: Paths, scenarios: int, seed: int
+    scheme: Scheme, view: Outlook, expected: EconomicRates, scenarios: int, seed: int
 ) -> dict[str, float]:
     # Priced risk-neutrally: the fund earns the risk-free rate, and inflation has no risk premium.
     risk_free = np.full_like(expected.fund_return, scheme.economy.risk_free_rate)

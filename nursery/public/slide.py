@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from nursery.arrays import BoolArray, FloatArray, IntArray
 from nursery.errors import InputError
 from nursery.parameters import interpolate
-from nursery.public.economy import Paths
+from nursery.public.economy import EconomicRates
 from nursery.public.flows import investment_income
 from nursery.public.indexation import apply_slide, revision_before_slide, share_needed, take_share
 from nursery.public.outlook import Outlook, outlook
@@ -40,7 +40,7 @@ class Projected:
     reserve: FloatArray
 
 
-def run_years(scheme: Scheme, view: Outlook, paths: Paths) -> Projected:
+def run_years(scheme: Scheme, view: Outlook, paths: EconomicRates) -> Projected:
     """Project from the year after the base year, which is the first row of `paths`."""
     rules, base = scheme.slide, scheme.base
     count, scenarios = paths.inflation.shape
@@ -101,7 +101,7 @@ def run_years(scheme: Scheme, view: Outlook, paths: Paths) -> Projected:
     )
 
 
-def expected_rows(view: Outlook, last_year: int) -> Paths:
+def expected_rows(view: Outlook, last_year: int) -> EconomicRates:
     """The expected path from the year after the base year to `last_year`."""
     return view.expected.rows(1, last_year - view.members.years[0] + 1)
 
@@ -139,6 +139,6 @@ def project_paths(
         raise InputError(cause, say("Start later, or use an earlier scheme."), place="start_year")
 
     view = outlook(scheme, start_year + len(given[0]) - 1)
-    whole = run_years(scheme, view, expected_rows(view, start_year - 1).then(Paths(*given)))
+    whole = run_years(scheme, view, expected_rows(view, start_year - 1).then(EconomicRates(*given)))
     rows: dict[str, Any] = {f.name: getattr(whole, f.name)[gap:] for f in fields(whole)}
     return Projected(**rows)

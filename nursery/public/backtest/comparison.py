@@ -15,7 +15,7 @@ from nursery.public.arguments import Growth, OptionalYear, Share, Source, checke
 from nursery.public.backtest.history import PROXY_NOTICE, proxy_history, random_history
 from nursery.public.backtest.performance import annualised, drawdowns, excess_statistics
 from nursery.public.backtest.rules import FAMILIES, rules_for
-from nursery.public.backtest.trading import Record, Trading, aims_within, follow
+from nursery.public.backtest.trading import TrackRecord, Trading, aims_within, follow
 from nursery.public.result import Result
 from nursery.public.scope import JAPAN, NO_COUNTRY, Scope, file_scope
 from nursery.public.tables.columns import Layout
@@ -148,7 +148,7 @@ def backtest_rebalancing(
                 say("The table has no yields for the {rule} rule, which is left out.", rule=family)
             )
 
-    def trade(change: FloatArray) -> Record:
+    def trade(change: FloatArray) -> TrackRecord:
         return follow(aims_within(mix, change, trading), returns, flows, trading)
 
     records = {

@@ -18,7 +18,7 @@ class Trading:
 
 
 @dataclass(frozen=True)
-class Record:
+class TrackRecord:
     """Time-weighted `returns` net of costs and one-way `turnover` [months]; opening `weights`."""
 
     returns: FloatArray
@@ -34,14 +34,16 @@ def aims_within(targets: FloatArray, tilts: FloatArray, trading: Trading) -> Flo
     return aims
 
 
-def follow(aims: FloatArray, returns: FloatArray, flows: FloatArray, trading: Trading) -> Record:
+def follow(
+    aims: FloatArray, returns: FloatArray, flows: FloatArray, trading: Trading
+) -> TrackRecord:
     """Start at the first aim. At each month's start, place its cash flow, then trade if need be.
 
     Money coming in buys what is short of its aim, and money going out sells what is over, pro
     rata. If a weight is then outside its band, or further than the tolerance from its aim, all
     go to their aims. `flows` are shares of the fund. Cash, the last asset, trades free.
     """
-    record = Record(np.empty(len(aims)), np.empty(len(aims)), np.empty_like(aims))
+    record = TrackRecord(np.empty(len(aims)), np.empty(len(aims)), np.empty_like(aims))
     held = aims[0]
     for month, (aim, flow) in enumerate(zip(aims, flows, strict=True)):
         gaps = (np.sign(flow) * (aim * (1 + flow) - held)).clip(0)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from nursery.errors import InputError
 from nursery.parameters import Schedule, interpolate
-from nursery.public.economy import Paths, table_paths
+from nursery.public.economy import EconomicRates, table_paths
 from nursery.public.tables.growth import read_economy
 from nursery.public.two_tier import compact
 from nursery.public.two_tier.calibration import calibrate
@@ -57,7 +57,7 @@ class Case:
     premium: Schedule
     notices: tuple[str, ...]
 
-    def paths(self, last_year: int = HORIZON) -> Paths:
+    def paths(self, last_year: int = HORIZON) -> EconomicRates:
         return table_paths(self.rates, np.arange(FIRST_YEAR, last_year + 1))
 
     def system(self, matched: bool = False, last_year: int = HORIZON) -> System:

@@ -14,7 +14,7 @@ Floor = Literal["nominal", "none"]
 
 
 @dataclass(frozen=True)
-class Slide:
+class DueSlide:
     """One tier's slide in the scenarios `where` it is wanted. Arrays are [cohort, those].
 
     `unslid` and `slid` are the levels with none and with all of what is due.
@@ -70,16 +70,16 @@ class Pensions:
         levels *= revision
         self._revision, self._slide = np.broadcast_to(revision, levels.shape[1:]), slide
 
-    def slide(self, tier: int, where: IntArray) -> Slide:
+    def slide(self, tier: int, where: IntArray) -> DueSlide:
         """What this year's slide and the carry-over would do to the revised pensions."""
         revision, levels, carried = (
             values.take(where, 1)
             for values in (self._revision, self.levels[tier], self.carried[tier])
         )
         slid, unused = apply_slide(revision, carried * self._slide, np.ones(1), self._floor)
-        return Slide(tier, where, levels, levels * slid / revision, unused)
+        return DueSlide(tier, where, levels, levels * slid / revision, unused)
 
-    def take(self, slide: Slide, share: FloatArray) -> None:
+    def take(self, slide: DueSlide, share: FloatArray) -> None:
         """Take `share` of the slide. In the scenarios that it leaves out, carry-over lapses."""
         levels, carried = self.levels[slide.tier], self.carried[slide.tier]
         carrying = self._carrying[slide.tier]

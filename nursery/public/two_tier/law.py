@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nursery.arrays import FloatArray
-from nursery.public.economy import Paths
+from nursery.public.economy import EconomicRates
 
 FIRST_YEAR = 2020
 """The first year of people and economies, since revisions look back."""
@@ -57,7 +57,7 @@ class Indices:
     fund_return: FloatArray
 
     @classmethod
-    def of(cls, paths: Paths) -> "Indices":
+    def of(cls, paths: EconomicRates) -> "Indices":
         """From rates whose first row is `FIRST_YEAR`."""
         base, end = BASE_YEAR - FIRST_YEAR, len(paths.inflation)
 

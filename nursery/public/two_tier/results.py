@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nursery.public.economy import Paths
+from nursery.public.economy import EconomicRates
 from nursery.public.flows import first_year
 from nursery.public.two_tier.law import (
     BASE_RATES,
@@ -33,7 +33,7 @@ class Solved:
     solution: Solution
 
     @classmethod
-    def of(cls, system: System, paths: Paths) -> "Solved":
+    def of(cls, system: System, paths: EconomicRates) -> "Solved":
         indices = Indices.of(paths)
         return cls(system, indices, solve(system, indices))
 
@@ -139,7 +139,7 @@ def outcomes(rows: list[dict[str, Any]]) -> pd.DataFrame:
     )
 
 
-def alternatives(system: System, paths: Paths) -> pd.DataFrame:
+def alternatives(system: System, paths: EconomicRates) -> pd.DataFrame:
     """The case itself, the other way of setting the periods, and other returns."""
     rows = []
     returns = ((system.matched, change) for change in (-0.01, -0.005, 0.005, 0.01))

@@ -12,7 +12,7 @@ import numpy as np
 from nursery.arrays import FloatArray, IntArray
 from nursery.public.flows import discount_factors
 from nursery.public.indexation import revision_before_slide, share_needed
-from nursery.public.two_tier.cohorts import Floor, Slide
+from nursery.public.two_tier.cohorts import DueSlide, Floor
 from nursery.public.two_tier.law import (
     BASE_YEAR,
     COHORTS,
@@ -138,7 +138,7 @@ class Review:
         others = self.others[:count] @ _known(indices)
         new, existing = _coming_revisions(indices, self.expected)
 
-        def decide(at: Position) -> list[tuple[Slide, FloatArray]]:
+        def decide(at: Position) -> list[tuple[DueSlide, FloatArray]]:
             t, weights = at.row, self.cohorts[at.row]
 
             def cost(tier: int, levels: FloatArray, where: IntArray | slice) -> FloatArray:
@@ -147,7 +147,7 @@ class Review:
                 of_existing = weights[tier, :, 1:] @ levels[1:] * existing[t, where]
                 return np.asarray(of_new + of_existing)
 
-            def offer(tier: int, deficit: FloatArray) -> tuple[Slide, FloatArray]:
+            def offer(tier: int, deficit: FloatArray) -> tuple[DueSlide, FloatArray]:
                 """The slide where there is a deficit, and what it saves each account there."""
                 slide = at.pensions.slide(tier, np.flatnonzero(deficit > 0))
                 saved = unslid[tier][:, slide.where] - cost(tier, slide.slid, slide.where)

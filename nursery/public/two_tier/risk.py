@@ -14,7 +14,7 @@ from nursery.errors import InputError
 from nursery.mechanisms.levelling.pricing import REPLICATE
 from nursery.plan.model import Model, assemble
 from nursery.plan.schema import Plan, blamed_on
-from nursery.public.economy import Paths
+from nursery.public.economy import EconomicRates
 from nursery.public.plan_economy import plan_rates
 from nursery.public.two_tier.cases import Case
 from nursery.public.two_tier.law import BASE_YEAR, FIRST_YEAR, HORIZON, REVIEW_RATE
@@ -45,7 +45,11 @@ def _real_world(simulation: Simulation, model: Model, block: Block) -> tuple[Flo
 
 
 def floor_payoffs(
-    floored: Simulation, free: Simulation, rates: Paths, deflator: FloatArray, start_year: int
+    floored: Simulation,
+    free: Simulation,
+    rates: EconomicRates,
+    deflator: FloatArray,
+    start_year: int,
 ) -> FloatArray:
     """[year, scenario]: the pensions paid so far only because of the floor, valued at the start.
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from nursery.plan.model import Model
-from nursery.public.economy import Paths
+from nursery.public.economy import EconomicRates
 from nursery.public.plan_economy import check_start, expected_rates
 from nursery.public.two_tier.cases import Case
 from nursery.public.two_tier.cohorts import Floor
@@ -13,7 +13,7 @@ from nursery.public.two_tier.system import System
 from nursery.public.two_tier.years import Trajectory, project
 
 
-def expected_by_plan(case: Case, model: Model, last_year: int) -> Paths:
+def expected_by_plan(case: Case, model: Model, last_year: int) -> EconomicRates:
     """The case's rates until the plan starts, and then those that the plan's market expects."""
     check_start(model.plan, BASE_YEAR)
     start = model.plan.simulation.start_year
@@ -26,7 +26,7 @@ class Simulation:
     """A case that is ready to run to `last_year`. `expected` starts in `FIRST_YEAR`."""
 
     system: System
-    expected: Paths
+    expected: EconomicRates
     review: Review
     last_year: int
     floor: Floor
@@ -35,7 +35,7 @@ class Simulation:
     def of(
         cls,
         case: Case,
-        expected: Paths,
+        expected: EconomicRates,
         last_year: int,
         *,
         matched: bool = False,
@@ -49,7 +49,9 @@ class Simulation:
         review = Review.of(system, Indices.of(expected), count, fixed_horizon, floor)
         return cls(system, expected, review, last_year, floor)
 
-    def run(self, rates: Paths, start_year: int, cohorts: int = 1) -> tuple[Indices, Trajectory]:
+    def run(
+        self, rates: EconomicRates, start_year: int, cohorts: int = 1
+    ) -> tuple[Indices, Trajectory]:
         """On `rates` from `start_year`. The years before and after them are as expected.
 
         An account that is empty pays only what its income covers.

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nursery.arrays import FloatArray
-from nursery.public.two_tier.cohorts import Floor, Slide
+from nursery.public.two_tier.cohorts import DueSlide, Floor
 from nursery.public.two_tier.law import BASE_YEAR, COHORTS, HORIZON, Indices
 from nursery.public.two_tier.system import EMPLOYEES, GROSS, NATIONAL, System, index_levels
 from nursery.public.two_tier.years import Position, Trajectory, project
@@ -26,7 +26,7 @@ def until(
     """One path with each tier's slide ending on a given date. Each pair of dates is a scenario."""
     ends = np.array(np.broadcast_arrays(np.atleast_1d(basic), related), dtype=float)
 
-    def decide(at: Position) -> list[tuple[Slide, FloatArray]]:
+    def decide(at: Position) -> list[tuple[DueSlide, FloatArray]]:
         shares = (ends - (BASE_YEAR + at.row - 1)).clip(0, 1)
         return [
             (at.pensions.slide(tier, np.flatnonzero(share)), share[share > 0])

@@ -7,7 +7,7 @@ import numpy as np
 
 from nursery.arrays import FloatArray
 from nursery.public.flows import half_year_growth, investment_income
-from nursery.public.two_tier.cohorts import Floor, Pensions, Slide
+from nursery.public.two_tier.cohorts import DueSlide, Floor, Pensions
 from nursery.public.two_tier.law import (
     BASE_RATES,
     IN_ARREARS,
@@ -37,7 +37,7 @@ class Position:
     pensions: Pensions
 
 
-Rule = Callable[[Position], list[tuple[Slide, FloatArray]]]
+Rule = Callable[[Position], list[tuple[DueSlide, FloatArray]]]
 """Gives each tier's slide, with the share of it that is taken in each of its scenarios."""
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nursery.public import valuation
-from nursery.public.economy import Paths
+from nursery.public.economy import EconomicRates
 from nursery.public.two_tier.cases import Inputs
 from nursery.public.two_tier.results import Solved
 from nursery.public.two_tier.simulation import Simulation
@@ -22,7 +22,7 @@ AHEAD = CASE.paths().rows(6, None)
 
 def shaken(seed, scenarios=5):
     shocks = np.random.default_rng(seed).standard_normal((3, 95, scenarios))
-    return Paths(
+    return EconomicRates(
         *(x + size * z for x, size, z in zip(AHEAD, (0.015, 0.02, 0.12), shocks, strict=True))
     )
 
@@ -86,7 +86,7 @@ def test_after_one_early_shock_it_ends_where_foresight_would(rate, shock, points
 def test_a_years_decision_sees_neither_that_year_nor_later_ones_nor_other_paths():
     rates, other = shaken(1), shaken(2)
     _, whole = FIXED.run(rates, 2026)
-    spliced = Paths(*(x[:, 2:3] for x in rates.rows(0, 30).then(other.rows(30, None))))
+    spliced = EconomicRates(*(x[:, 2:3] for x in rates.rows(0, 30).then(other.rows(30, None))))
     _, part = FIXED.run(spliced, 2026)
     known = slice(2056 - 2024 + 1)
     assert part.levels[known] == pytest.approx(whole.levels[known, ..., 2:3], rel=1e-12)

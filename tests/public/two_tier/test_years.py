@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from nursery.public.economy import Paths
+from nursery.public.economy import EconomicRates
 from nursery.public.two_tier.cases import Inputs
 from nursery.public.two_tier.law import Indices
 from nursery.public.two_tier.risk import floor_payoffs
@@ -25,7 +25,7 @@ def stormy(seed, years=45):
 
 def as_paths(prices, real, returns):
     prices, real, returns = (np.array([*x.values()])[:, None] for x in (prices, real, returns))
-    return Paths(prices - 1, prices * real - 1, returns - 1)
+    return EconomicRates(prices - 1, prices * real - 1, returns - 1)
 
 
 def plain(prices, real, returns, ends, floor=True):
@@ -93,7 +93,7 @@ def test_the_floor_pays_the_difference_in_pensions_at_the_deflator():
     # Expecting no return keeps both slides running for these years, with the floor or without.
     economy = stormy(3, 16)
     path = as_paths(*economy)
-    poor = path.rows(0, 6).then(Paths(*np.zeros((3, 120, 1))))
+    poor = path.rows(0, 6).then(EconomicRates(*np.zeros((3, 120, 1))))
     floored, free = (Simulation.of(CASE, poor, 2035, floor=floor) for floor in ("nominal", "none"))
     deflator = 1.02 ** -np.arange(11.0)[:, None]
     payoffs = floor_payoffs(floored, free, path.rows(6, None), deflator, 2026)
