@@ -45,12 +45,19 @@ def _mhlw_economy(sheet: Sheet) -> pd.DataFrame:
     columns = {name: Column((), -0.35, 0.35, True, always_per_cent=True) for name in places}
     table = Table(join(sheet, range(0)), places, columns | {"year": Column((), 0, 500)})
     rows = table.rows()
-    widths = {sum(sheet.is_number(row, at) for at in range(sheet.width)) for row in rows}
-    if widths != {7} or not (np.diff((frame := table.figures(rows))["year"]) == 1).all():
+    odd = [row for row in rows if sum(sheet.is_number(row, at) for at in range(sheet.width)) != 7]
+    if 2 * len(odd) > len(rows):
         raise InputError(
             say("this is neither a table with headers nor MHLW's seven columns for every year"),
             say("Name the columns year, inflation, real_wage_growth and fund_return."),
         )
+    if odd:
+        cause = say("this row lacks the seven numbers that the others have")
+        raise sheet.error(cause, say("Correct it."), odd[0])
+    frame = table.figures(rows)
+    if (jumps := np.flatnonzero(np.diff(frame["year"]) != 1)).size:
+        cause = say("this year does not follow the one above it")
+        raise sheet.error(cause, say("Give every year once, in order."), rows[jumps[0] + 1], 0)
     return frame.assign(year=frame["year"].astype(int) + 2000)
 
 

@@ -84,6 +84,38 @@ def _with_history(file: Path) -> tuple[pd.DataFrame, tuple[str, ...]]:
     return pd.concat([known[known["year"] < first], table], ignore_index=True), (notice,)
 
 
+def _labour(economy: str, population: int, chosen: int | None) -> tuple[int, tuple[str, ...]]:
+    """The labour scenario, and a warning where it may not be the one that the user means."""
+    code = re.search(r"(?:^|econ-)(\d+)(?:\.csv)?$", economy)
+    official = OFFICIAL.get(code[1]) if code else None
+    usual, migration = official.labour if official else GRADUAL, population % 10
+    paired = _FOR_MIGRATION.get((usual, migration), usual)
+    if chosen is None and economy not in OFFICIAL:
+        notice = say(
+            "Labour scenario {labour} is assumed for this economy. The choice can move the final "
+            "rate by two points or more: set --labour.",
+            labour=paired,
+        )
+    elif migration and paired == usual and chosen in (None, usual):
+        notice = say(
+            "Labour scenario {labour} was drawn up for medium migration, and population "
+            "{population} has other. If you have MHLW's labour files for it, name them with "
+            "--labour.",
+            labour=usual,
+            population=population,
+        )
+    elif official and chosen not in (None, paired) and (paired != usual or not migration):
+        notice = say(
+            "MHLW's case has labour scenario {paired}, not {labour}, so this run is not the "
+            "published one.",
+            paired=paired,
+            labour=chosen,
+        )
+    else:
+        return chosen or paired, ()
+    return chosen or paired, (notice,)
+
+
 def _largest_change(found: Calibration, usual: Calibration) -> float:
     """The largest gap between two calibrations in the mean factor of a main flow."""
     years = np.arange(BASE_YEAR, HORIZON + 1)
@@ -120,7 +152,7 @@ class Inputs:
             )
             return compact.calibration(compact.parameters(), "curves"), (notice,)
         usual = compact.calibration(compact.parameters(), "files")
-        if not (self.folder.path / OUTLOOK).exists():
+        if not self.folder.has(OUTLOOK):
             notice = say(
                 "The folder has no {file}, so the model is calibrated with built-in factors that "
                 "were smoothed from that outlook.",
@@ -175,28 +207,7 @@ class Inputs:
             str(economy), str(economy)
         )
         rates, notices = self._rates(economy)
-        code = re.search(r"(?:^|econ-)(\d+)(?:\.csv)?$", economy)
-        official = OFFICIAL.get(code[1]) if code else None
-        paired = official.labour if official else GRADUAL
-        paired = _FOR_MIGRATION.get((paired, population % 10), paired)
-        if labour is None and economy not in OFFICIAL:
-            notices += (
-                say(
-                    "Labour scenario {labour} is assumed for this economy. The choice can move the "
-                    "final rate by two points or more: set --labour.",
-                    labour=paired,
-                ),
-            )
-        elif official and labour not in (None, paired):
-            notices += (
-                say(
-                    "MHLW's case has labour scenario {paired}, not {labour}, so this run is not "
-                    "the published one.",
-                    paired=paired,
-                    labour=labour,
-                ),
-            )
-        labour = labour or paired
+        labour, on_labour = _labour(economy, population, labour)
         people, insured = self._people(population, labour)
         calibration, about = self._calibration
         premium = self.folder.premium() if self.folder else 1.0
@@ -209,5 +220,5 @@ class Inputs:
             insured,
             calibration,
             premium,
-            about + notices,
+            about + notices + on_labour,
         )

@@ -1,4 +1,4 @@
-"""The input files of MHLW's 2024 valuation, under their own names in one folder.
+"""The input files of MHLW's 2024 valuation, under their own names in a folder or its subfolders.
 
 Their headings are no guide to a program, so columns are taken by position. A row of data starts
 with a number.
@@ -7,6 +7,7 @@ with a number.
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,7 @@ from nursery.public.two_tier.people import (
 )
 from nursery.public.two_tier.system import FLOWS
 from nursery.readers.tabular.sheet import Sheet
+from nursery.readers.tabular.text import read_bytes
 from nursery.wording import listed, say
 
 OUTLOOK, PREMIUMS = "outlook-3003.csv", "hoken17000.csv"
@@ -45,7 +47,8 @@ class _Rows:
     rows: dict[tuple[int, ...], list[int]]
 
     @classmethod
-    def of(cls, file: Path, keys: int = 1) -> "_Rows":
+    def of(cls, file: Path, keys: int = 1, width: int | None = None) -> "_Rows":
+        """A stated `width` catches a lost or an added column, where no heading would."""
         with reading(file) as book:
             sheet = book.sheet(book.names[0])
             rows: dict[tuple[int, ...], list[int]] = {}
@@ -53,6 +56,14 @@ class _Rows:
                 if sheet.is_number(row, 0):
                     key = tuple(round(sheet.number(row, at) or 0) for at in range(keys))
                     rows.setdefault(key, []).append(row)
+        if width and rows:
+            row = min(min(found) for found in rows.values())
+            last = max(at for at in range(sheet.width) if sheet.is_number(row, at))
+            if last + 1 != width:
+                cause = say(
+                    "the figures end in column {found}, not {width}", found=last + 1, width=width
+                )
+                raise sheet.error(cause, _AS_PUBLISHED, row)
         return cls(sheet, rows)
 
     def figures(
@@ -106,21 +117,39 @@ class Folder:
             fix = say("Name the folder that holds MHLW's input files, such as pop1-110.csv.")
             raise InputError(say("there is no such folder"), fix, self.path, "data")
 
+    @cached_property
+    def _files(self) -> dict[str, list[Path]]:
+        """By name. MHLW's archive keeps its inputs in several folders, and some more than once."""
+        found: dict[str, list[Path]] = {}
+        for file in sorted(self.path.rglob("*.csv")):
+            found.setdefault(file.name, []).append(file)
+        return found
+
+    def has(self, name: str) -> bool:
+        return name in self._files
+
     def codes(self, pattern: str) -> list[str]:
         """What stands for {} in the names of the folder's files that fit `pattern`."""
         name = re.compile(re.escape(pattern).replace(r"\{\}", r"(\d+)"))
-        return sorted(
-            found[1] for file in self.path.iterdir() if (found := name.fullmatch(file.name))
-        )
+        return sorted(found[1] for file in self._files if (found := name.fullmatch(file)))
 
     def file(self, pattern: str, code: object = "", option: str = "data") -> Path:
         """The file of that `code`. `option` is the argument that chose it."""
-        if (file := self.path / pattern.format(code)).exists():
-            return file
-        fix = say("Add it to the folder, under MHLW's own name.")
-        if codes := self.codes(pattern) if code else []:
-            fix = say("Add it to the folder, or choose {codes}.", codes=listed(codes, "or"))
-        raise InputError(say("there is no file {name}", name=file.name), fix, self.path, option)
+        name = pattern.format(code)
+        if not self.has(name):
+            fix = say("Add it to the folder, under MHLW's own name.")
+            if codes := self.codes(pattern) if code else []:
+                fix = say("Add it to the folder, or choose {codes}.", codes=listed(codes, "or"))
+            raise InputError(say("there is no file {name}", name=name), fix, self.path, option)
+        if self.path / name in self._files[name]:
+            return self.path / name
+        first, *copies = self._files[name]
+        for copy in copies:
+            if read_bytes(copy) != read_bytes(first):
+                cause = say("this differs from {other}, of the same name", other=str(copy))
+                fix = say("Put the one that you mean in {folder} itself.", folder=str(self.path))
+                raise InputError(cause, fix, first)
+        return first
 
     def population(self, code: int) -> Population:
         files = [self.file(f"pop{sex}-{{}}.csv", code, "population") for sex in (1, 2)]
@@ -147,7 +176,7 @@ class Folder:
             (y,) for y in years.tolist()
         )
 
-        work = _Rows.of(self.file("syosettei2022-{}.csv", labour, "labour"))
+        work = _Rows.of(self.file("syosettei2022-{}.csv", labour, "labour"), width=23)
         part_time, hours, covered = (
             work.figures(((year,) for year in stated), columns)[0]
             for columns in (range(2, 3), range(12, 17), range(17, 23))
@@ -163,7 +192,7 @@ class Folder:
 
     def insurance(self, labour: int, population: Population) -> Insurance:
         """The shares of the insured, which start from their count at the end of fiscal 2022."""
-        counted = _Rows.of(self.file("2022map.csv"))
+        counted = _Rows.of(self.file("2022map.csv"), width=13)
         ages = ((age,) for age in range(_YOUNGEST, EMPLOYEES_UNTIL))
         heads = _at_ages(counted.figures(ages, range(1, 11), 1e8, 2).swapaxes(1, 2), _YOUNGEST)
         people = population.at(np.array([MAP_YEAR, MAP_YEAR + 1])).mean(1).clip(1e-9)
@@ -174,7 +203,7 @@ class Folder:
         trend = self._participation(labour)
         trend = np.divide(trend, trend[:, :1], out=np.ones_like(trend), where=trend[:, :1] > 0)
 
-        premiums = _Rows.of(self.file("noufu_menjo2022.csv"), 2)
+        premiums = _Rows.of(self.file("noufu_menjo2022.csv"), 2, width=15)
         rates = np.concatenate(
             [
                 premiums.figures(((kind, age) for age in AGES[COMPULSORY].tolist()), range(2, 12))
@@ -192,9 +221,9 @@ class Folder:
     def premium(self) -> dict[int, float]:
         """The National Pension premium by year, over that in law. The file may be absent."""
         years: Sequence[int] = range(BASE_YEAR, HORIZON + 1)
-        if not (self.path / PREMIUMS).exists():
+        if not self.has(PREMIUMS):
             return dict.fromkeys(years, 1.0)
-        (yen,) = _Rows.of(self.path / PREMIUMS).figures(((y,) for y in years), range(1, 2), 1e5)
+        (yen,) = _Rows.of(self.file(PREMIUMS)).figures(((y,) for y in years), range(1, 2), 1e5)
         return dict(zip(years, (yen[:, 0] / _LAW_PREMIUM).tolist(), strict=True))
 
     def outlook(self) -> pd.DataFrame:

@@ -1,3 +1,6 @@
+import re
+import shutil
+
 import pytest
 
 from nursery.errors import InputError
@@ -20,6 +23,20 @@ def test_files_saved_again_in_utf_8_give_the_same_rate(copied, published):
     for file in copied.iterdir():
         rewrite(file, lambda text: text.replace("\r\n", "\n").replace("\n", ",\r\n"), "utf-8-sig")
     assert final_rate(Inputs(Folder(copied))) == final_rate(published)
+
+
+def test_files_are_found_in_subfolders_unless_two_of_a_name_differ(copied, published):
+    for file in list(copied.iterdir()):
+        (folder := copied / "data" / file.name[:3]).mkdir(parents=True, exist_ok=True)
+        file.rename(folder / file.name)
+    shutil.copytree(copied / "data/eco", copied / "more")
+    expected = final_rate(published, "3002")
+    assert final_rate(Inputs(Folder(copied)), "3002") == expected
+    shutil.copyfile(copied / "more/econ-3001.csv", copied / "more/econ-3002.csv")
+    with pytest.raises(InputError, match=r"differs from .*more.econ-3002"):
+        Inputs(Folder(copied)).case("3002")
+    shutil.copy(copied / "data/eco/econ-3002.csv", copied)
+    assert final_rate(Inputs(Folder(copied)), "3002") == expected
 
 
 def test_mhlws_own_inputs_are_enough(copied):
@@ -53,6 +70,9 @@ def test_an_economy_may_be_a_name_a_code_or_a_file(mhlw, published, table):
     ("name", "change", "message"),
     [
         ("2022map.csv", lambda text: text[: len(text) // 2], "start with 15 is 1, not 2"),
+        ("2022map.csv", lambda text: re.sub(r"(?m)^(\d+),[^,]*", r"\1", text), "12, not 13"),
+        ("econ-3003.csv", lambda text: text.replace("\n40,2.2", "\n40,x"), "line 40: this row"),
+        ("econ-3003.csv", lambda text: text.replace("\n40,", "\n41,"), "line 40, .*not follow"),
         ("syugyor2024-2.csv", lambda text: text.replace("2031,3,", "2931,3,"), "2031, 3 is 0"),
         ("syugyor2024-2.csv", lambda text: text.replace(",0.9", ",9"), "from 0 to 1 belongs"),
         ("syosettei2022-2.csv", lambda text: text.replace(",2,", ",2,0,"), "syosettei2022-2"),

@@ -1,5 +1,7 @@
 """Against MHLW's 2024 valuation, and a prototype that was written apart from this package."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -90,7 +92,25 @@ def test_more_payers_and_shorter_lives_raise_the_rate(published):
     rates = {code: found.final_rates["total"] for code, found in rates.items()}
     assert max(rates[130], rates[111]) + 0.01 < rates[110]
     assert rates[110] + 0.01 < min(rates[112], rates[120], rates[210])
-    assert [published.case("3003", code).labour for code in (111, 112)] == [5, 8]
+
+
+def test_other_migration_takes_its_own_labour_files_or_says_that_it_has_none(published):
+    cases = [published.case("3003", code) for code in (111, 112)]
+    assert [(case.labour, case.notices) for case in cases] == [(5, ()), (8, ())]
+    assert "drawn up for medium migration" in published.case("3002", 111).notices[0]
+    assert "not the published one" in published.case("3003", 111, 2).notices[0]
+
+
+def test_low_births_give_mhlws_rate(published):
+    # MHLW has 46.8% in 2065, by a press report. Its population is not among the files, so the high
+    # one is mirrored about the medium, in proportion to the logarithms of the fertility rates.
+    case = published.case()
+    medium, high = (published.case("3003", code).population.counts + 1e-9 for code in (110, 210))
+    low = medium * (medium / high) ** (np.log(1.36 / 1.13) / np.log(1.64 / 1.36))
+    case = replace(case, population=replace(case.population, counts=low))
+    found = Solved.of(case.system(), case.paths())
+    assert 100 * found.final_rates["total"] == pytest.approx(46.8, abs=0.15)
+    assert found.slide_ends["basic"] == pytest.approx(2065, abs=1)
 
 
 def test_new_pensions_in_yen_are_near_mhlws():
