@@ -9,6 +9,7 @@ from pydantic import ValidationError, validate_call
 
 from nursery.errors import InputError
 from nursery.parameters import rate, whole
+from nursery.plan.messages import explain
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -32,10 +33,8 @@ def checked(function: Callable[P, T]) -> Callable[P, T]:
         try:
             return validated(*args, **kwargs)
         except ValidationError as error:
-            first = error.errors()[0]
-            name, context = first["loc"][0], first.get("ctx", {})
+            name, found = error.errors()[0]["loc"][0], explain(error, ())
             place = function.__code__.co_varnames[name] if isinstance(name, int) else name
-            cause, fix = context.get("cause", first["msg"]), context.get("fix", "")
-            raise InputError(cause, fix, place=place) from None
+            raise InputError(found.cause, found.fix, place=place) from None
 
     return call

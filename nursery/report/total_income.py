@@ -101,11 +101,19 @@ def total_income_section(result: "Result") -> Section:
         line(years, table["nursery_p50"], say("The plan alone, median"), style.ORANGE),
         line(years, np.full(len(years), target), say("Target"), style.RED, "dot"),
     ]
-    shares = (
-        ("chance_below_target", say("Chance of a total below target"), style.RED),
-        ("extra_contribution", say("Extra contribution to make up the slide"), style.BLUE),
-    )
-    short = [line(years, table[column], label, colour) for column, label, colour in shares]
+    charts = [
+        chart(
+            [line(years, table[column], title, colour)],
+            when,
+            axis(title, ticks, rangemode="tozero"),
+            height=300,
+        )
+        for column, title, ticks, colour in (
+            ("chance_below_target", say("Chance of a total below target"), ".0%", style.RED),
+            ("extra_contribution", say("Extra contribution, % of salary"), ".1%", style.BLUE),
+        )
+        if table[column].notna().any()
+    ]
     up = axis(say("First pensions, % of final salary"), ".0%", rangemode="tozero")
     return Section(
         say("Total income, with the public pension"),
@@ -115,14 +123,15 @@ def total_income_section(result: "Result") -> Section:
                 **result.summary()["public"]["scope"],
             ),
             say(
-                "The public pension runs on the same inflation, wages and returns as the plan, so "
-                "the two tend to disappoint together. The fan is their total. The extra "
-                "contribution is a share of salary, shown for those whose pension is in proportion "
-                "to their contributions."
+                "The public pension runs on the same inflation, wages and returns as the plan. The "
+                "fan is the total of the two first pensions, which may rise differently afterwards."
             ),
+            say(
+                "The extra contribution makes up for the slide. It is shown for those whose "
+                "pension is in proportion to their contributions."
+            )
+            if table["extra_contribution"].notna().any()
+            else None,
         ),
-        [
-            chart(rates, when, up),
-            chart(short, when, axis(say("Share"), ".0%", rangemode="tozero"), height=300),
-        ],
+        [chart(rates, when, up), *charts],
     )

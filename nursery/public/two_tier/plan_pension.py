@@ -75,6 +75,12 @@ def _notices(model: Model, case: Case, simulation: Simulation, waits: bool) -> I
             "Some members' plan pensions start before their public pensions. The total adds the "
             "two first pensions, but until the second starts they have only the plan's."
         )
+    if plan.conversion.form == "term":
+        yield say(
+            "The plan's pension is paid for {years} years. The total holds for those years at "
+            "most: after them members have only the public pension.",
+            years=plan.conversion.term,
+        )
     yield LAW_OF_2024
 
 

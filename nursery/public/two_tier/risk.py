@@ -13,6 +13,7 @@ from nursery.engine.workers import each
 from nursery.errors import InputError
 from nursery.mechanisms.levelling.pricing import REPLICATE
 from nursery.plan.model import Model, assemble
+from nursery.plan.notices import conversion_notices, member_notices, mortality_notices
 from nursery.plan.schema import Plan, blamed_on
 from nursery.public.economy import EconomicRates
 from nursery.public.plan_economy import plan_rates
@@ -113,6 +114,17 @@ def _by_year(rates: FloatArray, empty: BoolArray, expected: FloatArray) -> pd.Da
     )
 
 
+def _market_notices(model: Model) -> list[str]:
+    """The plan's notices, less those on its members and pensions, which play no part here."""
+    plan, membership, annuities = model.plan, model.membership, model.annuities
+    others = {
+        *mortality_notices(plan, membership.mortality, annuities),
+        *member_notices(plan, membership),
+        *conversion_notices(plan, annuities),
+    }
+    return [notice for notice in model.notices if notice not in others]
+
+
 def risks(case: Case, plan: Plan, matched: bool, fixed_horizon: bool) -> Risks:
     """Run the case on the plan's scenarios, up to 2120 or the plan's last year."""
     model, settings = assemble(plan), plan.simulation
@@ -133,7 +145,7 @@ def risks(case: Case, plan: Plan, matched: bool, fixed_horizon: bool) -> Risks:
     ahead = expected.rows(start - FIRST_YEAR, last - FIRST_YEAR + 1)
     years = _by_year(rates, empty, floored.run(ahead, start)[1].rates.sum(1)[:, 0])
 
-    notices: list[str] = list(model.notices)
+    notices: list[str] = _market_notices(model)
     if count < settings.scenarios:
         notices.append(say("Only the plan's first {count:,} scenarios are run.", count=count))
     try:
@@ -143,8 +155,8 @@ def risks(case: Case, plan: Plan, matched: bool, fixed_horizon: bool) -> Risks:
         option = None
         notices.append(
             say(
-                "The floor is not valued. It needs {count:,} or more risk-neutral scenarios, "
-                "and {cause}.",
+                "The floor is not valued, which takes {count:,} or more risk-neutral scenarios. "
+                "The reason: {cause}.",
                 count=BLOCK,
                 cause=error.cause,
             )

@@ -63,8 +63,8 @@ def balance_sheet_page(result: BalanceSheet) -> Page:
             "What each cohort has yet to pay and draw. With the reserve, the net payments of all "
             "cohorts add up to the open-fund balance."
         )
-        chart = lines(result.generations[:220], names, in_unit(value, result), x="birth_year")
-        sections.append(Section(say("Generational accounts"), text, [chart]))
+        chart = lines(result.generations[:220], names, value, x="birth_year")
+        sections.append(Section(in_unit(say("Generational accounts"), result), text, [chart]))
     return Page(say("Actuarial balance sheets"), findings=findings, sections=sections)
 
 
@@ -76,7 +76,7 @@ def transfers_page(result: Transfers) -> Page:
         style.bars(born, cohorts["effective_transfer"], own, style.SKY),
     ]
     years = style.axis(say("Year of birth"), "d", tickvals=born.tolist()[:: len(born) // 15 + 1])
-    chart = style.chart(traces, years, style.axis(in_unit(say("A household"), result)))
+    chart = style.chart(traces, years, style.axis(say("Transfer to a household")))
     formats = {
         "birth_year": Column(say("Year of birth"), "d"),
         "contributions": Column(say("Contributions"), ",.0f"),
@@ -112,7 +112,9 @@ def aaron_page(result: Aaron) -> Page:
         style.bars(labels, periods["wage_bill_growth"], growth, style.BLUE),
         style.bars(labels, periods["fund_return"], earned, style.ORANGE),
     ]
-    chart = style.chart(traces, style.axis("", type="category"), style.axis(say("A year"), ".0%"))
+    chart = style.chart(
+        traces, style.axis("", type="category"), style.axis(say("Yearly rate"), ".0%")
+    )
     formats = {
         "period": Column(say("Period")),
         "wage_bill_growth": Column(growth, ".2%"),

@@ -91,8 +91,9 @@ def stabilisation_page(result: Stabilisation) -> Page:
         "with_change": say("With the change"),
         "with_return": say("With the return"),
     }
-    assets, needed = lines(result.years, names, say("Assets over wages")), say("Change needed")
-    delay = lines(result.delay, {"change": needed}, needed, ".1%", "start_year")
+    assets = lines(result.years, names, say("Assets over wages"), dashed=["with_return"])
+    needed = say("Change needed")
+    delay = lines(result.delay, {"change": needed}, needed, ".3~%", "start_year")
     formats = {
         "start_year": Column(say("Year of the change"), "d"),
         "change": Column(needed, "+.2%"),
@@ -133,15 +134,18 @@ def swap_page(result: Swap) -> Page:
     formats = {
         "arrangement": Column(say("Arrangement")),
         "contribution_mean": Column(say("Mean contribution"), ".2%"),
-        "contribution_deviation": Column(say("Its standard deviation"), ".2%"),
+        "contribution_deviation": Column(say("Standard deviation of contribution"), ".2%"),
         "largest_yearly_change": Column(say("Largest yearly change"), ".2%"),
         "treasury_mean": Column(say("Treasury's mean balance"), ".2%"),
-        "treasury_deviation": Column(say("Its standard deviation"), ".2%"),
-        "treasury_p5": Column(say("Its 5% point"), ".2%"),
+        "treasury_deviation": Column(say("Standard deviation of balance"), ".2%"),
+        "treasury_p5": Column(say("5% point of balance"), ".2%"),
     }
     table = labelled(result.arrangements, _ARRANGEMENTS, "arrangement")
-    section = Section(say("In the last year, as shares of wages"), "", charts, table, formats)
-    return Page(say("The return swap with the Treasury"), findings=findings, sections=[section])
+    sections = [
+        Section(say("With the swap and the rule"), "", charts),
+        Section(say("In the last year, as shares of wages"), "", (), table, formats),
+    ]
+    return Page(say("The return swap with the Treasury"), findings=findings, sections=sections)
 
 
 def backtest_page(result: Backtest) -> Page:
@@ -160,19 +164,23 @@ def backtest_page(result: Backtest) -> Page:
         lines(months, both, say("Growth of 1"), x="month"),
         lines(relative, gaps, say("Rules over plain"), ".1%", "month"),
     ]
-    formats = {
-        "strategy": Column(say("Strategy")),
-        "against": Column(say("Against")),
+    pair = {"strategy": Column(say("Strategy")), "against": Column(say("Against"))}
+    gains = {
         "excess_return": Column(say("Excess return"), ".2%"),
         "standard_deviation": Column(say("Standard deviation"), ".2%"),
         "return_risk_ratio": Column(say("Return over risk"), ".2f"),
-        "worst_month": Column(say("Worst month"), ".2%"),
-        "maximum_drawdown": Column(say("Maximum drawdown"), ".2%"),
         "confidence_in_skill": Column(say("Confidence in skill"), ".0%"),
-        "success_ratio": Column(say("Months ahead"), ".0%"),
-        "good_bad_risk": Column(say("Good over bad risk"), ".2f"),
         "turnover": Column(say("Turnover"), ".0%"),
     }
+    losses = {
+        "worst_month": Column(say("Worst month"), ".2%"),
+        "maximum_drawdown": Column(say("Maximum drawdown"), ".2%"),
+        "success_ratio": Column(say("Months ahead"), ".0%"),
+        "good_bad_risk": Column(say("Good over bad risk"), ".2f"),
+    }
     table = labelled(result.statistics, _STRATEGIES, "strategy", "against")
-    section = Section(say("Excess returns, annualised"), "", charts, table, formats)
-    return Page(say("Rebalancing by rules"), findings=[finding], sections=[section])
+    sections = [
+        Section(say("Excess returns, annualised"), "", charts, table, pair | gains),
+        Section(say("Excess returns, month by month"), "", (), table, pair | losses),
+    ]
+    return Page(say("Rebalancing by rules"), findings=[finding], sections=sections)

@@ -1,6 +1,6 @@
 """Pieces that the public-pension pages share."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import pandas as pd
 
@@ -22,7 +22,7 @@ _ACROSS = {
 
 
 def in_unit(what: str, result: Result) -> Text:
-    """An axis title or a heading, with the result's unit."""
+    """A heading with the result's unit. It is too long for an upright axis."""
     return say("{what}, in {unit}", what=what, unit=result.scope.unit)
 
 
@@ -46,11 +46,19 @@ def labelled(frame: pd.DataFrame, labels: Mapping[str, str], *columns: str) -> p
 
 
 def lines(
-    frame: pd.DataFrame, names: Mapping[str, str], title: str, ticks: str = "", x: str = "year"
+    frame: pd.DataFrame,
+    names: Mapping[str, str],
+    title: str,
+    ticks: str = "",
+    x: str = "year",
+    dashed: Collection[str] = (),
 ) -> style.Chart:
-    """A line for each column in `names`, which gives its label, against the column `x`."""
+    """A line for each column in `names`, which gives its label, against the column `x`.
+
+    Those that may lie on top of another are `dashed`.
+    """
     traces = [
-        style.line(frame[x], frame[column], label, colour)
+        style.line(frame[x], frame[column], label, colour, "dash" if column in dashed else "solid")
         for (column, label), colour in zip(names.items(), style.COLOURS, strict=False)
     ]
     across = style.axis(_ACROSS[x], "" if x == "month" else "d")

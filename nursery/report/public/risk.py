@@ -70,7 +70,7 @@ def projection_page(result: Projection) -> Page:
     }
     charts = [
         lines(years, {"replacement_rate": say("New pensions")}, say("Replacement rate"), ".0%"),
-        lines(years, money, in_unit(say("A year's flow"), result)),
+        lines(years, money, say("A year's flow")),
         lines(years, {"funding_ratio": say("Funding ratio")}, IN_YEARS_OF_OUTGO),
     ]
     formats = {
@@ -180,19 +180,15 @@ def risk_page(result: Risk) -> Page:
     ]
     reserve = in_unit(say("The reserve in {year}", year=result.year), result)
     floor = result.years[result.years["policy"] == "floor"]
-    charts = [
-        style.chart(
-            curves,
-            style.axis(reserve),
-            style.axis(say("Chance of less"), ".0%"),
-            hovermode="closest",
-        ),
-        by_policy("reserve_p50", in_unit(say("Median reserve"), result)),
-        by_policy("cash_flow_p50", in_unit(say("Median cash flow"), result)),
+    below = style.axis(say("Chance of a smaller reserve"), ".0%")
+    distribution = style.chart(curves, style.axis(reserve), below, hovermode="closest")
+    yearly = [
+        by_policy("reserve_p50", say("Median reserve")),
+        by_policy("cash_flow_p50", say("Median cash flow")),
         style.chart(
             style.fan(floor["year"], floor, style.ORANGE, "reserve_"),
             style.axis(say("Year"), "d"),
-            style.axis(in_unit(say("Reserve with the floor"), result)),
+            style.axis(say("Reserve with the floor")),
         ),
     ]
     spread = {
@@ -216,10 +212,11 @@ def risk_page(result: Risk) -> Page:
         Section(
             reserve,
             say("Value at risk is the mean less the {tail:.1%} point.", tail=tail),
-            charts,
+            [distribution],
             policies,
             spread,
         ),
+        Section(in_unit(say("Year by year"), result), "", yearly),
         Section(
             say("Running out"),
             say("By the early year, {tail:.1%} of scenarios have run out.", tail=tail),

@@ -59,7 +59,7 @@ def _phase_diagram(years: pd.DataFrame, result: Fund) -> style.Chart:
         for row in (0, -1)
     ]
     across = style.axis(in_unit(say("Contributions and subsidy less pensions"), result))
-    up = style.axis(in_unit(say("Opening reserve"), result))
+    up = style.axis(say("Opening reserve"))
     return style.chart(traces, across, up, hovermode="closest", annotations=labels, height=460)
 
 
@@ -71,9 +71,6 @@ def fund_page(result: Fund) -> Page:
         "cash_flow": Column(say("Cash flow"), MONEY),
         "reserve": Column(say("Reserve"), MONEY),
     }
-    if "dependency_ratio" in years:
-        formats["dependency_ratio"] = Column(say("Dependency ratio"), ".1%")
-        formats["average_replacement"] = Column(say("Average replacement"), ".1%")
     rates = {"cost_rate": say("Cost rate"), "contribution_rate": say("Contribution rate")}
     charts = [
         lines(years, rates, SHARE_OF_WAGES, ".0%"),
@@ -83,11 +80,21 @@ def fund_page(result: Fund) -> Page:
     sections = [
         Section(title, "", charts, selected_years(years), formats | _RATIOS),
         Section(
-            say("Phase diagram"),
+            in_unit(say("Phase diagram"), result),
             say("Left of the dashed line the reserve falls. Each point is a year."),
             [_phase_diagram(years, result)],
         ),
     ]
+    if "dependency_ratio" in years:
+        parts = {
+            "year": YEAR,
+            "cost_rate": _RATIOS["cost_rate"],
+            "dependency_ratio": Column(say("Pensioners over contributors"), ".1%"),
+            "average_replacement": Column(say("Average pension over average wage"), ".1%"),
+        }
+        sections.append(
+            Section(say("What makes the cost rate"), "", (), selected_years(years), parts)
+        )
     if result.reported is not None:
         table, title = selected_years(result.reported), say("The table's own accounts")
         sections.append(Section(title, "", (), table, {"year": YEAR} | _RATIOS))
@@ -131,16 +138,16 @@ def rates_page(result: ContributionRates) -> Page:
         )
     rates["net_cost_rate"] = say("Cost rate, net of subsidy")
     charts = [
-        lines(result.years, rates, SHARE_OF_WAGES, ".0%"),
-        lines(result.years, ratios, IN_YEARS_OF_OUTGO),
+        lines(result.years, rates, SHARE_OF_WAGES, ".0%", dashed=["stepped_rate"]),
+        lines(result.years, ratios, IN_YEARS_OF_OUTGO, dashed=["stepped_funding_ratio"]),
     ]
     formats = {
         "year": YEAR,
         "net_cost_rate": Column(say("Net cost rate"), ".1%"),
         "stepped_rate": Column(say("Stepped rate"), ".2%"),
         "level_funding_funding_ratio": Column(say("Funding ratio at the first level rate"), ".2f"),
-        "level_balance_funding_ratio": Column(say("At the second"), ".2f"),
-        "stepped_funding_ratio": Column(say("At the stepped rate"), ".2f"),
+        "level_balance_funding_ratio": Column(say("Funding ratio at the second level rate"), ".2f"),
+        "stepped_funding_ratio": Column(say("Funding ratio at the stepped rate"), ".2f"),
     }
     section = Section(say("Rolled forward"), "", charts, selected_years(result.years), formats)
     title = say("Contribution rates that reach a target")

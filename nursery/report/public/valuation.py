@@ -45,9 +45,11 @@ def _expected_path(result: Valuation) -> list[Section]:
     years = result.years
     rates = {"replacement_rate": _TOTAL, "basic": _BASIC, "related": _RELATED}
     chart = lines(years, rates, _OVER_WAGE, ".0%")
-    chart["layout"]["yaxis"]["rangemode"] = "tozero"
     prefixes = {"": "both"} if result.case["matched"] else {"np_": "np", "epi_": "epi"}
     ratios = {f"{prefix}funding_ratio": ACCOUNTS[name] for prefix, name in prefixes.items()}
+    funding = lines(years, ratios, IN_YEARS_OF_OUTGO)
+    for each in (chart, funding):
+        each["layout"]["yaxis"]["rangemode"] = "tozero"
     reserves = {"year": YEAR}
     for prefix, name in prefixes.items():
         reserves[f"{prefix}reserve"] = Column(ACCOUNTS[name], MONEY)
@@ -69,7 +71,7 @@ def _expected_path(result: Valuation) -> list[Section]:
                 "Reserves are at the year's end, and their ratio to outgo at its start. A slide "
                 "ends when its account will hold one year's outgo in 2120."
             ),
-            [lines(years, ratios, IN_YEARS_OF_OUTGO)],
+            [funding],
             selected_years(years),
             reserves,
         ),
@@ -78,7 +80,7 @@ def _expected_path(result: Valuation) -> list[Section]:
 
 def _cohorts(cohorts: pd.DataFrame) -> Section:
     shown = cohorts[cohorts["birth_year"].isin(cohorts["birth_year"].unique()[::2])]
-    monthly = say("Yen a month, at the prices of {year}", year=BASE_YEAR)
+    monthly = say("Yen a month")
     charts = [
         style.chart(
             [
@@ -171,8 +173,8 @@ def _on_scenarios(years: pd.DataFrame) -> Section:
 def valuation_page(result: Valuation) -> Page:
     labels = {
         "total": say("final replacement rate of a model couple"),
-        "basic": say("of which the two basic pensions"),
-        "related": say("of which earnings-related"),
+        "basic": say("the two basic pensions in that rate"),
+        "related": say("the earnings-related pension in that rate"),
     }
     figures = [
         (cell(rate, ".1%"), labels[tier])

@@ -96,9 +96,9 @@ def _ageing(cohorts: pd.DataFrame) -> Iterator[Text]:
     first = cohorts[cohorts["birth_year"] == BASE_YEAR - PENSION_AGE].set_index("age")
     if _OLD in first.index:
         yield say(
-            "The couple who are {age} in {base} draw "
-            "{start:,.0f} yen a month then, and {later:,.0f} at {old} in the same prices, which is "
-            "{share:.1%} of that year's net wage.",
+            "The couple who are {age} in {base} draw {start:,.0f} yen a month then, and "
+            "{later:,.0f} at {old} in the same prices, which is {share:.1%} of that year's net "
+            "wage.",
             age=PENSION_AGE,
             base=BASE_YEAR,
             start=first["pension"][PENSION_AGE].round(-3),
@@ -154,10 +154,9 @@ def _basis(result: Valuation) -> Text:
 
 def _risks(risk: dict[str, Any], spread: float) -> Iterator[Text]:
     yield say(
-        "On the {scenarios:,} scenarios of {plan}, the rate falls below 50% by {year} in "
-        "{chance_below_half:.1%} of them, and an account is emptied in {chance_empty:.1%}. The "
-        "median rate in that year is {p50:.1%}, and nine in ten lie between {p5:.1%} and "
-        "{p95:.1%}.",
+        "In {chance_below_half:.1%} of the {scenarios:,} scenarios of {plan}, the couple's rate "
+        "falls below 50% by {year}, and in {chance_empty:.1%} an account is emptied. The median "
+        "rate in that year is {p50:.1%}, and nine in ten lie between {p5:.1%} and {p95:.1%}.",
         **risk,
         **risk["replacement_rate"],
     )
@@ -178,13 +177,22 @@ def _risks(risk: dict[str, Any], spread: float) -> Iterator[Text]:
         ),
     )
     if option := risk["floor_option"]:
-        yield say(
-            "The nominal floor is worth {value:.1f} trillion yen (standard error "
-            "{standard_error:.2f}) to those who draw pensions up to {year}, of which "
-            "{intrinsic_value:.1f} would arise with no uncertainty. The reserves, later pensioners "
-            "and the state pay for it. Over all pensions to {last} it is worth {net_value:.1f}.",
-            last=risk["year"],
-            **option,
+        yield sentences(
+            say(
+                "The nominal floor is worth {value:.1f} trillion yen (standard error "
+                "{standard_error:.2f}) to those who draw pensions up to {year}, of which "
+                "{intrinsic_value:.1f} would arise with no uncertainty. The reserves, later "
+                "pensioners and the state pay for it.",
+                **option,
+            ),
+            say(
+                "Over all pensions to {last}, net of the deeper cuts that it brings later, it is "
+                "worth {net_value:.1f} (standard error {net_standard_error:.2f}).",
+                last=risk["year"],
+                **option,
+            )
+            if risk["year"] > option["year"]
+            else None,
         )
 
 

@@ -7,8 +7,10 @@ import pytest
 
 import nursery
 from nursery import InputError
+from nursery.plan.designs import DESIGNS
 from nursery.public import valuation
 from nursery.public.two_tier.entitlement import claim_factor, entitlement
+from nursery.report.total_income import total_income_finding, total_income_section
 from tests.plans import SMALL, flat
 
 TWO_TIERS = {"public.enabled": True, "public.scheme": "japan-two-tier"}
@@ -139,6 +141,24 @@ def test_each_tier_bears_its_own_slide_and_the_low_paid_lose_more():
 def test_what_would_mislead_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         nursery.simulate(SMALL.replace(TWO_TIERS | changes))
+
+
+@pytest.mark.parametrize("design", sorted(set(DESIGNS) - {"nursery"}))
+def test_every_design_adds_its_own_pension_to_the_same_public_one(design):
+    plan = SMALL.replace(TWO_TIERS | {"simulation.scenarios": 100, "simulation.years": 12})
+    result, usual = nursery.simulate(plan.as_design(design)), nursery.simulate(plan)
+    table, (rows, _) = result.tables["public"], next(result.scenarios())
+    assert table["public_p50"].to_numpy() == pytest.approx(usual.tables["public"]["public_p50"])
+    total = rows["public_replacement_rate"] + rows["replacement_rate"]
+    medians = total.groupby(rows["birth_year"]).median()
+    assert table["total_p50"].to_numpy() == pytest.approx(medians)
+    assert f"lowest, at {medians.min():.1%}" in total_income_finding(result)
+    assert total_income_section(result).charts
+
+
+def test_a_total_that_lasts_only_for_a_term_says_so():
+    plan = certain(conversion__form="term", conversion__term=10)
+    assert any("paid for 10 years" in notice for notice in nursery.simulate(plan).notices)
 
 
 def test_a_fixed_formula_has_no_contribution_that_makes_up_for_the_slide():

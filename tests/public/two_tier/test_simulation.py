@@ -128,3 +128,9 @@ def test_chances_rise_when_the_reserve_earns_less():
     error = usual["chance_below_half_standard_error"]
     assert 0 < usual["chance_below_half"] < timid["chance_below_half"] - 4 * error
     assert usual["floor_option"]["value"] > 4 * usual["floor_option"]["standard_error"] > 0
+
+
+def test_the_plans_notices_on_its_market_are_passed_on_and_those_on_its_members_are_not():
+    plan = SMALL.replace({"simulation.years": 5, "members.leaving": 0.05, "format": 1})
+    notices = " ".join(valuation(plan=plan).notices)
+    assert "forward curve" in notices and "leavers" not in notices

@@ -1,0 +1,68 @@
+"""Each public report can be worded again, with no English left in it."""
+
+import re
+
+import pytest
+
+import nursery
+from nursery import InputError, public
+from nursery.report.public import equity, funding, risk, stability
+from nursery.report.public.valuation import valuation_page
+from nursery.report.total_income import total_income_finding, total_income_section
+from nursery.wording import worded
+from tests.plans import SMALL
+from tests.test_wording import MARKED
+
+PLAN = SMALL.replace({"name": "1", "simulation.scenarios": 50, "simulation.years": 30})
+PAGES = {
+    "valuation": (lambda: public.valuation(plan=PLAN), valuation_page),
+    "zero growth": (lambda: public.valuation(economy=3004, labour=2), valuation_page),
+    "project": (public.project, risk.projection_page),
+    "risk": (lambda: public.reserve_risk(scenarios=50), risk.risk_page),
+    "revisions": (public.replay_revisions, risk.revisions_page),
+    "fund": (public.project_fund, stability.fund_page),
+    "rates": (public.contribution_rates, stability.rates_page),
+    "balance sheet": (public.balance_sheet, equity.balance_sheet_page),
+    "transfers": (public.net_transfers, equity.transfers_page),
+    "aaron": (public.aaron_condition, equity.aaron_page),
+    "steady state": (public.steady_state, funding.steady_state_page),
+    "stabilise": (public.stabilise, funding.stabilisation_page),
+    "swap": (lambda: public.treasury_swap(scenarios=50), funding.swap_page),
+    "backtest": (public.backtest_rebalancing, funding.backtest_page),
+}
+
+
+def section_texts(section):
+    yield from (section.title, section.text)
+    for name, column in section.formats.items():
+        yield column.heading
+        yield from (cell for cell in section.table[name] if isinstance(cell, str))
+
+
+def english(texts):
+    return [text for text in texts if re.search("[A-Za-z]", worded(text, MARKED))]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_report(name):
+    analysis, build = PAGES[name]
+    page = build(result := analysis())
+    texts = [page.title, result.scope.line, *result.notices, *page.findings]
+    texts += [label for _, label in page.figures]
+    texts += [text for section in page.sections for text in section_texts(section)]
+    assert english(texts) == []
+
+
+@pytest.mark.parametrize("scheme", ["japan-two-tier", "japan-2024"])
+def test_total_income(scheme):
+    result = nursery.simulate(PLAN.replace({"public.enabled": True, "public.scheme": scheme}))
+    notices = [notice for notice in result.notices if "public" in notice]
+    texts = [total_income_finding(result), *section_texts(total_income_section(result))]
+    assert notices and english(notices + texts) == []
+
+
+@pytest.mark.parametrize("arguments", [{"matched": 3}, {"population": 7}, {"labour": 5}])
+def test_an_error_in_an_argument(arguments):
+    with pytest.raises(InputError) as caught:
+        public.valuation(**arguments)
+    assert english([caught.value.cause, caught.value.fix]) == []
