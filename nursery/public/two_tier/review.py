@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nursery.arrays import FloatArray, IntArray
+from nursery.arrays import FloatArray
 from nursery.public.flows import discount_factors
 from nursery.public.indexation import revision_before_slide, share_needed
-from nursery.public.two_tier.cohorts import DueSlide, Floor
+from nursery.public.two_tier.cohorts import Floor
 from nursery.public.two_tier.law import (
     BASE_YEAR,
     COHORTS,
@@ -138,43 +138,28 @@ class Review:
         others = self.others[:count] @ _known(indices)
         new, existing = _coming_revisions(indices, self.expected)
 
-        def decide(at: Position) -> list[tuple[DueSlide, FloatArray]]:
+        def decide(at: Position) -> FloatArray:
             t, weights = at.row, self.cohorts[at.row]
 
-            def cost(tier: int, levels: FloatArray, where: IntArray | slice) -> FloatArray:
-                """[account, scenario]."""
-                of_new = weights[tier, :, :1] * (new[t, where] * levels[0])
-                of_existing = weights[tier, :, 1:] @ levels[1:] * existing[t, where]
-                return np.asarray(of_new + of_existing)
+            def cost(levels: FloatArray) -> FloatArray:
+                """[tier, account, scenario]."""
+                of_new = weights[:, :, :1] * (new[t] * levels[:, :1])
+                return np.asarray(existing[t] * (weights[:, :, 1:] @ levels[:, 1:]) + of_new)
 
-            def offer(tier: int, deficit: FloatArray) -> tuple[DueSlide, FloatArray]:
-                """The slide where there is a deficit, and what it saves each account there."""
-                slide = at.pensions.slide(tier, np.flatnonzero(deficit > 0))
-                saved = unslid[tier][:, slide.where] - cost(tier, slide.slid, slide.where)
-                return slide, saved
-
-            unslid = [
-                cost(tier, levels, slice(None)) for tier, levels in enumerate(at.pensions.levels)
-            ]
-            arrears = self.arrears[t] @ at.arrears
-            deficit = unslid[BASIC] + unslid[RELATED] + arrears + others[t] - at.reserves
-            basic, saving = offer(BASIC, deficit[NATIONAL])
-            short = basic.where
+            unslid, arrears = cost(at.unslid), self.arrears[t] @ at.arrears
+            saving = unslid - cost(at.slid)
+            deficit = unslid.sum(0) + arrears + others[t] - at.reserves
             if self.later is None:
-                related, more = offer(RELATED, deficit[0])
-                share = share_needed(deficit[0, short], (saving + more)[0])
-                return [(basic, share), (related, share)]
+                return np.repeat(share_needed(deficit, saving.sum(0)), 2, axis=0)
 
-            share = share_needed(deficit[NATIONAL, short], saving[NATIONAL])
-            deficit[:, short] -= share * saving
+            basic = share_needed(deficit[NATIONAL], saving[BASIC, NATIONAL])
+            deficit -= basic * saving[BASIC]
             # The employees' account pays for most basic pensions, so it gains from the basic slide
             # that is still to come. Without that, its own slide would cut too far.
-            left = (unslid[BASIC] + arrears)[NATIONAL, short] - share * saving[NATIONAL]
+            left = unslid[BASIC, NATIONAL] + arrears[NATIONAL] - basic * saving[BASIC, NATIONAL]
             national, employees = self.later[t]
-            to_come = left * np.interp(deficit[NATIONAL, short] / left, national, employees)
-            deficit[EMPLOYEES, short] -= to_come
-            related, saving = offer(RELATED, deficit[EMPLOYEES])
-            needed = share_needed(deficit[EMPLOYEES, related.where], saving[EMPLOYEES])
-            return [(basic, share), (related, needed)]
+            to_come = left * np.interp(deficit[NATIONAL] / left, national, employees)
+            related = share_needed(deficit[EMPLOYEES] - to_come, saving[RELATED, EMPLOYEES])
+            return np.stack([basic, related])
 
         return decide

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nursery.arrays import FloatArray
-from nursery.public.two_tier.cohorts import DueSlide, Floor
+from nursery.public.two_tier.cohorts import Floor
 from nursery.public.two_tier.law import BASE_YEAR, COHORTS, HORIZON, Indices
 from nursery.public.two_tier.system import EMPLOYEES, GROSS, NATIONAL, System, index_levels
-from nursery.public.two_tier.years import Position, Trajectory, project
+from nursery.public.two_tier.years import Trajectory, project
 
 CANDIDATES = np.arange(BASE_YEAR, HORIZON + 1.0)
 """End dates. 2056.4 means whole slides to 2056 and 0.4 of that of 2057; the base year, none."""
@@ -25,15 +25,14 @@ def until(
 ) -> Trajectory:
     """One path with each tier's slide ending on a given date. Each pair of dates is a scenario."""
     ends = np.array(np.broadcast_arrays(np.atleast_1d(basic), related), dtype=float)
-
-    def decide(at: Position) -> list[tuple[DueSlide, FloatArray]]:
-        shares = (ends - (BASE_YEAR + at.row - 1)).clip(0, 1)
-        return [
-            (at.pensions.slide(tier, np.flatnonzero(share)), share[share > 0])
-            for tier, share in enumerate(shares)
-        ]
-
-    return project(system, indices, decide, ends.shape[1], floor=floor, cohorts=cohorts)
+    return project(
+        system,
+        indices,
+        lambda position: (ends - (BASE_YEAR + position.row - 1)).clip(0, 1),
+        ends.shape[1],
+        floor=floor,
+        cohorts=cohorts,
+    )
 
 
 def gross_outgo(system: System, indices: Indices, run: Trajectory) -> FloatArray:

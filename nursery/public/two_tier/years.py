@@ -7,7 +7,7 @@ import numpy as np
 
 from nursery.arrays import FloatArray
 from nursery.public.flows import half_year_growth, investment_income
-from nursery.public.two_tier.cohorts import DueSlide, Floor, Pensions
+from nursery.public.two_tier.cohorts import Floor, Pensions
 from nursery.public.two_tier.law import (
     BASE_RATES,
     IN_ARREARS,
@@ -28,17 +28,19 @@ from nursery.public.two_tier.system import (
 class Position:
     """What is known at the start of the year in `row`, when its slide is decided.
 
-    The `pensions` have been revised. `arrears` [pension, scenario] are paid at last year's levels.
+    `unslid` and `slid` [tier, cohort, scenario] are the levels of pensions with none and with all
+    of the slide that is due. `arrears` [pension, scenario] will be paid at last year's levels.
     """
 
     row: int
     reserves: FloatArray
     arrears: FloatArray
-    pensions: Pensions
+    unslid: FloatArray
+    slid: FloatArray
 
 
-Rule = Callable[[Position], list[tuple[DueSlide, FloatArray]]]
-"""Gives each tier's slide, with the share of it that is taken in each of its scenarios."""
+Rule = Callable[[Position], FloatArray]
+"""Gives the share [tier, scenario] of the year's slide that is taken."""
 
 
 @dataclass(frozen=True)
@@ -106,8 +108,7 @@ def project(
         arrears = IN_ARREARS * (rights[t] @ state.levels).sum(0)
         if t:
             state.revise(indices.price_rule[t], indices.wage_rule[t], system.slide[t])
-            for slide, share in rule(Position(t, reserves, arrears, state)):
-                state.take(slide, share)
+            state.take(rule(Position(t, reserves, arrears, state.levels, state.slid)))
 
         pensions = arrears + (1 - IN_ARREARS) * (rights[t] @ state.levels).sum(0)
         earned = indices.fund_return[t]
