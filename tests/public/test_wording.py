@@ -1,17 +1,15 @@
 """Each public report can be worded again, with no English left in it."""
 
-import re
-
 import pytest
 
 import nursery
 from nursery import InputError, public
+from nursery.report.page import Page
 from nursery.report.public import equity, funding, risk, stability
 from nursery.report.public.valuation import valuation_page
 from nursery.report.total_income import total_income_finding, total_income_section
-from nursery.wording import worded
+from tests.marking import english_in, page_texts
 from tests.plans import SMALL
-from tests.test_wording import MARKED
 
 PLAN = SMALL.replace({"name": "1", "simulation.scenarios": 50, "simulation.years": 30})
 PAGES = {
@@ -32,37 +30,23 @@ PAGES = {
 }
 
 
-def section_texts(section):
-    yield from (section.title, section.text)
-    for name, column in section.formats.items():
-        yield column.heading
-        yield from (cell for cell in section.table[name] if isinstance(cell, str))
-
-
-def english(texts):
-    return [text for text in texts if re.search("[A-Za-z]", worded(text, MARKED))]
-
-
 @pytest.mark.parametrize("name", PAGES)
 def test_a_report(name):
     analysis, build = PAGES[name]
     page = build(result := analysis())
-    texts = [page.title, result.scope.line, *result.notices, *page.findings]
-    texts += [label for _, label in page.figures]
-    texts += [text for section in page.sections for text in section_texts(section)]
-    assert english(texts) == []
+    assert not english_in([result.scope.line, *result.notices, *page_texts(page)])
 
 
 @pytest.mark.parametrize("scheme", ["japan-two-tier", "japan-2024"])
 def test_total_income(scheme):
     result = nursery.simulate(PLAN.replace({"public.enabled": True, "public.scheme": scheme}))
     notices = [notice for notice in result.notices if "public" in notice]
-    texts = [total_income_finding(result), *section_texts(total_income_section(result))]
-    assert notices and english(notices + texts) == []
+    page = Page("", "", (), [total_income_finding(result)], notices, [total_income_section(result)])
+    assert notices and not english_in(page_texts(page))
 
 
 @pytest.mark.parametrize("arguments", [{"matched": 3}, {"population": 7}, {"labour": 5}])
 def test_an_error_in_an_argument(arguments):
     with pytest.raises(InputError) as caught:
         public.valuation(**arguments)
-    assert english([caught.value.cause, caught.value.fix]) == []
+    assert not english_in([caught.value.cause, caught.value.fix])

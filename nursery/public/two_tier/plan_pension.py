@@ -15,11 +15,12 @@ from nursery.public.plan_economy import plan_rates
 from nursery.public.plan_pension import PublicRates
 from nursery.public.scope import Scope
 from nursery.public.two_tier.cases import Case, Inputs
-from nursery.public.two_tier.entitlement import EARLIEST, LATEST, entitlement
+from nursery.public.two_tier.entitlement import EARLIEST, LATEST, claim_factor, entitlement
 from nursery.public.two_tier.law import (
     BASE_YEAR,
     FIRST_YEAR,
     LAST_NEW_AGE,
+    PENSION_AGE,
     REVIEW_RATE,
     Indices,
 )
@@ -54,7 +55,30 @@ def _check_yen(model: Model, last_pay: FloatArray) -> None:
         )
 
 
-def _notices(model: Model, case: Case, simulation: Simulation, waits: bool) -> Iterator[str]:
+def _claim_notices(claims: IntArray, retiring: IntArray, born: IntArray) -> Iterator[str]:
+    age = int(np.bincount(claims).argmax())
+    if (claims == age).mean() <= 0.5:
+        yield say(
+            "Members claim the public pension at ages from {first} to {last}, with a cut before "
+            "65 and a rise after it. public.start_age sets one age for all.",
+            first=int(claims.min()),
+            last=int(claims.max()),
+        )
+    elif age != PENSION_AGE:
+        yield say(
+            "Most cohorts claim the public pension at {age}, which changes it by {change:+.0%} for "
+            "life against a claim at 65. public.start_age sets that age.",
+            age=age,
+            change=claim_factor(age, int(born.max())) - 1,
+        )
+    if (claims > retiring).any():
+        yield say(
+            "Some members' plan pensions start before their public pensions. The total adds the "
+            "two first pensions, but until the second starts they have only the plan's."
+        )
+
+
+def _notices(model: Model, case: Case, simulation: Simulation) -> Iterator[str]:
     plan, launch = model.plan, model.plan.simulation.start_year - FIRST_YEAR
     yield say(
         "The public pension is that of a single member, who is an employee on the plan's pay scale "
@@ -70,11 +94,6 @@ def _notices(model: Model, case: Case, simulation: Simulation, waits: bool) -> I
         ours=simulation.expected.rows(launch, launch + model.years).spread,
         theirs=case.paths().rows(BASE_YEAR - FIRST_YEAR, None).spread,
     )
-    if waits:
-        yield say(
-            "Some members' plan pensions start before their public pensions. The total adds the "
-            "two first pensions, but until the second starts they have only the plan's."
-        )
     if plan.conversion.form == "term":
         yield say(
             "The plan's pension is paid for {years} years. The total holds for those years at "
@@ -127,8 +146,11 @@ class TwoTierPension:
             amounts[account] = entitlement(
                 career, pay, plan.public.basic_years, claims[account], born
             )
-        notices = _notices(model, case, simulation, bool((claims > retiring).any()))
-        return cls(generations, simulation, amounts, ages, years, law_scope(), tuple(notices))
+        notices = (
+            *_claim_notices(claims, retiring, launch - at_launch),
+            *_notices(model, case, simulation),
+        )
+        return cls(generations, simulation, amounts, ages, years, law_scope(), notices)
 
     def rates(self, paths: Paths) -> PublicRates:
         """`further` has the tiers, and the state of the whole system by the time of the pension."""

@@ -156,6 +156,17 @@ def test_every_design_adds_its_own_pension_to_the_same_public_one(design):
     assert total_income_section(result).charts
 
 
+def test_an_early_claim_and_a_wait_for_the_public_pension_are_told():
+    early, usual, late = (
+        " ".join(nursery.simulate(certain(public__start_age=age)).notices) for age in (60, 65, 70)
+    )
+    assert "at 60, which changes it by -24%" in early and "only the plan's" not in early
+    assert "at 70, which changes it by +42%" in late and "only the plan's" in late
+    assert "claim the public pension" not in usual
+    window = nursery.simulate(SMALL.replace(TWO_TIERS | {"conversion.window": [62, 66]}))
+    assert "at ages from 62 to 66" in " ".join(window.notices)
+
+
 def test_a_total_that_lasts_only_for_a_term_says_so():
     plan = certain(conversion__form="term", conversion__term=10)
     assert any("paid for 10 years" in notice for notice in nursery.simulate(plan).notices)
