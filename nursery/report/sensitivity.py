@@ -170,9 +170,8 @@ def _missing(result: Sensitivity) -> Iterator[str]:
     """A range that leaves cases out looks narrower than it is, so this comes first."""
     if result.left_out:
         yield say(
-            "These could not be run, so the ranges below leave them out: {cases}. The notes say "
-            "why.",
-            cases=listed((each.title for each in result.left_out), ";"),
+            "The ranges below leave out {cases}. The notes say why.",
+            cases=listed((each.title for each in result.left_out), "and"),
         )
 
 

@@ -138,7 +138,7 @@ def test_a_case_with_no_fair_cap_is_reported_and_the_rest_stand(cli):
     """Half a point off a real rate of 3% leaves too little for a floor of 2.7%."""
     Path("plan.toml").write_text(plan_text(flat(5, levelling__floor=0.027)))
     printed = cli("sensitivity", "plan.toml")
-    assert "Opening curve -0.5 points; Inflation +0.5 points. The notes say why." in printed.out
+    assert "Opening curve -0.5 points and Inflation +0.5 points. The notes say why." in printed.out
     assert "no fair cap" in printed.err
     assert "\nOpening curve +0.5 points " in printed.out
     assert "\nOpening curve -0.5 points " not in printed.out
