@@ -19,7 +19,7 @@ from nursery.plan.model import Economy
 from nursery.plan.schema import Plan, blamed_on
 
 YIELD_MATURITY, FIRST_YEARS, SAMPLE = 10, 10, 2000
-_P95 = NormalDist().inv_cdf(0.95)
+_LEVELS = (5, 50, 95)
 
 Growth = Callable[[Paths], FloatArray]
 """From scenarios to one plus some rate, [year, ..., scenario]."""
@@ -27,11 +27,13 @@ Growth = Callable[[Paths], FloatArray]
 
 @dataclass(frozen=True)
 class _Law:
-    """A rate's distribution in each year. `log_` figures are of the log of one plus the rate."""
+    """A rate's distribution in each year, with its `points` at `_LEVELS` on the first axis.
+
+    The `log_` figures are of the log of one plus the rate.
+    """
 
     mean: FloatArray
-    p5: FloatArray
-    p95: FloatArray
+    points: FloatArray
     log_mean: FloatArray
     log_variance: FloatArray
 
@@ -50,9 +52,9 @@ def _exact(market: Market, years: int) -> Callable[[Growth], _Law]:
     def law(growth: Growth) -> _Law:
         logs = np.log(growth(paths))
         mean, variance = logs[..., 0], ((logs[..., 1:] - logs[..., :1]) ** 2).sum(-1).cumsum(0)
-        spread = _P95 * np.sqrt(variance)
-        expected, low, high = np.expm1([mean + variance / 2, mean - spread, mean + spread])
-        return _Law(expected, low, high, mean, variance)
+        scores = [NormalDist().inv_cdf(level / 100) for level in _LEVELS]
+        points = np.expm1(mean + np.multiply.outer(scores, np.sqrt(variance)))
+        return _Law(np.expm1(mean + variance / 2), points, mean, variance)
 
     return law
 
@@ -60,8 +62,8 @@ def _exact(market: Market, years: int) -> Callable[[Growth], _Law]:
 def _sampled(paths: Paths) -> Callable[[Growth], _Law]:
     def law(growth: Growth) -> _Law:
         gross = growth(paths)
-        logs, (low, high) = np.log(np.maximum(gross, 1e-12)), np.percentile(gross, [5, 95], axis=-1)
-        return _Law(gross.mean(-1) - 1, low - 1, high - 1, logs.mean(-1), logs.var(-1))
+        logs, points = np.log(np.maximum(gross, 1e-12)), np.percentile(gross, _LEVELS, axis=-1)
+        return _Law(gross.mean(-1) - 1, points - 1, logs.mean(-1), logs.var(-1))
 
     return law
 
@@ -85,7 +87,7 @@ _RATES: dict[str, Growth] = {
 class Outlook:
     """Rates are nominal, annual effective and before costs.
 
-    by_year  the mean, p5 and p95 of the return on cash, of the 10-year zero yield at the year's
+    by_year  the mean and range of the return on cash, of the 10-year zero yield at the year's
              start and of inflation; the `stated_short_rate`; each bond's expected premium over cash
     assets   means over the projection's years, and over its `FIRST_YEARS`
     sampled  how many scenarios from a file were described; 0 for a market model
@@ -115,7 +117,7 @@ def outlook(plan: Plan) -> Outlook:
     by_year = pd.DataFrame({"year": simulation.start_year + np.arange(years)})
     for name, growth in _RATES.items():
         rate = law(growth)
-        by_year[[name, f"{name}_p5", f"{name}_p95"]] = np.c_[rate.mean, rate.p5, rate.p95]
+        by_year[[name, *(f"{name}_p{at}" for at in _LEVELS)]] = np.c_[rate.mean, rate.points.T]
     if not sampled and isinstance(market, GaussianMarket) and market.stated_rates is not None:
         by_year["stated_short_rate"] = np.expm1(market.stated_rates[:years])
 

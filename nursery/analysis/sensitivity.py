@@ -4,6 +4,7 @@ Each case is the plan as it would be run had that been assumed from the start. S
 leaves to be solved, such as its glide path or its fair cap, is solved again.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -21,7 +22,7 @@ from nursery.plan.cases import Case, LeftOut, cases
 from nursery.plan.saving import toml_value
 from nursery.plan.schema import Plan, plan_keys
 from nursery.progress import listening, track
-from nursery.wording import listed, say
+from nursery.wording import listed, say, sentences
 
 BASE = "base"
 """The `assumption` of the first row, which is the plan as it stands."""
@@ -29,6 +30,7 @@ SURE = 3.0
 """Standard errors beyond which a sign is not put down to sampling. Many signs are read at once."""
 GAINS = ("against_dc", "headline_against_dc", "worst_cohort_gain")
 _ROUNDING = 1e-9
+_FIGURES = re.compile(r"[-+]?\d[\d.,]*")
 _MEMORY = 256 * 2**20
 """Enough for a case to share its scenarios with individual DC. Cases have none to share."""
 
@@ -105,6 +107,8 @@ def _measure(evaluator: Evaluator, plan: Plan, threads: int | None) -> _Measured
         "last_cohort_replacement_rate": float(own.fan["p50"].iloc[-1]),
         "certainty_equivalent": own.metrics["certainty_equivalent"],
     }
+    if "chance_of_cut" in own.metrics:
+        figures["chance_of_cut"] = own.metrics["chance_of_cut"]
     if _has_rival(plan) and (groups := own.welfare.groups()):
         dc = evaluator.evaluate(plan.as_design("dc"), threads=threads)
         age = worst_cohort(generations, own.gain_over(dc)[2])["age"]
@@ -160,6 +164,7 @@ class Sensitivity:
     replacement_rate     the median of the cohort aged `age` at launch; `last_age` is the youngest
     certainty_equivalent members' mean sure pension for life, which allows for later inflation
     chance_of_any_call   on the sponsor over the projection, and `mean_calls` their mean total
+    chance_of_cut        that benefits are ever cut; only where a pooled fund adjusts them
     against_dc           members' mean gain in certainty-equivalent pension over individual DC;
                          `headline_against_dc` and `worst_cohort_gain` are single cohorts'
     ..._move             the figure less the first row's, with the standard error of that difference
@@ -201,7 +206,7 @@ def _left_out_notices(left_out: Sequence[LeftOut]) -> Iterator[str]:
 
 
 def _case_notices(base: _Measured, done: Sequence[tuple[Case, _Measured]]) -> Iterator[str]:
-    """The keys that were solved again, and what a case's own run would say and the plan's not."""
+    """The keys that were solved again, and notices of a kind that the plan's own run lacks."""
     solved = [
         key
         for key, value in base.terms.items()
@@ -217,9 +222,10 @@ def _case_notices(base: _Measured, done: Sequence[tuple[Case, _Measured]]) -> It
             values=listed((f"{key} = {base.terms[key]:.4g}" for key in solved), "and"),
         )
     concerned: dict[str, list[str]] = {}
+    kinds = {_FIGURES.sub("", notice) for notice in base.notices}
     for case, found in done:
         for notice in found.notices:
-            if notice not in base.notices:
+            if _FIGURES.sub("", notice) not in kinds:
                 concerned.setdefault(notice, []).append(case.title)
     for notice, titles in concerned.items():
         yield say("{names}: {notice}", names=listed(titles, ";"), notice=notice)
@@ -242,12 +248,16 @@ def sensitivity(
         except InputError as error:
             reason = say("the plan could not be run ({cause})", cause=error.cause)
             left_out.append(LeftOut(case.assumption, case.change, reason))
-    rows = [{"assumption": BASE, "change": 0.0, **_row(base, base), "keys": ""}]
+    rows: list[dict[str, Any]] = [
+        {"assumption": BASE, "change": 0.0, **_row(base, base), "keys": "", "notices": ""}
+    ]
     for case, found in done:
         keys = "; ".join(f"{key}={toml_value(value)}" for key, value in case.keys.items())
+        own = (notice for notice in found.notices if notice not in base.notices)
         names = {"assumption": case.assumption, "change": case.change}
-        rows.append(names | _row(found, base) | {"keys": keys})
-    table = pd.DataFrame(rows)
+        rows.append(names | _row(found, base) | {"keys": keys, "notices": sentences(*own)})
+    # As objects, or pandas would turn the texts into plain strings that cannot be translated.
+    table = pd.DataFrame(rows).assign(notices=pd.Series([r["notices"] for r in rows], dtype=object))
     notices = (*base.notices, *_left_out_notices(left_out), *_case_notices(base, done))
     return Sensitivity(
         plan, table, _sign_changes(table), tuple(left_out), *base.ages, risk_aversion, notices

@@ -69,8 +69,11 @@ def _path(found: Outlook) -> Iterator[str]:
     if found.sampled:
         yield say(
             "These are means of {count:,} scenarios from scenarios.file, and so carry sampling "
-            "error.",
+            "error. A few extreme years can lift a mean: inflation averages {mean}, and its median "
+            "is {median}.",
             count=found.sampled,
+            mean=percent(found.by_year["inflation"].mean()),
+            median=percent(found.by_year["inflation_p50"].mean()),
         )
     elif "stated_short_rate" in found.by_year:
         gaps = (rates - found.by_year["stated_short_rate"]).abs()

@@ -102,16 +102,39 @@ def _call_finding(result: Sensitivity) -> str:
     )
 
 
+def _cut_finding(result: Sensitivity) -> Iterator[str]:
+    if "chance_of_cut" in result.rows:
+        opening = say(
+            "The chance that benefits are cut within {years} years is {chance}.",
+            years=result.plan.simulation.years,
+            chance=percent(result.rows["chance_of_cut"][0]),
+        )
+        yield sentences(opening, _span(result, "chance_of_cut", percent))
+
+
 def _turns(result: Sensitivity, figure: str) -> Iterator[str]:
     """Whether the sign of a gain over DC is known, and whether it lasts through every case."""
     rows, changes = result.rows, result.sign_changes[result.sign_changes["figure"] == figure]
     gains, errors = rows[figure], rows[f"{figure}_standard_error"]
-    if not sign_of(gains[0]):
+    if not any(map(sign_of, gains)):
         return
-    if not is_sure(gains[0], errors[0]):
-        yield say("That is within sampling error of zero, so no sign can be relied on.")
+    sure = np.array(list(map(is_sure, gains, errors)))
+    if not sure[0]:
+        yield say("As the plan stands it is within sampling error of zero, so it has no sure sign.")
+        losing, gaining = (_titles(rows[sure & side]) for side in (gains < 0, gains > 0))
+        if losing and gaining:
+            yield say(
+                "The conclusion depends on the assumptions: beyond sampling error, it is a loss "
+                "with {losing}, and a gain with {gaining}.",
+                losing=listed(losing, "and"),
+                gaining=listed(gaining, "and"),
+            )
+        elif losing:
+            yield say("It is a sure loss with {cases}.", cases=listed(losing, "and"))
+        elif gaining:
+            yield say("It is a sure gain with {cases}.", cases=listed(gaining, "and"))
         return
-    for sure, found in reversed(list(changes.groupby("beyond_sampling_error"))):
+    for beyond, found in reversed(list(changes.groupby("beyond_sampling_error"))):
         cases = listed(
             (
                 say("{case} ({gain})", case=title, gain=signed(gain, 2))
@@ -121,11 +144,11 @@ def _turns(result: Sensitivity, figure: str) -> Iterator[str]:
         )
         yield (
             say("The sign changes, beyond sampling error, with {cases}.", cases=cases)
-            if sure
+            if beyond
             else say("The sign changes, but within sampling error, with {cases}.", cases=cases)
         )
     kept = gains * gains[0] >= 0
-    if (unsure := kept & ~np.array(list(map(is_sure, gains, errors)))).any():
+    if (unsure := kept & ~sure).any():
         cases = listed(_titles(rows[unsure]), "and")
         yield say("It comes within sampling error of zero with {cases}.", cases=cases)
     elif changes.empty:
@@ -161,8 +184,9 @@ def _gain_findings(result: Sensitivity) -> Iterator[str]:
         yield sentences(opening, _span(result, figure, signed), *_turns(result, figure))
     if result.plan.design != "dc":
         yield say(
-            "These gains do not charge members for the sponsor's capital or its calls, and each "
-            "case has its own worst-off cohort. `nursery compare` shows the cost."
+            "These gains do not charge members for the sponsor's capital or its calls, nor for any "
+            "deficit left at the end: `nursery compare` shows the cost. Each case has its own "
+            "worst-off cohort."
         )
 
 
@@ -176,8 +200,8 @@ def _missing(result: Sensitivity) -> Iterator[str]:
 
 
 def findings(result: Sensitivity) -> list[str]:
-    told = [_pension_finding(result), _call_finding(result), *_gain_findings(result)]
-    return [*_missing(result), *told, _SOLVED_AGAIN]
+    told = [_pension_finding(result), _call_finding(result), *_cut_finding(result)]
+    return [*_missing(result), *told, *_gain_findings(result), _SOLVED_AGAIN]
 
 
 def tornado(rows: pd.DataFrame, values: "pd.Series[float]", title: str, tickformat: str) -> Chart:
@@ -237,6 +261,8 @@ def case_table(result: Sensitivity) -> tuple[pd.DataFrame, dict[str, Column]]:
         calls = say("Calls, {currency} {unit}", currency=result.plan.members.currency, unit=unit)
         columns["chance_of_any_call"] = Column(say("Chance of a call"), ".1%")
         columns["mean_calls"] = Column(calls, ",.2f")
+    if "chance_of_cut" in rows:
+        columns["chance_of_cut"] = Column(say("Chance of a cut"), ".1%")
     if _has_rival(result):
         columns["against_dc"] = Column(say("Mean gain"), "s")
         columns["worst_cohort_gain"] = Column(say("Worst cohort"), "s")
@@ -254,6 +280,7 @@ def _sections(result: Sensitivity) -> Iterator[Section]:
         ),
         "chance_of_any_call": say("Chance of a call on the sponsor"),
         "mean_calls": say("Mean total of calls ({unit})", unit=unit),
+        "chance_of_cut": say("Chance of a cut in benefits"),
         "against_dc": say("Members' mean gain over DC"),
         "headline_against_dc": say("Gain over DC, aged {age} at launch", age=age),
     }
@@ -262,7 +289,7 @@ def _sections(result: Sensitivity) -> Iterator[Section]:
         if figure == "mean_calls"
         else tornado(rows, rows[figure], title, ".1%")
         for figure, title in titles.items()
-        if _varies(result, figure)
+        if figure in rows and _varies(result, figure)
     }
     for title, text, figures in (
         (
@@ -278,6 +305,7 @@ def _sections(result: Sensitivity) -> Iterator[Section]:
             say("Into any fund, over the whole projection, with the plan's opening capital."),
             ("chance_of_any_call", "mean_calls"),
         ),
+        (say("Cuts in benefits"), say("At any time in the projection."), ("chance_of_cut",)),
         (
             say("The gain over individual DC"),
             say(

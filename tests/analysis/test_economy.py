@@ -39,7 +39,7 @@ def test_the_exact_figures_are_those_of_simulated_paths(keys):
     }
     for name, sample in rates.items():
         assert within_errors(found.by_year[name], sample), name
-        for level in (5, 95):
+        for level in (5, 50, 95):
             below = sample[1:] < found.by_year[f"{name}_p{level}"].to_numpy()[1:, None]
             assert within_errors(level / 100, below), name
     excess, logs = paths.returns / paths.returns[:, :1] - 1, np.log(paths.returns)

@@ -101,7 +101,8 @@ def with_gains(result, *gains):
         ((0.01, 0.02, 0.002), [], "within sampling error of zero with Long-run rate +0.5 points."),
         ((0.01, -0.004, 0.02), [True], "beyond sampling error, with Long-run rate -0.5 points"),
         ((-0.01, -0.02, 0.002), [False], "but within sampling error, with Long-run rate +0.5"),
-        ((0.002, -0.02, 0.02), [False], "no sign can be relied on"),
+        ((0.002, -0.02, 0.02), [False], "a loss with Long-run rate -0.5 points, and a gain with"),
+        ((0.002, 0.001, 0.02), [], "no sure sign. It is a sure gain with Long-run rate +0.5"),
     ],
 )
 def test_a_change_of_sign_is_told_apart_from_sampling_error(result, gains, sure, words):
@@ -131,7 +132,9 @@ def test_the_command_takes_every_design(design, cli):
     assert all(row["replacement_rate"] > 0 for row in summary["rows"])
     assert (summary["rows"][0]["against_dc"] is None) == (design == "dc")
     assert any('because market.model is "flat": Long-run rate;' in n for n in summary["notices"])
-    assert any("db.accrual = " in notice for notice in summary["notices"]) == (design == "db")
+    matched = design in ("db", "risk-sharing", "cdc")
+    assert any(".accrual = " in notice for notice in summary["notices"]) == matched
+    assert ("chance_of_cut" in summary["rows"][0]) == (design in ("risk-sharing", "cdc"))
 
 
 def test_a_case_with_no_fair_cap_is_reported_and_the_rest_stand(cli):
@@ -147,3 +150,9 @@ def test_a_case_with_no_fair_cap_is_reported_and_the_rest_stand(cli):
 def test_every_column_has_a_heading(result):
     tables = {"cases": result.rows, "sign_changes": result.sign_changes}
     assert all(SENSITIVITY.heading(name, key) for name in tables for key in tables[name])
+
+
+def test_a_notice_that_differs_only_in_its_figures_stays_in_its_row(result):
+    rows = result.rows.set_index(["assumption", "change"])
+    assert "the risk-free return is below" in rows["notices"]["curve_level", -0.005]
+    assert sum("the risk-free return is below" in notice for notice in result.notices) == 1
