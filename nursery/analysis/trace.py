@@ -116,7 +116,7 @@ def _drivers(figures: pd.DataFrame, ranked: str, scenario: int) -> pd.DataFrame:
     columns = {
         "value": figures.iloc[scenario],
         **{f"p{level}": figures.quantile(level / 100) for level in (5, 50, 95)},
-        "rank": (ranks.iloc[scenario] - 0.5) / len(figures),
+        "rank": (figures < figures.iloc[scenario]).mean()[varies],
         "correlation": ranks.corr()[ranked] if varies[ranked] else np.nan,
     }
     return pd.DataFrame(columns, figures.columns).rename_axis("figure").reset_index()

@@ -390,7 +390,7 @@ def test_a_percentile_picks_that_scenario_of_a_run_and_says_why_it_is_bad():
     drivers = result.drivers.set_index("figure")
     assert drivers["p50"]["replacement_rate"] == pytest.approx(run["replacement_rate"]["p50"])
     equities = drivers.loc["equity_return"]  # The only risk, and all that is held.
-    assert (equities["rank"], equities["correlation"]) == pytest.approx((65.5 / 1301, 1))
+    assert (equities["rank"], equities["correlation"]) == pytest.approx((65 / 1301, 1))
     rolled = ((1 + equities["value"]) ** np.arange(1, 11)).sum()
     assert rolled / 10 == pytest.approx(drivers["value"]["balance"])
     assert np.isnan(drivers["rank"]["inflation"])
