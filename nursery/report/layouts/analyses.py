@@ -28,6 +28,7 @@ _LINES = {
     "risk_margin": Heading(say("Gain from the risk margin"), VALUE),
     "with_profits": Heading(say("Gain from with-profits"), VALUE),
     "formula": Heading(say("Gain from the benefit formula"), VALUE),
+    "sharing": Heading(say("Gain from sharing risk"), VALUE),
     "costs": Heading(say("Gain from costs"), VALUE),
     "net": Heading(say("Net gain"), VALUE),
     "subsidies_cut": Heading(say("Subsidies cut"), VALUE),
