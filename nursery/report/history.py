@@ -145,7 +145,7 @@ def sponsors_cost(result: HistoryResult) -> Text:
 def findings(result: HistoryResult) -> list[str]:
     """What happened, in words."""
     conversion = say(
-        "The first pension for each unit of balance ran from {low} ({low_year}) to {high} "
+        "The first pension for each unit of balance or value ran from {low} ({low_year}) to {high} "
         "({high_year}).",
         **_range(result.cohorts, "conversion_rate"),
     )

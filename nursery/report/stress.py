@@ -120,6 +120,13 @@ def design_table(result: Stress, shock: str) -> tuple[pd.DataFrame, dict[str, Co
     return pd.DataFrame(rows, columns=list(columns), dtype=object), columns
 
 
+def _ages_at(loss: "pd.Series[float]", level: float) -> Text:
+    ages = loss.index[loss == level]
+    if len(ages) == 1:
+        return say("age {age}", age=ages[0])
+    return say("ages {first} to {last}", first=ages.min(), last=ages.max())
+
+
 def gains_and_losses(losses: pd.DataFrame, mean: float) -> Text:
     """The mean over ages, and the ages at either end."""
     loss = losses.set_index("age")["loss"].round(9)
@@ -133,11 +140,11 @@ def gains_and_losses(losses: pd.DataFrame, mean: float) -> Text:
         )
     ]
     if loss.max() >= 10 * NEGLIGIBLE:
-        share, age = percent(loss.max()), loss.idxmax()
-        told.append(say("Those aged {age} then lose most, {share}.", age=age, share=share))
+        fields = {"ages": _ages_at(loss, loss.max()), "share": percent(loss.max())}
+        told.append(say("The largest loss is {share}, at {ages}.", **fields))
     if loss.min() <= -10 * NEGLIGIBLE:
-        share, age = percent(-loss.min()), loss.idxmin()
-        told.append(say("Those aged {age} then gain most, {share}.", age=age, share=share))
+        fields = {"ages": _ages_at(loss, loss.min()), "share": percent(-loss.min())}
+        told.append(say("The largest gain is {share}, at {ages}.", **fields))
     return sentences(*told)
 
 

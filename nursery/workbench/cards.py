@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from nursery.analysis.welfare import RISK_AVERSION
 from nursery.report import charts, style
 from nursery.report.cohorts import NEGLIGIBLE, cohort
 from nursery.report.fairness.charts import accounts_chart, shares
@@ -122,11 +123,12 @@ def _calls(shown: Shown) -> Reading:
     else:
         opening = say("There is no opening capital.")
     return Reading(
-        say("Chance of a sponsor call"),
+        say("Chance of a call"),
         percent(chance, 2 if 0 < chance < 0.001 else 1),
         _points(figures.metrics["sponsor_call_probability_standard_error"]),
         sentences(
-            opening, say("Any call on it in {years} years counts.", years=plan.simulation.years)
+            opening,
+            say("Any top-up by the sponsor in {years} years counts.", years=plan.simulation.years),
         )
         if figures.backer
         else say("The sponsor stands behind no fund."),
@@ -175,8 +177,9 @@ def _welfare(shown: Shown) -> Reading:
         worst=cohort(plan, metrics["worst_cohort_age"]),
         gain=signed(metrics["worst_cohort_gain"]),
     )
+    name = say("Certainty equivalent, at a risk aversion of {aversion:g}", aversion=RISK_AVERSION)
     chart = style.chart(
-        [style.line(born, gains, say("Certainty equivalent, as paid"), style.BLUE)],
+        [style.line(born, gains, name, style.BLUE)],
         style.axis(charts.BORN, "d"),
         style.axis(say("Gain over DC"), ".1~%", rangemode="tozero"),
     )

@@ -93,7 +93,7 @@ def test_the_chance_of_a_call_comes_with_the_capital_behind_it():
     capital = money(needed, "JPY")
     assert any(capital in label for _, label in run_page(run).figures)
     result = nursery.compare(plan)
-    own, *_, db, _ = compare_page(result).findings[: len(result.designs)]
+    own, *_, db, _ = (f for f in compare_page(result).findings if "costs the sponsor" in f)
     assert f"includes opening capital of {capital}" in own and "no opening capital" in db
     assert tables.risk_table(result)[0].iloc[0, 1] == money(needed)
 
@@ -101,7 +101,7 @@ def test_the_chance_of_a_call_comes_with_the_capital_behind_it():
 def test_a_comparison_names_the_cohorts_that_a_rival_serves_better():
     # A cap below the risk-free return, with no floor, only takes from members.
     plan = flat(3, levelling__floor=-0.1, levelling__cap=0.0, name="Capped")
-    dc = compare_page(nursery.compare(plan)).findings[1]
+    dc = compare_page(nursery.compare(plan)).findings[2]
     assert "Individual DC is better for 3 of 3 cohorts: those aged 62 to 64 in 2026" in dc
     assert "mean difference is +" in dc
 
@@ -145,6 +145,6 @@ def test_a_shock_at_launch_is_told_beside_the_later_one():
     # All of the oldest workers' savings are in equities, whenever the crash comes.
     for words, year in ((late, 2030), (early, 2026)):
         assert words.startswith(f"Equities fall by 30% at the end of {year}.")
-        assert "Those aged 64 then lose most, 30.0%." in words
+        assert "The largest loss is 30.0%, at age 64." in words
     (chosen,) = stress_page(nursery.stress(plan, crash=0.3, year=2026)).findings
     assert chosen == early

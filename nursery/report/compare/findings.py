@@ -202,8 +202,7 @@ def basis(result: Comparison) -> Text:
     return sentences(welfare_basis(result.plans[0]), differ if len(guarantees) > 1 else None)
 
 
-def design_finding(result: Comparison, row: Row) -> Text:
+def members_finding(result: Comparison, row: Row) -> Text:
     if row["design"] == rows(result)[0]["design"]:
-        return sentences(_first(result, row), sponsors_cost(result, row))
-    members = answer(result, row), gains_and_losses(result, row), _market_value(result, row)
-    return sentences(*members, sponsors_cost(result, row))
+        return _first(result, row)
+    return sentences(answer(result, row), gains_and_losses(result, row), _market_value(result, row))

@@ -8,12 +8,12 @@ from nursery.analysis.compare.compare import Comparison
 from nursery.plan.saving import plan_text
 from nursery.report.bundle import contents_table, write_bundle
 from nursery.report.compare import charts, move, tables
-from nursery.report.compare.findings import amount, basis, design_finding, rows, who
+from nursery.report.compare.findings import amount, basis, members_finding, rows, sponsors_cost, who
 from nursery.report.layouts.analyses import COMPARE
 from nursery.report.limit import against_best_dc, yardstick_sections
 from nursery.report.page import Page, Section
 from nursery.report.terms import formulas, rests_on
-from nursery.report.text import percent, prices
+from nursery.report.text import percent, prices, signed
 from nursery.wording import Text, say, sentences
 
 _PLAN_FILES = tuple(f"plan-{number}.toml" for number in range(1, MAX_PLANS + 1))
@@ -119,11 +119,34 @@ def _sections(result: Comparison) -> list[Section]:
 
 def _findings(result: Comparison) -> Iterator[str]:
     for at, row in enumerate(rows(result)):
-        yield design_finding(result, row)
+        yield from (members_finding(result, row), sponsors_cost(result, row))
         if 0 < at < len(result.plans):
             yield from (move.gains_and_losses(result, row), move.sponsors_change(result, row))
     yield from against_best_dc(result)
     yield from (basis(result), rests_on(result.plans[0]))
+
+
+def _figures(result: Comparison) -> Iterator[tuple[str, str]]:
+    first, *others = rows(result)
+    yield (
+        percent(first["replacement_rate_p50"], 0),
+        say(
+            "{design}: median share of final salary for {cohort}. Costs {cost} of payroll",
+            design=first["design"],
+            cohort=who(result),
+            cost=percent(first["gross_cost_share"]),
+        ),
+    )
+    for row in others:
+        yield (
+            signed(row["mean_gain"]),
+            say(
+                "{design}: mean welfare against it; {worst} at worst. Costs {cost} of payroll",
+                design=row["design"],
+                worst=signed(row["worst_cohort_gain"]),
+                cost=percent(row["gross_cost_share"]),
+            ),
+        )
 
 
 def compare_page(result: Comparison) -> Page:
@@ -141,19 +164,7 @@ def compare_page(result: Comparison) -> Page:
             year=result.last_entry_year,
             unit=prices(result.plans[0].members.currency, simulation.start_year),
         ),
-        figures=[
-            (
-                percent(row["replacement_rate_p50"], 0),
-                say(
-                    "{design}: median share of final salary for {cohort}, at a gross cost of "
-                    "{cost} of payroll",
-                    design=row["design"],
-                    cohort=who(result),
-                    cost=percent(row["gross_cost_share"]),
-                ),
-            )
-            for row in rows(result)
-        ],
+        figures=list(_figures(result)),
         findings=list(_findings(result)),
         notices=result.notices,
         sections=_sections(result),

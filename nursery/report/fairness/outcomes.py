@@ -28,7 +28,8 @@ def _spread_findings(result: FairnessResult) -> Iterator[str]:
     if len(gaps := spread[spread["measure"] == "best_less_worst"]["p50"]):
         own = say(
             "Within a scenario, the median gap between the luckiest and the unluckiest "
-            "generation's replacement rate is {gap}.",
+            "generation's replacement rate is {gap}, among full careers where there are two or "
+            "more.",
             gap=points(gaps.iloc[0]),
         )
         plain = say("Without levelling it is {gap}.", gap=points(gaps.iloc[-1]))

@@ -138,7 +138,11 @@ def _parties_section(result: FairnessResult) -> Section:
     alone = parties.groupby("party")["item"].transform("size") == 2
     parties = parties[~alone | (parties["item"] != "total")]
     divisor, unit = money_axis(result.plan, parties["value"].abs().max() / 10)
-    names = [(label(p), item_label(p, item)) for p, item in parties[["party", "item"]].values]
+    owed = say("Opening deficit, owed already")
+    names = [
+        (label(party), owed if item.endswith("_capital") and value > 0 else item_label(party, item))
+        for party, item, value in parties[["party", "item", "value"]].values
+    ]
     amounts = (parties[["value", "standard_error"]] / divisor).reset_index(drop=True)
     return Section(
         say("The parties add up to zero"),

@@ -204,9 +204,10 @@ def price_of_entry_terms(result: FairnessResult) -> Text | None:
         return None
     worst = later.iloc[int(later["at_entry"].argmin())]
     return say(
-        "Terms set at entry leave each joiner with the luck of that day's yields. Against terms "
-        "fixed at launch, they change later joiners' certainty-equivalent pension by {mean} on "
-        "average: from {low} for {worst} to {high} at best.",
+        "Terms set at entry deny each joiner that value, and leave them with the luck of that "
+        "day's yields. Against terms fixed at launch, they change later joiners' "
+        "certainty-equivalent pension by {mean} on average: from {low} for {worst} to {high} at "
+        "best.",
         mean=signed(np.expm1(np.average(np.log1p(later["at_entry"]), weights=later["members"]))),
         low=signed(worst["at_entry"]),
         worst=cohort(result.plan, worst["age"]),
@@ -241,9 +242,9 @@ def _joining_sections(result: FairnessResult) -> Iterator[Section]:
         say("Choosing when to join"),
         say(
             "For a member who joins in {year}, by the {term}-year real yield then. Terms fixed at "
-            "launch are fair only on average: low yields make the floor dear. Whiskers are two "
-            "standard errors. Setting terms at entry ends that, and the second chart shows what it "
-            "does to later joiners' welfare.",
+            "launch are fair only at that day's prices, and are worth more to a member if yields "
+            "turn out lower. Whiskers are two standard errors. Setting terms at entry ends that, "
+            "and the second chart shows what it does to later joiners' welfare.",
             year=table["entry_year"].iloc[0],
             term=YIELD_TERM,
         ),

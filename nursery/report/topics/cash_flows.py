@@ -34,10 +34,11 @@ _MONEY = {
 def members_chart(flows: pd.DataFrame) -> Chart:
     years = flows["year"]
     traces = [bars(years, flows[key], *look) for key, look in _MEMBERS.items() if flows[key].any()]
+    later = flows[1:]  # Nobody is counted as joining or retiring on the day of launch.
     traces += [
-        line(years, flows[key], *look, yaxis="y2")
+        line(later["year"], later[key], *look, yaxis="y2")
         for key, look in _MOVES.items()
-        if flows[key].any()
+        if later[key].any()
     ]
     right = {"side": "right", "overlaying": "y", "showgrid": False, "tickmode": "auto"}
     return chart(

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import pandas as pd
+
 from nursery.analysis.run import Result
 from nursery.report import charts
 from nursery.report.page import Section, Topic
@@ -106,14 +108,13 @@ def _buffer_findings(result: Result) -> Iterator[str]:
     yield sentences(size, _top_ups(summary["sponsor_call"], summary), back, cuts)
 
 
-def _calls_chart(result: Result, fund: str) -> list[Chart]:
-    table = result.tables[fund]
+def _calls_chart(result: Result, table: pd.DataFrame) -> list[Chart]:
     called = "chance_of_call" in table and table["chance_of_call"].any()
     return [charts.sponsor_calls(result.plan, table)] if called else []
 
 
 def _buffer_sections(result: Result) -> Iterator[Section]:
-    buffer, calls = result.tables["buffer"], _calls_chart(result, "buffer")
+    buffer, calls = result.tables["buffer"], _calls_chart(result, result.tables["buffer"])
     if calls or buffer["p95"].any():
         yield Section(
             say("The buffer fund and calls on the sponsor"),
@@ -199,7 +200,11 @@ def _fund_sections(result: Result) -> Iterator[Section]:
             "Assets over what is owed at the start of each year, before any top-up. A surplus "
             "stays in the fund."
         ),
-        [charts.funding_fan(result.tables["fund"]), *_calls_chart(result, "fund")],
+        # The last year's deficit is counted whole, and no share of it is called.
+        [
+            charts.funding_fan(result.tables["fund"]),
+            *_calls_chart(result, result.tables["fund"][:-1]),
+        ],
     )
 
 
