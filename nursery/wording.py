@@ -62,6 +62,17 @@ def say(template: str, /, **fields: Any) -> Text:
     return Text(functools.partial(_single, template, fields))
 
 
+def as_template(text: str) -> str:
+    return text.replace("{", "{{").replace("}", "}}")
+
+
+def described(description: str | None) -> Text:
+    """A plan key's description, which has no fields. The catalogues take these from the schema."""
+    if not description:
+        return sentences()
+    return Text(functools.partial(_single, as_template(description), {}))
+
+
 def say_count(one: str, many: str, count: int, /, **fields: Any) -> Text:
     """The singular or the plural of a sentence, in which {count} is a field too."""
     return Text(functools.partial(_counted, one, many, {**fields, "count": int(count)}))
