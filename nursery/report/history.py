@@ -46,7 +46,7 @@ def _fund(result: HistoryResult) -> str | None:
     """The column of `years` that holds the surplus of the fund that backs members, if one does."""
     columns = list(result.years.columns)
     name = columns[columns.index("sponsor_call") - 1] if "sponsor_call" in columns else None
-    return name if name and result.years[[name, "sponsor_call"]].any(axis=None) else None
+    return name if name and result.years[[name, "sponsor_call"]].round(3).any(axis=None) else None
 
 
 def _range(cohorts: pd.DataFrame, column: str) -> dict[str, object]:

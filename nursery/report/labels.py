@@ -14,6 +14,7 @@ MECHANISMS = {
     "lending": (say("Lending"), say("Lending"), style.GREEN),
     "levelling": (say("Levelling"), say("Levelling"), style.BLUE),
     "formula": (say("Benefit formula"), say("The benefit formula"), style.BLUE),
+    "sharing": (say("Sharing"), say("Sharing"), style.BLUE),
     "risk_margin": (say("Risk margin"), say("The risk margin"), style.ORANGE),
     "with_profits": (say("With-profits"), say("With-profits"), style.PURPLE),
     "costs": (say("Costs"), say("Costs"), style.GREY),
@@ -33,6 +34,8 @@ PARTIES = {
 _ITEMS = {
     "total": say("Total"),
     "releases": say("Surplus released"),
+    "risk_contributions": say("Risk contributions"),
+    "special_contributions": say("Special contributions"),
     "net": say("Net"),
     "longevity": say("Longevity"),
 }

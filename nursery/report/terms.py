@@ -47,6 +47,8 @@ def _cash_balance(terms: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _db(terms: Mapping[str, Any]) -> Iterator[str]:
+    if terms["db.accrual"] == "matched":
+        return  # A replay that prices it on the record has no one figure to give.
     yield say(
         "DB pays {accrual} of final salary for each year.", accrual=percent(terms["db.accrual"], 2)
     )

@@ -130,6 +130,12 @@ GROUPS = {
         Control("cash_balance.conversion_rate", say("Conversion rate"), (0, 6, 0.1)),
         Control("db.accrual", say("Accrual"), (0.1, 2.5, 0.05)),
     ),
+    say("Sharing"): (
+        Control("risk_sharing.formula", say("Formula")),
+        Control("risk_sharing.risk_funded", say("Risk amount funded"), (0, 100, 5)),
+        Control("cdc.accrual", say("Accrual of a year's pay"), (0.1, 2.5, 0.05)),
+        Control("cdc.target", say("Target increase"), (-2, 2, 0.1)),
+    ),
     say("Fund"): (
         Control("fund.opening_funding", say("Opening funding"), (50, 150, 1)),
         Control("fund.recovery_years", say("Recovery period"), (1, 30, 1)),

@@ -24,6 +24,7 @@ from nursery.analysis.search.table import design_rows, design_table
 from nursery.analysis.welfare import RISK_AVERSION
 from nursery.errors import InputError
 from nursery.plan.schema import Plan
+from nursery.wording import say
 
 _BEFORE_THE_FIREWALL = ("levelling.", "buffer.")
 _UNMEASURED = ("name", "format", "public.")
@@ -92,7 +93,11 @@ def _notices(designs: Sequence[Design], batches: Batches) -> Iterator[str]:
         alike.setdefault(re.sub(r"[\d.,]+|s\b", "", notice), []).append(notice)
     for group in alike.values():
         if len(set(group)) > 1:
-            yield f"{len(group):,} designs have a note like this one: {group[0]}"
+            yield say(
+                "{count:,} designs have a note like this one: {note}",
+                count=len(group),
+                note=group[0],
+            )
         elif len(group) < len(feasible):
             yield f"In {len(group):,} design{'s' * (len(group) > 1)}: {group[0]}"
         else:

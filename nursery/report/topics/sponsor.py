@@ -40,7 +40,16 @@ def sponsors_cost(result: Result) -> Text:
     summary = result.summary()
     if not _pays(result):
         return say("In no scenario does the sponsor pay more than the contributions.")
-    capital = summary["opening_capital"]
+    capital, paid = (
+        summary["opening_capital"],
+        result.tables["cash_flows"]["sponsor_payments"].sum(),
+    )
+    if paid and not summary["chance_of_any_call"]:
+        return say(
+            "Beyond the contributions, the sponsor pays {amount} in all, fixed at launch. No "
+            "scenario calls for more.",
+            amount=money(paid, summary["currency"]),
+        )
     fields = {
         "amount": money(abs(capital), summary["currency"]),
         "payroll": percent(abs(capital) / (summary["payroll"] or float("nan"))),
