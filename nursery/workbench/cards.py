@@ -105,7 +105,10 @@ def _fan(shown: Shown) -> Reading:
 def _calls(shown: Shown) -> Reading:
     plan, figures = shown.design.plan, shown.figures
     chance, calls = figures.metrics["sponsor_call_probability"], figures.calls
-    none = say("No call in any of the {scenarios:,} scenarios.", scenarios=figures.scenarios)
+    none = say(
+        "No call in any of the {scenarios:,} scenarios. Payments fixed at launch are not calls.",
+        scenarios=figures.scenarios,
+    )
     chart = charts.sponsor_calls(plan, calls) if chance else none
     if isinstance(chart, dict):
         names = say("Mean size (right)"), say("By then"), say("In that year")

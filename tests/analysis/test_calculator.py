@@ -43,7 +43,7 @@ def assert_same(ours, theirs):
 def test_a_changed_plan_has_the_numbers_of_a_fresh_run(calculator, changes):
     plan = BASE.replace(changes)
     figures, run = calculator.figures(plan), simulate(plan)
-    assert_same(figures.cohorts, run.tables["cohorts"])
+    assert_same(figures.cohorts.drop(columns="against_dc"), run.tables["cohorts"])
     assert_same(figures.calls, run.tables["buffer"])
     levelled = plan.levelling.rule != "none"
     for name in ("glide_path", "pooling", "cap_against_floor")[: 2 + levelled]:
@@ -70,3 +70,9 @@ def test_a_gift_to_members_is_called_unfair(calculator):
     """With no cap to pay for it, the floor is a transfer to every cohort at risk."""
     assert calculator.figures(BASE).accounts.unfair.empty
     assert len(calculator.figures(BASE.replace({"levelling.cap": "none"})).accounts.unfair) > 5
+
+
+def test_each_cohorts_gain_over_dc_is_that_of_a_comparison():
+    dc = nursery.compare(SMALL).cohorts.query("design == 'Individual DC'")["gain_over_first"]
+    gains = Calculator().figures(SMALL).cohorts["against_dc"]
+    assert gains.tolist() == pytest.approx((1 / (1 + dc) - 1).tolist())

@@ -45,3 +45,14 @@ def test_what_members_lose_with_a_generous_credit_is_what_the_sponsor_saves(tmp_
     assert f"lowers the sponsor's gross cost by {money(-lost, 'JPY')}" in words
     assert f"It takes value from {len(cohorts)} of {len(cohorts)} cohorts" in words
     assert "New is clearly better for no cohort" in words
+
+
+def test_a_pooled_plan_is_not_said_to_make_the_deficit_good(tmp_path):
+    base = riskless(tmp_path, {"members.start": "mature", "simulation.scenarios": 2})
+    fund = {"fund.weights": {"cash": 1}, "fund.opening_funding": 0.8}
+    today = base.as_design("cash-balance", {"cash_balance.credit": INTEREST - 1, **fund})
+    result = nursery.compare(today, base.as_design("cdc", fund))
+    saved = result.designs["gross_cost"][0] - result.designs["gross_cost"][1]
+    assert saved == pytest.approx(result.opening_deficit)
+    words = " ".join(compare_page(result).findings)
+    assert "falls on members and pensioners" in words and "counted once" not in words

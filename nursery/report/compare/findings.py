@@ -140,12 +140,23 @@ def _market_value(result: Comparison, row: Row) -> Text | None:
     )
 
 
+def makes_good(row: Row) -> bool:
+    """Whether the sponsor meets a deficit with capital or top-ups. In a pooled plan it does not."""
+    return bool(row["opening_capital"] > 0 or row["chance_of_top_up"])
+
+
 def _capital(result: Comparison, row: Row) -> Text:
     capital, deficit = row["opening_capital"], result.opening_deficit
     fields = {"capital": amount(result, abs(capital)), "deficit": amount(result, deficit)}
     if capital < 0:
         return say(
             "It opens with {capital} less than today's assets, which the sponsor keeps.", **fields
+        )
+    if deficit > 0 and not makes_good(row):
+        return say(
+            "It has no opening capital, so today's deficit of {deficit} is met by its fixed "
+            "contributions or by lower benefits.",
+            **fields,
         )
     if deficit > 0 and not capital:
         return say(

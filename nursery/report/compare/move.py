@@ -7,7 +7,16 @@ import pandas as pd
 from nursery.analysis.compare.compare import Comparison
 from nursery.report import style
 from nursery.report.charts import BORN
-from nursery.report.compare.findings import Row, amount, cohorts_of, moves_value, rows, side
+from nursery.report.cohorts import NEGLIGIBLE
+from nursery.report.compare.findings import (
+    Row,
+    amount,
+    cohorts_of,
+    makes_good,
+    moves_value,
+    rows,
+    side,
+)
 from nursery.report.fairness.charts import by_birth
 from nursery.report.page import Section
 from nursery.report.style import axis, chart
@@ -99,6 +108,44 @@ def gains_and_losses(result: Comparison, row: Row) -> Text:
     )
 
 
+def _others(result: Comparison, row: Row) -> Text | None:
+    """The part of the change in net cost that the cohorts shown do not account for."""
+    net = _cost(result, row).loc["net_cost"].to_dict()
+    rest, error = net["change"] - row["members_change"], net["change_standard_error"]
+    if abs(rest) <= max(
+        2 * (error + row["members_change_standard_error"]), NEGLIGIBLE * result.payroll
+    ):
+        return None
+    if rest > 0:
+        return say(
+            "Pensioners at launch, the managers and any fund that members own gain {amount} among "
+            "them.",
+            amount=amount(result, rest),
+        )
+    return say(
+        "Pensioners at launch, the managers and any fund that members own lose {amount} among "
+        "them.",
+        amount=amount(result, -rest),
+    )
+
+
+def _deficit(result: Comparison, row: Row) -> Text | None:
+    if not result.opening_deficit > 0:
+        return None
+    deficit = amount(result, result.opening_deficit)
+    if makes_good(rows(result)[0]) and makes_good(row):
+        return say(
+            "Today's deficit of {deficit} is counted once on each side, so the move neither saves "
+            "nor adds it.",
+            deficit=deficit,
+        )
+    return say(
+        "Both plans start with today's deficit of {deficit}. In one with no top-ups, whatever "
+        "fixed contributions do not make good falls on members and pensioners.",
+        deficit=deficit,
+    )
+
+
 def sponsors_change(result: Comparison, row: Row) -> Text:
     cost, first = _cost(result, row), rows(result)[0]
     gross, net = cost["change"][["gross_cost", "net_cost"]]
@@ -128,12 +175,7 @@ def sponsors_change(result: Comparison, row: Row) -> Text:
             "Net of the surplus left, the cost falls by {amount}.", amount=amount(result, -net)
         )
     )
-    deficit = say(
-        "Today's deficit of {deficit} is counted once on each side, so the move neither saves nor "
-        "adds it.",
-        deficit=amount(result, result.opening_deficit),
-    )
-    return sentences(whole, after, deficit if result.opening_deficit > 0 else None)
+    return sentences(whole, after, _others(result, row), _deficit(result, row))
 
 
 def section(result: Comparison, row: Row) -> Section:
@@ -165,10 +207,11 @@ def section(result: Comparison, row: Row) -> Section:
     return Section(
         say("The move from {first} to {design}", first=first["design"], design=row["design"]),
         say(
-            "Each cohort's change. Market value covers all that it receives, leavers' benefits "
-            "included. The equivalent pension is that of a member who stays to retirement. The "
-            "sponsor's net cost changes by as much as members' benefits do, but for managers' "
-            "charges and any change to the pensions already in payment."
+            "Each cohort's change; those already retired are not among them. Market value covers "
+            "all that it receives, leavers' benefits included. The equivalent pension is that of a "
+            "member who stays to retirement. The sponsor's net cost changes by as much as these "
+            "benefits do, but for managers' charges, the pensions already in payment, and any fund "
+            "that members own."
         ),
         [chart(traces, axis(BORN, "d"), axis(say("Change"), ".1~%", rangemode="tozero"))],
         pd.DataFrame(cells, columns=list(formats), dtype=object),
