@@ -5,6 +5,7 @@ import pytest
 
 from nursery import simulate
 from nursery.analysis.calculator import Calculator
+from nursery.analysis.compare.compare import compare
 from nursery.analysis.fairness.accounts import generational_accounts
 from nursery.designs import prepare
 from nursery.engine import draws
@@ -73,6 +74,6 @@ def test_a_gift_to_members_is_called_unfair(calculator):
 
 
 def test_each_cohorts_gain_over_dc_is_that_of_a_comparison():
-    dc = nursery.compare(SMALL).cohorts.query("design == 'Individual DC'")["gain_over_first"]
+    dc = compare(SMALL).cohorts.query("design == 'Individual DC'")["gain_over_first"]
     gains = Calculator().figures(SMALL).cohorts["against_dc"]
     assert gains.tolist() == pytest.approx((1 / (1 + dc) - 1).tolist())

@@ -18,7 +18,8 @@ def plan(cli):
 def chart_types(folder):
     page = Path(folder, "report.html").read_text(encoding="utf-8")
     assert "<b>Plan</b>" not in page
-    charts = re.findall(r'<script type="application/json">(.*?)</script>', page)
+    own = page.partition("<h2>The designs")[0]  # The economy's charts follow.
+    charts = re.findall(r'<script type="application/json">(.*?)</script>', own)
     return {json.loads(chart)["data"][0]["type"] for chart in charts}
 
 
