@@ -39,7 +39,7 @@ _NODES = np.sin(np.pi * np.arange(-DEGREE, DEGREE + 1, 2) / (2 * DEGREE + 2))  #
 
 
 @kernel
-def _banded_product(life: FloatArray, prices: FloatArray) -> FloatArray:
+def banded_product(life: FloatArray, prices: FloatArray) -> FloatArray:
     """life @ prices. Most of `life` is zero, so each few slots take only the payments they make."""
     values = np.empty((len(life), prices.shape[1]))
     for slot in range(0, len(life), _BAND):
@@ -133,7 +133,7 @@ class Annuities:
 
     def deferred(self, date: int, prices: FloatArray) -> FloatArray:
         """D [slot, scenario] on the table's mortality, from `prices` [payment, scenario]."""
-        return _banded_product(self.life[date], prices)
+        return banded_product(self.life[date], prices)
 
     def trend(self, normals: FloatArray) -> FloatArray:
         """ε / reach [date, scenario], from a block's `normals` [year, risk, scenario]."""

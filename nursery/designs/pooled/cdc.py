@@ -19,7 +19,7 @@ from nursery.arrays import FloatArray, IntArray
 from nursery.designs.db import UnitPayments
 from nursery.designs.pooled.careers import Careers
 from nursery.designs.pooled.design import Pooled
-from nursery.designs.pooled.expectations import Expectations, central_path, set_aside
+from nursery.designs.pooled.expectations import Expectations, central_path
 from nursery.designs.pooled.rules import present_value, solve_increase
 from nursery.designs.pooled.scheme import Scheme
 from nursery.designs.pooled.workings import cdc_workings
@@ -32,6 +32,8 @@ from nursery.engine.outcome import Adjustment, Wanted
 from nursery.engine.workings import Subject, Workings
 from nursery.kernels import kernel
 from nursery.market.paths import Paths
+from nursery.mechanisms.annuities import banded_product
+from nursery.mechanisms.payout.prices import AnnuityPrices
 from nursery.membership.cohorts import Year
 from nursery.membership.population import AGES
 from nursery.plan.model import Model
@@ -81,16 +83,18 @@ class CollectiveDc(Pooled):
         return 1.0 if plan.adjustment_rule else self.increase(plan.cdc.target)
 
     def curve(self, paths: Paths) -> Callable[[int], FloatArray]:
-        """From a date to the part of the discount that all ages share, [years, scenario]."""
+        """From a date to the part of the discount that varies by scenario, [years, scenario]."""
         if self.model.plan.cdc.valuation_rate == "expected":
-            return self.expectations.departures(paths, slice(None))
+            return paths.bond_prices(np.arange(float(self.payments.ahead)))
         level = np.ones((self.payments.ahead, paths.scenarios))
         return lambda date: level
 
     def by_age(self, date: int, launch_ages: IntArray, years: int) -> FloatArray:
         """[cohort, years]: the rest of the discount, from `date`."""
         rows = self.discount[launch_ages - self.youngest, date : date + years]
-        return np.asarray(rows * (set_aside(self.model) / rows[:, :1]))
+        if self.model.plan.cdc.valuation_rate == "expected":
+            rows = rows / self.expectations.curves[date, :years]
+        return np.asarray(rows * (self.expectations.set_aside / rows[:, :1]))
 
     def expected(self, date: int, accounts: IntArray) -> FloatArray:
         """[account, sex, years]: the payments of a unit that is not yet in payment, `by_age`."""
@@ -177,44 +181,48 @@ class AccruedPensions(Scheme):
         self.units = np.zeros((len(self.cohorts.age), paths.scenarios))
         self.growth = np.full(paths.scenarios, design.first_increase)
         self.increases = np.empty((paths.years, paths.scenarios))
+        self._term_over_life = np.ones_like(self.pension)
         self.unit_prices: dict[int, FloatArray] = {}
 
         rows, prices = model.calendar[0].accounts, _compounded(self._curves(0), self.growth)
         price = mean_of_sexes(self.cohorts.members[rows, :, 0], design.expected(0, rows) @ prices)
         self.units[rows] = _bought(self.cohorts.opening[rows, None], price)
-        self._expect(0)
+        self._open(0)
         worth = (model.opening_pensions * model.annuities.opening)[:, None]
-        pensioners.units[:] = _bought(worth, pensioners.annuity(prices, slice(None)))
+        pensioners.units[:] = _bought(worth, pensioners.annuity(prices))
 
-    def _expect(self, date: int) -> None:
+    def _open(self, date: int) -> None:
+        ages = self.pensioners.launch_ages[self.pensioners.groups_on(date)]
         payments = len(self.model.annuities.maturities)
-        self.pensioners.expect(self.design.by_age(date, self.pensioners.launch_ages, payments))
+        self.pensioners.open(date, self.design.by_age(date, ages, payments))
 
     def review(self, date: int, year: Year) -> FloatArray:
         """A lump sum is the value of the pension given up, so it is valued as that pension."""
         pensioners, rows = self.pensioners, year.accounts
+        self._open(date)
         for account in range(year.converting.start, year.converting.stop):
             self.pension[account] = self.units[account]
-            pensioners.market.quote(pensioners.pensions.now, account)
-            pensioners.market.grant(pensioners.pensions, account, self.pension[account])
-        self._expect(date)
+            pensioners.grant(account, self.pension[account])
         self._curve, self._expected = self._curves(date), self.design.expected(date, rows)
         heads = self.cohorts.members[rows, :, date]
-        self._payments = np.einsum("ax,axk->ka", heads, self._expected) @ self.units[rows]
+        self._payments = banded_product(
+            np.einsum("ax,axk->ka", heads, self._expected).copy(), self.units[rows]
+        )
         in_payment = pensioners.payments()
         self._payments[: len(in_payment)] += in_payment
         self._payments *= self._curve
+        self._value = present_value(self._payments, self.growth)[0]
         return np.zeros(self.paths.scenarios)
 
     def value(self, level: FloatArray) -> FloatArray:
-        return np.asarray(level * present_value(self._payments, self.growth)[0])
+        return np.asarray(level * self._value)
 
     def adjust(self, date: int, resources: FloatArray, level: FloatArray) -> FloatArray:
         """No increase is due at launch, but a surplus or deficit then is met as any other."""
         plan, prices = self.model.plan, self.paths.prices
         surprise = prices[date] / prices[date - 1] / (1 + plan.market.inflation) * bool(date)
         most = self.design.increase(plan.cdc.ceiling)
-        self.growth, factor = solve_increase(
+        self.growth, self._value, factor = solve_increase(
             resources / level, self._payments, self.growth, surprise, most
         )
         return level * factor
@@ -223,21 +231,25 @@ class AccruedPensions(Scheme):
         pensioners, tables = self.pensioners, self.model.annuities
         self.prices, self.increases[date] = _compounded(self._curve, self.growth), self.growth
         for account in range(year.converting.start, year.converting.stop):
-            age, pension = int(self.cohorts.conversion_age[account]), self.pension[account]
-            price = pensioners.annuity(self.prices, tables.new_slots(date, age))
-            heads = self.cohorts.converting[account, None]
-            self.balance[account] = mean_of_sexes(heads, (pension * price)[None])[0]
+            price = pensioners.annuity(self.prices, pensioners.slots(account))
+            self.balance[account] = self.pension_value(account, price)
             if cash := self.model.plan.conversion.lump_sum:
-                pensioners.market.grant(pensioners.pensions, account, -cash * pension)
+                pensioners.grant(account, -cash * self.pension[account])
             if tables.terms is not None:
-                # Welfare exchanges a term pension for one for life, with the same increases.
-                for_life = pensioners.annuity(self.prices, tables.life_slots(date, age))
-                pensioners.market.own[account] = pensioners.market.life[account] * price / for_life
+                for_life = tables.life_slots(date, int(self.cohorts.conversion_age[account]))
+                self._term_over_life[account] = price / pensioners.annuity(self.prices, for_life)
+
+    def exchange_rates(self) -> AnnuityPrices:
+        """A term pension rises, so it is exchanged for a life pension that rises alike."""
+        prices = super().exchange_rates()
+        if prices.own is not prices.life:
+            prices.own = prices.life * self._term_over_life
+        return prices
 
     def earn(self, date: int, year: Year, level: FloatArray, net: FloatArray) -> Earned:
         """Those who go at the year's end take their units' value at its start, with its return."""
         design, rows, cohorts = self.design, year.accounts, self.cohorts
-        by_sex = (self._expected.reshape(-1, len(self.prices)) @ self.prices).reshape(
+        by_sex = banded_product(self._expected.reshape(-1, len(self.prices)), self.prices).reshape(
             len(rows), 2, self.paths.scenarios
         )
         heads = cohorts.members[rows, :, date]

@@ -85,8 +85,8 @@ class Pooled(Design):
             for name, amounts in self.planned(paths.years).items()
         }
         pool = Pool(self.opening_assets, sum(planned.values(), contributions))
-        lump_sums, gross, net, owed, surplus = np.zeros((5, *contributions.shape))
-        funding, pensions = np.full_like(owed, np.nan), scheme.pensioners.pensions
+        lump_sums, pensions, gross, net, owed, surplus = np.zeros((6, *contributions.shape))
+        funding = np.full_like(owed, np.nan)
         for date, year in enumerate(model.calendar[: paths.years]):
             to_come, level = scheme.review(date, year), pool.previous(date)
             resources, before = pool.assets + to_come, scheme.value(level)
@@ -98,9 +98,8 @@ class Pooled(Design):
                 position = FundPosition(date, resources.copy(), before, *past, level.copy())
                 level = level * own_factor(rule, position)
             scheme.retire(date, year)
-            pensions.pay()
-            lump_sums[date] = scheme.lump_sums(year)
-            level = pool.pay(date, level, lump_sums[date] + pensions.paid[date])
+            lump_sums[date], pensions[date] = scheme.lump_sums(year), scheme.pensioners.pay()
+            level = pool.pay(date, level, lump_sums[date] + pensions[date])
             owed[date] = scheme.value(level) - to_come
             surplus[date] = pool.assets - owed[date]
             end = scheme.accrue(date, year, level)
@@ -111,7 +110,7 @@ class Pooled(Design):
             Flow("contributions", MEMBERS, "fund", contributions),
             *(Flow(name, SPONSOR, "fund", paid, planned=True) for name, paid in planned.items()),
             Flow("lump_sums", "fund", MEMBERS, pool.level * lump_sums),
-            Flow("pensions", "fund", MEMBERS, pool.level * pensions.paid),
+            Flow("pensions", "fund", MEMBERS, pool.level * pensions),
             Flow("returns", MARKET, "fund", pool.invested * (gross - 1), True),
             Flow("costs", "fund", MANAGERS, pool.invested * (gross - net), True),
             *exit_flows(scheme.exits, "fund"),

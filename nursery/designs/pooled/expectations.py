@@ -4,7 +4,6 @@ They are the market model's: the median return after costs along its central pat
 yields are higher than that path's expects as much more from every asset.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -23,11 +22,16 @@ def central_path(model: Model, years: int) -> Paths:
 
 @dataclass(frozen=True)
 class Expectations:
-    """`means` [year, asset] are gross returns after costs, and `curves` [date, years] prices."""
+    """`means` [year, asset] are gross returns after costs, and `curves` [date, years] prices.
+
+    `set_aside` is the price, at a year's start, of 1 paid on its pension day. The money for a
+    year's pensions waits in cash.
+    """
 
     means: FloatArray
     covariance: FloatArray
     curves: FloatArray
+    set_aside: float
 
     @classmethod
     def of(cls, model: Model, ahead: int) -> Self:
@@ -38,25 +42,18 @@ class Expectations:
         means = medians * np.exp(np.diag(covariance) / 2)
         curve = central.bond_prices(np.arange(float(ahead)))
         curves = np.array([curve(date)[:, 0] for date in range(model.years + 1)])
-        return cls(means * (1 - model.plan.costs.by_asset(central.assets)), covariance, curves)
+        means *= 1 - model.plan.costs.by_asset(central.assets)
+        (set_aside,) = model.market.opening_prices(model.annuities.maturities[:1])
+        return cls(means, covariance, curves, float(set_aside))
 
     def log_returns(self, weights: FloatArray) -> FloatArray:
         """[year, portfolio]: the median, for `weights` [portfolio, asset]."""
         variance = np.einsum("pa,ab,pb->p", weights, self.covariance, weights)
         return np.asarray(np.log(self.means @ weights.T) - variance / 2)
 
-    def departures(self, paths: Paths, years: slice) -> Callable[[int], FloatArray]:
-        """From a date to the scenarios' bond prices over the central path's, [years, scenario]."""
-        curve = paths.bond_prices(np.arange(float(self.curves.shape[1]))[years])
-
-        def on(date: int) -> FloatArray:
-            prices = curve(date)
-            prices /= self.curves[date, years, None]
-            return prices
-
-        return on
-
-
-def set_aside(model: Model) -> float:
-    """The price at a year's start of 1 paid on pension day. The money waits in cash until then."""
-    return float(model.market.opening_prices(np.array([model.annuities.payment_time]))[0])
+    def rates(self, weights: FloatArray, paths: Paths, dates: range, years: int) -> FloatArray:
+        """[date, scenario]: the mean return of one portfolio over `years`, annual effective."""
+        logs, curve = self.log_returns(weights)[:, 0], paths.bond_prices(np.array([float(years)]))
+        above = [np.log(self.curves[date, years] / curve(date)[0]) / years for date in dates]
+        central = np.array([logs[date : date + years].mean() for date in dates])
+        return np.asarray(np.expm1(central[:, None] + above))

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nursery.arrays import FloatArray, IntArray
+from nursery.arrays import BoolArray, FloatArray, IntArray
 from nursery.designs.cash_balance import NotionalAccounts
 from nursery.designs.db import FinalSalary, UnitPayments, pay_growth
 from nursery.designs.pooled.careers import Careers, Decrements
 from nursery.kernels import kernel
+from nursery.mechanisms.annuities import banded_product
 from nursery.plan.model import Model
 
 
@@ -140,34 +141,42 @@ class Prospects:
         years: int,
         new: bool = False,
     ) -> Projected:
-        careers, waits = self.careers, self.model.cohorts.conversion_year[rows] - date
-        going, span = careers.ahead(date, rows, heads, careers.longest), careers.longest
+        careers, span = self.careers, self.careers.longest
+        going = careers.ahead(date, rows, heads, span)
         serving = going.serving[:, :, :-1].sum(1) * (careers.salary[rows, date : date + span] > 0)
         credits = careers.contributions[rows, date : date + span] * self.rises
-        payments = self.payments.by_sex[rows, :, date : date + basis.years].reshape(-1, basis.years)
-        price = (payments @ basis.prices).reshape(len(rows), 2, len(pay))
         if isinstance(formula := self.formula, FinalSalary):
-            exits, pension = self._final_salary(formula, date, rows, going, pay, price, years)
-            lump_sums = np.einsum("axs,axs->as", pension, price)
+            benefits = self._final_salary(formula, date, rows, going, pay, basis, years)
         else:
             held = formula.balance(rows) * (not new)
             held += self.model.cohorts.opening[rows, None] * (not date)
-            paid = np.zeros((1, 3, span, len(pay)))
-            terms = credits, 0 * credits, held, pay, basis.credit
-            balance = _follow(waits, 0 * waits, going, *terms, paid)
-            exits = by_year(paid[0].sum(0) * basis.discount[1 : span + 1], years)
-            pension = balance / formula.terms.factors[rows, :, None]
-            lump_sums = balance.sum(1) * basis.discount[waits]
-        pensions = (payments[:, : years - 1].T @ pension.reshape(-1, len(pay))) * basis.prices[
-            : years - 1
-        ]
-        later = np.einsum("axs,axs->s", pension, price) - pensions.sum(0)
-        benefits = exits + (1 - self.cash) * np.vstack([pensions, later])
-        if self.cash:
-            benefits += (
-                self.cash * (np.arange(years)[:, None] == waits.clip(0, years - 1)) @ lump_sums
-            )
+            amounts = credits, 0 * credits, held, pay, basis.credit
+            benefits = self._cash_balance(formula, date, rows, going, amounts, basis, years)
         return Projected(benefits, (serving * credits).sum(0), float(serving.sum()))
+
+    def _cash_balance(
+        self,
+        formula: NotionalAccounts,
+        date: int,
+        rows: IntArray,
+        going: Decrements,
+        amounts: tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray],
+        basis: Basis,
+        years: int,
+    ) -> FloatArray:
+        waits, span = self.model.cohorts.conversion_year[rows] - date, self.careers.longest
+        exits = np.zeros((1, 3, span, len(basis.rate)))
+        balance = _follow(waits, 0 * waits, going, *amounts, exits).reshape(-1, len(basis.rate))
+        bought = (1 - self.cash) / formula.terms.factors[rows, :, None]
+        payments = (
+            self.payments.by_sex[rows, :, date : date + basis.years] * bought * basis.set_aside
+        )
+        payments[np.arange(len(rows)), :, waits] += self.cash
+        values = (
+            banded_product(payments.reshape(-1, basis.years).T.copy(), balance) * basis.discount
+        )
+        values[:span] += exits[0].sum(0) * basis.discount[1 : span + 1]
+        return by_year(values, years)
 
     def _final_salary(
         self,
@@ -176,31 +185,37 @@ class Prospects:
         rows: IntArray,
         going: Decrements,
         pay: FloatArray,
-        price: FloatArray,
+        basis: Basis,
         years: int,
-    ) -> tuple[FloatArray, FloatArray]:
-        """The value of exits [year, scenario], and the pensions [account, sex, scenario] to start.
-
-        A pension is a multiple of today's pay index plus one of what is frozen. The multiples are
-        the same in every scenario, so they are followed as if they were two scenarios.
+    ) -> FloatArray:
+        """A pension is a multiple of today's pay index plus one of what is frozen. The multiples
+        are the same in every scenario, so they are followed as if they were two scenarios.
         """
-        cohorts, span = self.model.cohorts, self.careers.longest
+        cohorts, span, count = self.model.cohorts, self.careers.longest, len(rows)
         waits, served = cohorts.conversion_year[rows] - date, date - cohorts.entry_year[rows]
         unit = self.rises[waits - 1]
         yearly, salary = formula.yearly[rows] * unit, self.careers.salary[rows, date : date + span]
         lost = yearly[:, None] - formula.terms.accrual * salary * self.rises
         forgone = lost * (served[:, None] + np.arange(1, span + 1))
         held = np.column_stack([formula.opening[rows] * unit + yearly * served, 1 + 0 * unit])
-        paid, added = np.zeros((len(rows), 3, span, 2)), np.outer(yearly, np.ones(span))
-        terms = added, forgone, held, np.array([1.0, 0.0]), np.ones(2)
-        retiring = _follow(waits, np.arange(len(rows)), going, *terms, paid)
+        exits, added = np.zeros((count, 3, span + 1, 2)), np.outer(yearly, np.ones(span))
+        amounts = added, forgone, held, np.array([1.0, 0.0]), np.ones(2)
+        retiring = _follow(waits, np.arange(count), going, *amounts, exits)
+
         # One who leaves service is paid at the price for the account's mix of sexes.
-        by_sex = paid[:, 1:] + self.payments.mix[rows, :, None, None] * paid[:, :1]
-        weights = by_year(np.moveaxis(by_sex, 2, 0), years).reshape(years, -1, 2)
-        exits = pay * (weights[:, :, 0] @ price.reshape(-1, len(pay)))
-        pension = retiring[:, :, :1] * pay
-        if cohorts.left[rows].any():
-            frozen = formula.frozen[rows, None]
-            exits += weights[:, :, 1] @ (price * frozen).reshape(-1, len(pay))
-            pension += retiring[:, :, 1:] * frozen
-        return exits, pension
+        cashed = exits[:, 1:] + self.payments.mix[rows, :, None, None] * exits[:, :1]
+        cashed[np.arange(count), :, waits] += self.cash * retiring
+        cashed = by_year(np.moveaxis(cashed, 2, 0), years)
+        payments = self.payments.by_sex[rows, :, date : date + basis.years]
+        in_year = by_year(np.eye(basis.years), years)[:, None]
+
+        def valued(part: int, accounts: BoolArray) -> FloatArray:
+            """[year of payment, account, payment]: the pensions paid then, or given up for cash."""
+            unit, kept = payments[accounts], (1 - self.cash) * retiring[accounts, :, part]
+            given_up = np.einsum("yax,axk->yak", cashed[..., part][:, accounts], unit)
+            return np.asarray(given_up + in_year * np.einsum("ax,axk->ak", kept, unit))
+
+        left = cohorts.left[rows] & going.serving[:, :, 0].any(1)
+        frozen = valued(1, left) @ basis.prices
+        benefits = np.einsum("yas,as->ys", frozen, formula.frozen[rows[left]])
+        return np.asarray(benefits + pay * (valued(0, ~left).sum(1) @ basis.prices))

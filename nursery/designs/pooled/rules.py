@@ -1,6 +1,7 @@
 """The yearly rules, each for all scenarios at once: Japan's statute, CDC's solve, and a user's."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -45,21 +46,34 @@ class AdjustmentRate:
 
 
 @kernel
-def present_value(payments: FloatArray, growth: FloatArray) -> FloatArray:
-    """[(Σ payments[k] growth^k, its slope in growth), scenario], by Horner's rule."""
-    sums = np.zeros((2, len(growth)))
-    value, slope = sums[0], sums[1]
-    for year in range(len(payments) - 1, -1, -1):
-        paid = payments[year]
+def present_value(payments: FloatArray, growth: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Σ payments[k] growth^k and its slope in growth, by Horner's rule, four years at a time."""
+    value, slope = np.zeros(len(growth)), np.zeros(len(growth))
+    whole = len(payments) - len(payments) % 4
+    for year in range(len(payments) - 1, whole - 1, -1):
+        slope, value = slope * growth + value, value * growth + payments[year]
+    for year in range(whole - 4, -1, -4):
+        p0, p1, p2, p3 = payments[year], payments[year + 1], payments[year + 2], payments[year + 3]
         for s in range(len(growth)):
-            slope[s] = slope[s] * growth[s] + value[s]
-            value[s] = value[s] * growth[s] + paid[s]
-    return sums
+            g, total, rise = growth[s], value[s], slope[s]
+            rise, total = rise * g + total, total * g + p3[s]
+            rise, total = rise * g + total, total * g + p2[s]
+            rise, total = rise * g + total, total * g + p1[s]
+            slope[s], value[s] = rise * g + total, total * g + p0[s]
+    return value, slope
+
+
+class Increase(NamedTuple):
+    """The yearly factor g, the `value` Σ payments[k] g^k, and this year's `factor` on pensions."""
+
+    growth: FloatArray
+    value: FloatArray
+    factor: FloatArray
 
 
 def solve_increase(
     assets: FloatArray, payments: FloatArray, start: FloatArray, surprise: FloatArray, most: float
-) -> tuple[FloatArray, FloatArray]:
+) -> Increase:
     """CDC's yearly increase g = (1 + π̄)(1 + h), assumed to last for life, and this year's factor.
 
     `payments` [year, scenario] are the present values of the pensions as they stand, and `surprise`
@@ -74,17 +88,17 @@ def solve_increase(
     The log of the right side is convex and rising in log g, so Newton's method converges from any
     `start`.
     """
-    growth, owing = start, payments.any(0)
+    growth = start
     for _ in range(100):
         value, slope = present_value(payments, growth)
         first = growth * surprise
         gap = np.log(np.maximum(_over(assets, np.maximum(first, 1) * value, 1.0), 1e-300))
         step = gap / np.maximum(_over(growth * slope, value, 0.0) + (first > 1), 1e-3)
-        moved = np.clip(growth * np.exp(step.clip(-1, 1) * (np.abs(gap) > 1e-13)), 1, most)
+        moved = np.clip(growth * np.exp(step.clip(-1, 1) * (np.abs(gap) > 1e-11)), 1, most)
         if not (np.abs(moved - growth) > 1e-13).any():
             break
         growth = moved
-    return growth, np.where(owing, _over(assets, value, 1.0), 1.0)
+    return Increase(growth, value, _over(assets, value, 1.0))
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,12 @@ import numpy as np
 from nursery.arrays import FloatArray, IntArray
 from nursery.designs.pooled.pensioners import Pensioners
 from nursery.designs.retirement import benefits, deflated
-from nursery.designs.sponsored import Earned, fund_returns
+from nursery.designs.sponsored import Earned, fund_returns, mean_of_sexes
 from nursery.engine.draws import Scenarios
 from nursery.engine.estimates import by_replicate
 from nursery.engine.outcome import Benefits, Bonus, Values, Wanted
 from nursery.mechanisms.accounts import Exits
+from nursery.mechanisms.payout.prices import AnnuityPrices
 from nursery.membership.cohorts import Year
 from nursery.plan.model import Model
 
@@ -44,7 +45,7 @@ class YearEnd:
     retired: Returns
     later: FloatArray | None
     growth: FloatArray
-    guaranteed: IntArray
+    guaranteed: slice
     guarantees: FloatArray
 
 
@@ -63,7 +64,8 @@ class Scheme(ABC):
         paths, cohorts = scenarios.paths, model.cohorts
         self.model, self.cohorts, self.paths, self.wanted = model, cohorts, paths, wanted
         self.weights, self.pay = weights, paths.wages * paths.prices
-        self.pensioners = Pensioners(model, scenarios)
+        self._risks = scenarios.draw_risks()
+        self.pensioners = Pensioners(model, scenarios, self._risks)
         self.exits = Exits(cohorts, paths, wanted.values)
         self.balance = np.zeros((cohorts.converted_within(paths.years), paths.scenarios))
         self.pension = np.zeros((len(self.balance), 2, paths.scenarios))
@@ -71,8 +73,7 @@ class Scheme(ABC):
         self.snapshots: dict[int, FloatArray] = {}
         self._single = Returns(*fund_returns(model, weights[0], paths))
         self._kept = 1 - model.plan.costs.by_asset(paths.assets)
-        rows = (len(cohorts.age) + self.pensioners.groups.stop) * wanted.values
-        rows += int(model.annuities.first[paths.years]) * wanted.values
+        rows = (len(cohorts.age) + len(self.pensioners)) * wanted.values
         self._received, self._gains, self._costs = np.zeros((3, rows, paths.scenarios))
         self._held = np.zeros(paths.scenarios)
 
@@ -105,6 +106,11 @@ class Scheme(ABC):
         """The yearly factor on pensions past the horizon."""
         return 1.0
 
+    def pension_value(self, account: int, prices: FloatArray) -> FloatArray:
+        """What a member's pension is worth on the day of retiring, at a unit's `prices` by sex."""
+        worth = self.pension[account] * prices / self.pensioners.index
+        return np.asarray(mean_of_sexes(self.cohorts.converting[account, None], worth[None])[0])
+
     def lump_sums(self, year: Year) -> FloatArray:
         heads = self.cohorts.converting[year.converting].sum(1)
         return np.asarray(
@@ -123,10 +129,10 @@ class Scheme(ABC):
         """The fund holds the mean of the ages' portfolios, weighted by what each is owed."""
         pensioners, by_age = self.pensioners, len(self.weights) > 1
         fund = saving = self._returns(date, self.cohorts.age[year.accounts])
-        retired = self._returns(date, pensioners.launch_ages)
+        retired = self._returns(date, pensioners.launch_ages[pensioners.groups])
         earned, later = self.earn(date, year, level, saving.net), None
         if by_age or self.wanted.values:
-            later = pensioners.units * pensioners.annuity(self.prices, slice(None), first=1)
+            later = pensioners.units * pensioners.annuity(self.prices, first=1)
         if by_age:
             assert earned.invested is not None and later is not None
             owed = np.vstack([year.members[:, None] * earned.invested, later]) + 1e-300
@@ -147,7 +153,7 @@ class Scheme(ABC):
         self.guarantee_benefits[date] = last_level * end.guarantees.sum(0)
         if self.wanted.values:
             self._allot(date, year, end, level, last_level)
-        self.pensioners.pensions.pass_year()
+        self.pensioners.pass_year()
 
     def _allot(
         self, date: int, year: Year, end: YearEnd, level: FloatArray, last_level: FloatArray
@@ -179,10 +185,14 @@ class Scheme(ABC):
         then = levels[self.cohorts.conversion_year[: len(self.balance)]]
         factors = levels / np.vstack([np.ones_like(levels[0]), levels[:-1]])
         bonus = Bonus(factors, 1.0, 1.0, in_first_year=False, beyond=self.beyond())
-        market = self.pensioners.market
-        return benefits(
-            self.model, self.balance * then, self.pension * then[:, None], market, bonus
-        )
+        balance, pension = self.balance * then, self.pension * then[:, None]
+        if self.model.annuities.terms is None and not self.model.plan.conversion.lump_sum:
+            return Benefits(balance, pension, pension, bonus)
+        return benefits(self.model, balance, pension, self.exchange_rates(), bonus)
+
+    def exchange_rates(self) -> AnnuityPrices:
+        """The prices at which welfare turns a lump sum or a term pension into one for life."""
+        return AnnuityPrices.of(self.model.annuities, self.cohorts, self.paths, self._risks)
 
     def values(self, balance: FloatArray) -> Values:
         """Members receive what is paid to them, and at the horizon what they have accrued.

@@ -14,11 +14,11 @@ from nursery.arrays import FloatArray
 from nursery.designs.cash_balance import CashBalance, NotionalAccounts
 from nursery.designs.db import DefinedBenefit, FinalSalary, UnitPayments, expected_rises, pay_growth
 from nursery.designs.pooled.careers import Careers
-from nursery.designs.pooled.expectations import Expectations, set_aside
+from nursery.designs.pooled.expectations import Expectations
 from nursery.designs.pooled.prospects import Basis, Prospects, by_year
 from nursery.designs.pooled.rules import AdjustmentRate
-from nursery.designs.pooled.scheme import Scheme, YearEnd
-from nursery.designs.sponsored import Earned, fund_returns, mean_of_sexes
+from nursery.designs.pooled.scheme import Scheme
+from nursery.designs.sponsored import Earned, fund_returns
 from nursery.engine.draws import Scenarios
 from nursery.engine.outcome import Wanted
 from nursery.market.paths import Paths
@@ -97,14 +97,12 @@ class Record:
     to_come      [year, scenario]                    the value of the ordinary contributions
     instalments  [year, (special, risk), scenario]   and of those of `Launch` still to be paid
     risk         [year, scenario]                    R
-    due          [(start, end), year, scenario]      the benefits to be paid, before adjustment
     """
 
     benefits: FloatArray
     to_come: FloatArray
     instalments: FloatArray
     risk: FloatArray
-    due: FloatArray
 
     def all_to_come(self, date: int, launch: Launch, share: float | FloatArray) -> FloatArray:
         special, risk = self.instalments[date]
@@ -119,12 +117,8 @@ def valuation_rates(
     settings = model.plan.risk_sharing
     if settings.valuation_rate != "expected":
         return np.full(paths.prices.shape, settings.valuation_rate)
-    logs, every = expected.log_returns(weights)[:, 0], settings.review_years
-    departure = expected.departures(paths, slice(LONG_RUN, LONG_RUN + 1))
-    reviewed = [
-        np.expm1(logs[date : date + LONG_RUN].mean() - np.log(departure(date)[0]) / LONG_RUN)
-        for date in range(0, paths.years + 1, every)
-    ]
+    every = settings.review_years
+    reviewed = expected.rates(weights, paths, range(0, paths.years + 1, every), LONG_RUN)
     return np.repeat(reviewed, every, axis=0)[: paths.years + 1]
 
 
@@ -157,7 +151,10 @@ class ValuedFormula(Scheme):
         super().__init__(model, weights, scenarios, wanted)
         paths, settings = self.paths, model.plan.risk_sharing
         self.settings, self.launch, self._ahead = settings, launch, payments.ahead
-        self.rates = valuation_rates(model, weights, expected, paths)
+        self.rates, self._set_aside = (
+            valuation_rates(model, weights, expected, paths),
+            expected.set_aside,
+        )
         self._reviewed = functools.lru_cache(2)(self._basis)
         self.formula: FinalSalary | NotionalAccounts
         if isinstance(terms, DefinedBenefit):
@@ -170,7 +167,7 @@ class ValuedFormula(Scheme):
         years, count = paths.years, paths.scenarios
         self.to_come, ordinary, risk = np.zeros((3, years, count))
         by_part = np.zeros((years, sum(steps), count)), ordinary, np.zeros((years, 2, count))
-        self.record = Record(*by_part, risk, np.zeros((2, years, count)))
+        self.record = Record(*by_part, risk)
         self._stakes = np.zeros((len(self.cohorts.age) * wanted.values, count))
 
     def _basis(self, date: int, fall: float = 0.0) -> Basis:
@@ -178,28 +175,27 @@ class ValuedFormula(Scheme):
         credit, formula = 1 + rate, self.formula
         if isinstance(formula, NotionalAccounts) and self.model.plan.cash_balance.credit != "fund":
             credit = formula.credits[date]
-        return Basis(rate, credit, self._ahead, set_aside(self.model))
+        return Basis(rate, credit, self._ahead, self._set_aside)
 
     def basis(self, date: int) -> Basis:
         return self._reviewed(date - date % self.settings.review_years)
 
     def _pension_prices(self, basis: Basis) -> FloatArray:
-        rises, index = expected_rises(self.model), self.pensioners.pensions.now.index
-        return basis.prices[: len(rises)] * rises[:, None] * index
+        rises, indexed = expected_rises(self.model), self.model.annuities.indexed
+        prices = basis.prices[: len(rises)]
+        return prices * rises[:, None] * self.pensioners.index if indexed else prices
 
     def _value(
         self, date: int, year: Year, basis: Basis, years: int
     ) -> tuple[FloatArray, FloatArray]:
         """B [year of payment, scenario], and the value of the contributions to come."""
-        self.prices, tables = self._pension_prices(basis), self.model.annuities
-        stated = self.formula.balance(year.converting)
-        for account in range(year.converting.start, year.converting.stop) if stated is None else ():
-            slots = tables.new_slots(date, int(self.cohorts.conversion_age[account]))
-            price = self.pensioners.annuity(self.prices, slots) / self.pensioners.pensions.now.index
-            heads = self.cohorts.converting[account, None]
-            self.balance[account] = mean_of_sexes(heads, (self.pension[account] * price)[None])[0]
-        if stated is not None:
+        self.prices, pensioners = self._pension_prices(basis), self.pensioners
+        if (stated := self.formula.balance(year.converting)) is not None:
             self.balance[year.converting] = stated
+        else:
+            for account in range(year.converting.start, year.converting.stop):
+                price = pensioners.annuity(self.prices, pensioners.slots(account))
+                self.balance[account] = self.pension_value(account, price)
         members = self.prospects.members(date, self.pay[date], basis, years)
         benefits = members.benefits + by_year(self._in_payment * self.prices, years)
         benefits[0] += self.lump_sums(year)
@@ -214,10 +210,13 @@ class ValuedFormula(Scheme):
         entrant = self.prospects.entrant(self.pay[date], basis, basis.years)
         flows, span = entrant.benefits, len(entrant.contributions)
         flows[:span] -= np.outer(entrant.contributions, self.pay[date]) * basis.discount[:span]
-        rises = pay_growth(self.model) ** np.arange(basis.years)
-        cohorts = np.cumsum(1 / (rises[:, None] * basis.discount), axis=0)
+        reserve, later = np.zeros((2, self.paths.scenarios))
+        yearly = (1 + basis.rate) / pay_growth(self.model)
+        for flow in flows[::-1]:
+            later += flow
+            reserve = reserve * yearly + later
         actives = self.cohorts.members[self.cohorts.salary[:, date] > 0, :, date].sum()
-        return np.asarray((flows * cohorts).sum(0) * actives / entrant.member_years)
+        return np.asarray(reserve * actives / entrant.member_years)
 
     def _risk(self, date: int, reserve: FloatArray, dearer: FloatArray, lower: Basis) -> FloatArray:
         """R [(price, rate), scenario]: in the steady state, or on today's members if it is more."""
@@ -233,19 +232,20 @@ class ValuedFormula(Scheme):
         pensioners, record, basis = self.pensioners, self.record, self.basis(date)
         self.pension[year.converting] = self.formula.pension(year.converting)
         kept = 1 - self.model.plan.conversion.lump_sum
+        pensioners.open(date)
         for account in range(year.converting.start, year.converting.stop):
-            pensioners.market.quote(pensioners.pensions.now, account)
-            pensioners.market.grant(pensioners.pensions, account, kept * self.pension[account])
-        pensioners.expect()
-        self._in_payment, self._date = pensioners.payments(), date
+            pensioners.grant(account, kept * self.pension[account])
+        self._in_payment = pensioners.payments()
         if due := date % self.settings.review_years == 0:
             lower = self._basis(date, self.settings.rate_fall)
             dearer = np.subtract(*self._value(date, year, lower, 1))[0]
         # Last, since it leaves the prices and balances that the rest of the year uses.
         benefits, record.to_come[date] = self._value(date, year, basis, len(self.rule.schedule))
         if due:
-            self._risks = self._risk(date, benefits.sum(0) - record.to_come[date], dearer, lower)
-        record.benefits[date], record.risk[date] = benefits, self._risks.sum(0)
+            self._risk_parts = self._risk(
+                date, benefits.sum(0) - record.to_come[date], dearer, lower
+            )
+        record.benefits[date], record.risk[date] = benefits, self._risk_parts.sum(0)
         left = self.launch.instalments(date + 20)[:, date:]
         record.instalments[date] = left @ (1 + basis.rate) ** -np.arange(20.0)[:, None]
         self.to_come[date] = record.all_to_come(date, self.launch, self.settings.risk_funded)
@@ -253,11 +253,15 @@ class ValuedFormula(Scheme):
 
     def at_launch(self, assets: float) -> Launch:
         self.review(0, self.model.calendar[0])
-        values = self.record.to_come[0, 0], self.record.benefits[0, :, 0].sum(), *self._risks[:, 0]
+        values = (
+            self.record.to_come[0, 0],
+            self.record.benefits[0, :, 0].sum(),
+            *self._risk_parts[:, 0],
+        )
         return Launch(self.settings, float(self.rates[0, 0]), assets, *map(float, values))
 
     def value(self, level: FloatArray) -> FloatArray:
-        benefits = self.record.benefits[self._date]
+        benefits = self.record.benefits[self.pensioners.date]
         return np.asarray(level * benefits[0] + (self.rule.schedule * benefits)[1:].sum(0))
 
     def adjust(self, date: int, resources: FloatArray, level: FloatArray) -> FloatArray:
@@ -279,8 +283,3 @@ class ValuedFormula(Scheme):
 
     def unwind(self, date: int, net: FloatArray) -> FloatArray:
         return np.asarray(1 + self.rates[date])
-
-    def accrue(self, date: int, year: Year, level: FloatArray) -> YearEnd:
-        end, paid = super().accrue(date, year, level), self.pensioners.pensions.paid[date]
-        self.record.due[:, date] = self.lump_sums(year) + paid, end.due
-        return end

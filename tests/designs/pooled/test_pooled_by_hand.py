@@ -13,7 +13,7 @@ from nursery.engine.outcome import Wanted
 from nursery.plan.model import assemble
 from tests.designs import test_by_hand as plain
 from tests.designs.test_by_hand import CASH, DEATH, DEFER, LEAVING, PAY, RATES, SALARY, YEARS
-from tests.plans import INFLATION, INTEREST
+from tests.plans import INFLATION, INTEREST, SMALL
 
 FORMULAS = pytest.mark.parametrize("formula", ["db", "cash-balance"])
 
@@ -38,6 +38,23 @@ def test_every_benefit_is_the_formulas_times_that_years_rate(tmp_path, formula, 
     for column, expected in plain.by_hand(formula, payments).items():
         scale = 1 if column in ("actives", "deferred", "leavers", "contributions") else rate
         assert tables["cash_flows"][column].to_numpy() == pytest.approx(scale * expected), column
+
+
+@pytest.mark.parametrize("indexation", ["none", "prices"])
+def test_pensioners_live_and_die_as_they_do_in_a_sponsored_plan(indexation):
+    keys = {
+        "design": "cash-balance",
+        "conversion.indexation": indexation,
+        "conversion.guarantee": 8,
+    }
+    sponsored = SMALL.replace(keys | {"simulation.scenarios": 16})
+    pooled = sponsored.replace({"design": "risk-sharing", "risk_sharing.formula": "cash-balance"})
+    whole, adjusted = outcome_of(sponsored), outcome_of(pooled)
+    expected, found = (
+        next(flow.amounts for flow in each.flows if flow.name == "pensions")
+        for each in (whole, adjusted)
+    )
+    assert found == pytest.approx(expected * adjusted.adjustment.level)
 
 
 def cohort_flows(formula, payments, joined):

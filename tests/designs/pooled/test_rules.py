@@ -57,7 +57,7 @@ UNADJUSTED = 1.02 * float(1.02 ** np.arange(30) @ CERTAIN[:, 0])
 
 def solved(funding, surprise=1.0, most=1.02 * 1.02):
     ones = np.ones(1)
-    growth, factor = solve_increase(
+    growth, _, factor = solve_increase(
         funding * UNADJUSTED * ones, CERTAIN, ones, surprise * ones, most
     )
     return growth[0], factor[0]
@@ -87,7 +87,9 @@ def test_deflation_lowers_later_increases_before_it_cuts_a_pension():
 def test_every_scenario_gets_the_root_of_its_own_equation(funding, surprise, start, years, seed):
     payments = np.random.default_rng(seed).random((years, 4)) * 1.04 ** -np.arange(years)[:, None]
     assets = funding * payments.sum(0) * [0.9, 1, 1.1, 1.5]
-    growth, factor = solve_increase(assets, payments, np.full(4, start), np.full(4, surprise), 1.1)
+    growth, _, factor = solve_increase(
+        assets, payments, np.full(4, start), np.full(4, surprise), 1.1
+    )
     for at in range(4):
 
         def gap(g, at=at):
