@@ -6,7 +6,7 @@ python -m benchmarks [PART ...]
 import argparse
 import sys
 
-from benchmarks import engine, public, rivals, search, whole, workbench
+from benchmarks import engine, pooled, public, rivals, search, whole, workbench
 from benchmarks.timing import Row
 
 PARTS = {
@@ -17,6 +17,7 @@ PARTS = {
     "sweep": search.rows,
     "workbench": workbench.rows,
     "startup": whole.start_up,
+    "pooled": pooled.rows,
     "public": public.rows,
     "scaling": whole.scaling,
 }

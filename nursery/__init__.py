@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from nursery.designs.nursery.collar import collar
     from nursery.designs.nursery.glidepath import glidepath
     from nursery.designs.nursery.pooling import pooling_age
-    from nursery.designs.nursery.sizing.size import size
     from nursery.designs.pooled.rules import FundPosition
+    from nursery.designs.size import size
     from nursery.engine.cluster import on_cluster
     from nursery.mechanisms.levelling.rules import Settlement
     from nursery.plan.loading import load_plan
@@ -57,7 +57,7 @@ _HOMES = {
     "read_table": "readers.mortality.reading",
     "sensitivity": "analysis.sensitivity",
     "simulate": "analysis.run",
-    "size": "designs.nursery.sizing.size",
+    "size": "designs.size",
     "stress": "analysis.stress.stress",
     "sweep": "analysis.search.sweep",
     "trace": "analysis.trace",

@@ -7,6 +7,7 @@ import pandas as pd
 from nursery.analysis.fairness.accounts import GenerationalAccounts, generational_accounts
 from nursery.analysis.search.evaluator import Evaluator
 from nursery.analysis.yearly import call_columns
+from nursery.engine import cuts
 from nursery.engine.design import Purpose, Results
 from nursery.engine.draws import (
     BLOCK,
@@ -44,6 +45,7 @@ class Figures:
     lines: tuple[str, ...]
     backer: str | None
     own: Results
+    adjustment: Results | None
     sources: dict[str, str]
     notices: tuple[str, ...]
 
@@ -90,6 +92,7 @@ class Calculator(Evaluator):
                 lines=design.lines,
                 backer=design.backer,
                 own=design.preview(tally.generations, projection_blocks(design.model), threads),
+                adjustment=cuts.results(tally) if "cut" in tally.samples else None,
                 sources=design.model.sources,
                 notices=evaluation.notices + (_PUBLIC,) * plan.public.enabled,
             )

@@ -189,6 +189,8 @@ def _years(design: Design, outcome: Outcome, record: Record) -> pd.DataFrame:
         )
         table[fund.name] = real[:, 0] / payroll
         table["sponsor_call"] = real_calls(model, outcome, fund.name)[:, 0] / payroll
+    if adjustment := outcome.adjustment:
+        table |= {"adjustment": adjustment.level[:, 0], "cut": adjustment.cut[:, 0]}
     return pd.DataFrame(table)
 
 
@@ -245,6 +247,7 @@ def history(
     model, changed = _launched(plan, launch, scenarios)
     generations, design = Generations.of(model), prepare(model, Purpose.REPLAY, threads=threads)
     paths = scenarios.paths(model.market.assets, plan.members.real_wage_growth)
+    design = design.launched(paths)
     outcome = design.project(Scenarios.riskless(paths), Wanted())
     retired = generations.columns()["retirement_year"]
     rows = np.flatnonzero((first_year <= retired) & (retired <= last_year))

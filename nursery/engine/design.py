@@ -19,6 +19,7 @@ from nursery.engine.generations import Generations
 from nursery.engine.outcome import Benefits, Outcome, Wanted
 from nursery.engine.tally import Reduced, Tally
 from nursery.engine.workings import Subject, Workings
+from nursery.market.paths import Paths
 from nursery.plan.model import Model
 
 UserRule = Callable[[Any], Any]
@@ -90,6 +91,10 @@ class Design(ABC):
     def on(self, model: Model) -> Self:
         """The same terms, for fewer members or on other annuity tables."""
         return replace(self, model=model)
+
+    def launched(self, paths: Paths) -> Self:
+        """With any terms that are fixed on launch's yield curve set on that of `paths`."""
+        return self
 
     def notices(self) -> Iterator[str]:
         yield from self.model.notices

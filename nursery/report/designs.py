@@ -60,6 +60,7 @@ ANY_CALL = Metric("any_call_probability", say("chance of a call on the sponsor")
 BUFFER_CALL = Metric(
     "sponsor_call_probability", say("chance that the buffer calls the sponsor"), ".1%"
 )
+CUT = Metric("chance_of_cut", say("chance of a cut in benefits"), ".1%")
 TRANSFER = Metric("largest_transfer", say("largest transfer to or from a cohort"), ".2%")
 
 

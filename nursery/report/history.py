@@ -14,6 +14,7 @@ from nursery.report.charts import RETIREMENT, YEAR
 from nursery.report.labels import design_name, subject
 from nursery.report.layouts.analyses import HISTORY
 from nursery.report.page import Page, Section
+from nursery.report.pooled import replayed
 from nursery.report.style import BLUE, GREEN, GREY, ORANGE, RED, Chart, axis, chart, line
 from nursery.report.terms import formula
 from nursery.report.text import Column, percent
@@ -45,6 +46,8 @@ def _levels(result: HistoryResult) -> bool:
 def _fund(result: HistoryResult) -> str | None:
     """The column of `years` that holds the surplus of the fund that backs members, if one does."""
     columns = list(result.years.columns)
+    if "adjustment" in columns:
+        return None
     name = columns[columns.index("sponsor_call") - 1] if "sponsor_call" in columns else None
     return name if name and result.years[[name, "sponsor_call"]].round(3).any(axis=None) else None
 
@@ -115,6 +118,8 @@ def _terms(result: HistoryResult) -> Text:
 
 
 def sponsors_cost(result: HistoryResult) -> Text:
+    if "adjustment" in result.years:
+        return replayed(result.plan, result.years)[0]
     if not (fund := _fund(result)):
         return sentences()
     years = result.years
@@ -199,6 +204,8 @@ def _sections(result: HistoryResult) -> Iterator[Section]:
             _by_cohort(result, "real_return", say("Yearly real return on contributions")),
         ],
     )
+    if "adjustment" in years:
+        yield replayed(result.plan, years)[1]
     if fund := _fund(result):
         traces = [
             line(x, years[fund], say("Surplus"), BLUE),

@@ -14,6 +14,7 @@ from nursery.report.columns import contents
 from nursery.report.labels import design_name
 from nursery.report.layouts.run import RUN
 from nursery.report.page import Page, Section, Topic, told
+from nursery.report.pooled import ADJUSTMENT, RISK_AMOUNT
 from nursery.report.terms import rests_on
 from nursery.report.text import Column, prices
 from nursery.report.topics.cash_flows import CASH_FLOWS
@@ -50,6 +51,8 @@ TOPICS: tuple[Topic[Result], ...] = (
     ),
     INVESTING,
     LEVELLING,
+    ADJUSTMENT,
+    RISK_AMOUNT,
     SPONSOR,
     BUFFER,
     PAYOUT,

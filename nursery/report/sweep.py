@@ -14,6 +14,7 @@ from nursery.report.bundle import write_bundle
 from nursery.report.designs import (
     ANY_CALL,
     BUFFER_CALL,
+    CUT,
     LOW,
     MEDIAN,
     TRANSFER,
@@ -44,7 +45,8 @@ def _metrics(result: SweepResult) -> list[Metric]:
         return []
     pension = pension_metric(result.plan, table["certainty_equivalent"].max())
     calls = ANY_CALL if ANY_CALL.name in table else BUFFER_CALL
-    wanted = [pension, calls, MEDIAN, LOW, TRANSFER]
+    risks = [CUT] if CUT.name in table and not table[calls.name].any() else [calls, CUT]
+    wanted = [pension, *risks, MEDIAN, LOW, TRANSFER]
     return [m for m in wanted if m.name in table and table[m.name].notna().any()]
 
 

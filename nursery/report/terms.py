@@ -54,7 +54,27 @@ def _db(terms: Mapping[str, Any]) -> Iterator[str]:
     )
 
 
-_FORMULAS = {"dc.payout": _dc, "cash_balance.credit": _cash_balance, "db.accrual": _db}
+def _risk_sharing(terms: Mapping[str, Any]) -> Iterator[str]:
+    yield say("That is before the adjustment rate, which multiplies every benefit.")
+
+
+def _cdc(terms: Mapping[str, Any]) -> Iterator[str]:
+    if (accrual := terms["cdc.accrual"]) == "dynamic":
+        yield say("Each contribution buys a pension at the price in that year's valuation.")
+    else:
+        yield say(
+            "Each year earns a pension of {accrual} of that year's pay, at any age.",
+            accrual=percent(accrual, 2),
+        )
+
+
+_FORMULAS = {
+    "dc.payout": _dc,
+    "cash_balance.credit": _cash_balance,
+    "db.accrual": _db,
+    "risk_sharing.formula": _risk_sharing,
+    "cdc.accrual": _cdc,
+}
 
 
 def formulas(terms: Mapping[str, Any]) -> Text:

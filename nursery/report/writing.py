@@ -12,6 +12,7 @@ _WRITERS = {
     "Result": "run",
     "FairnessResult": "fairness",
     "Sizing": "size",
+    "RiskFunding": "risk_funding",
     "Comparison": "compare",
     "Stress": "stress",
     "Sensitivity": "sensitivity",

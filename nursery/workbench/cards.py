@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from nursery.analysis.welfare import RISK_AVERSION
-from nursery.report import charts, style
+from nursery.engine.design import Results
+from nursery.plan.schema import Plan
+from nursery.report import charts, pooled, style
 from nursery.report.cohorts import NEGLIGIBLE, cohort
 from nursery.report.fairness.charts import accounts_chart, shares
 from nursery.report.labels import subject
@@ -102,8 +104,49 @@ def _fan(shown: Shown) -> Reading:
     )
 
 
+def _adjustment(shown: Shown) -> Reading | None:
+    if not (adjustment := shown.figures.adjustment):
+        return None
+    plan, table = shown.design.plan, pooled.while_paying(adjustment.tables["adjustment"])
+    low, median, high = (table[f"{pooled.level_prefix(plan)}p{level}"] for level in (5, 50, 95))
+    at = min(20, len(table) - 1)
+    return Reading(
+        say("Real value of a pension") if pooled.compounds(plan) else say("Adjustment rate"),
+        percent(median.iloc[at], 0),
+        "",
+        say(
+            "The median in {year}: {low} to {high} in 9 scenarios out of 10.",
+            year=table["year"].iloc[at],
+            low=percent(low.iloc[at], 0),
+            high=percent(high.iloc[at], 0),
+        ),
+        pooled.level_fan(plan, table),
+        _outline(table["year"], low, median, high),
+        plan.design,
+    )
+
+
+def _cuts(plan: Plan, adjustment: Results) -> Reading:
+    row, table = adjustment.summary["adjustment"]["within"][:3][-1], adjustment.tables["adjustment"]
+    size = say("When there is one, it averages {size}.", size=percent(row["mean_if_cut"]))
+    return Reading(
+        say("Chance of a cut in {years} years", years=row["years"]),
+        percent(row["chance_of_cut"]),
+        _points(row["chance_of_cut_standard_error"]),
+        sentences(
+            size if row["chance_of_cut"] else None, say("The sponsor's contributions are fixed.")
+        ),
+        pooled.cut_chances(table),
+        _outline(table["year"], table["chance_of_cut_so_far"]),
+        "cuts",
+    )
+
+
 def _calls(shown: Shown) -> Reading:
+    """A pooled plan cuts benefits where another would call on the sponsor."""
     plan, figures = shown.design.plan, shown.figures
+    if figures.adjustment:
+        return _cuts(plan, figures.adjustment)
     chance, calls = figures.metrics["sponsor_call_probability"], figures.calls
     none = say(
         "No call in any of the {scenarios:,} scenarios. Payments fixed at launch are not calls.",
@@ -193,7 +236,7 @@ def _welfare(shown: Shown) -> Reading:
 
 
 READINGS: dict[str, Callable[[Shown], Reading | None]] = {
-    "cap": _cap,
+    "cap": lambda shown: _cap(shown) or _adjustment(shown),
     "fan": _fan,
     "calls": _calls,
     "fairness": _fairness,

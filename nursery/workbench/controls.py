@@ -123,7 +123,16 @@ GROUPS = {
         Control("buffer.capital", say("Buffer capital"), (0, 2, 0.05)),
         Control("levelling.rule", say("Rule")),
     ),
+    say("Sharing"): (
+        Control("risk_sharing.risk_funded", say("Risk amount funded"), (0, 100, 5)),
+        Control("risk_sharing.phasing_years", say("Phasing"), (1, 5, 1)),
+        Control("risk_sharing.valuation_rate", say("Valuation rate"), (0, 6, 0.1)),
+        Control("cdc.target", say("Increase above inflation"), (-2, 2, 0.1)),
+        Control("cdc.ceiling", say("Ceiling on that"), (0, 5, 0.1)),
+    ),
     say("Benefit formula"): (
+        Control("risk_sharing.formula", say("Formula")),
+        Control("cdc.accrual", say("Accrual"), (0.1, 2.5, 0.05)),
         Control("cash_balance.credit", say("Interest credit"), (0, 6, 0.1)),
         Control("cash_balance.credit_floor", say("Least credit"), (0, 4, 0.1)),
         Control("cash_balance.cumulative_floor", say("Least credit over a career"), (-2, 4, 0.1)),

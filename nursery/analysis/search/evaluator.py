@@ -20,7 +20,7 @@ from nursery.analysis.shortfall import best_dc
 from nursery.analysis.welfare import RISK_AVERSION, UtilitySums, Welfare, check_risk_aversion
 from nursery.analysis.yearly import call_sums, real_calls
 from nursery.designs import prepare
-from nursery.engine import ledger
+from nursery.engine import cuts, ledger
 from nursery.engine.design import Design, Purpose
 from nursery.engine.draws import Block, Stream, draw, projection_blocks, valuation_blocks
 from nursery.engine.generations import Generations
@@ -65,6 +65,8 @@ def _block(
         ]
         samples["other_calls"] = sum(others, 0 * calls).sum(0)
     reduced = Reduced(call_sums(calls), {"replacement_rate": rates}) if fan else Reduced()
+    if fan and outcome.adjustment:
+        reduced |= cuts.reduce(outcome)
     utility = UtilitySums.of(welfare.shared_utility(outcome.benefits, scenarios))
     return reduced | Reduced(samples=samples), utility
 

@@ -29,7 +29,8 @@ def init(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="Start from an example: company, efficient, flat, farmers or dutch.",
+            help="Start from an example: company, efficient, risk-sharing, cdc, flat, farmers or "
+            "dutch.",
         ),
     ] = None,
     json: Json = False,

@@ -28,7 +28,14 @@ def share_from(text: str | None) -> float | None:
 def size(
     plan: PlanFile = None,
     max_call: Annotated[
-        str, typer.Option(metavar="CHANCE", help="The highest chance that the buffer runs out.")
+        str,
+        typer.Option(
+            "--max-call",
+            "--max-cut",
+            metavar="CHANCE",
+            help="The highest chance that the buffer runs out, or that a risk-sharing plan's "
+            "benefits are cut.",
+        ),
     ] = "5%",
     confidence: Annotated[
         str,
@@ -37,7 +44,9 @@ def size(
     horizon: Annotated[
         int | None,
         typer.Option(
-            metavar="YEARS", help="Years from launch that both cover. Default: the projection."
+            metavar="YEARS",
+            help="Years from launch that both cover. Default: the projection, or 10 for a "
+            "risk-sharing plan.",
         ),
     ] = None,
     variable_share: VariableShare = None,
@@ -46,13 +55,16 @@ def size(
     threads: Threads = None,
     json: Json = False,
 ) -> None:
-    """Size the buffer capital, risk margin and reserve levy."""
+    """Size the buffer capital, risk margin and reserve levy, or the risk amount to fund."""
     design = plan_from(plan, overrides)
     if out:
         check_folder(out, ["report.html", "results.xlsx", "summary.json", "sized.toml"])
 
-    from nursery.designs.nursery.sizing.size import size
-    from nursery.report.size import RISK_FORMATS, findings, risk_table, write_size
+    from nursery.designs.pooled.sizing import RiskFunding
+    from nursery.designs.size import size
+    from nursery.report import risk_funding
+    from nursery.report.size import RISK_FORMATS, findings, risk_table
+    from nursery.report.writing import write_report
 
     with show.working():
         result = size(
@@ -63,9 +75,11 @@ def size(
             variable_share=share_from(variable_share),
             threads=threads,
         )
-        report = out and write_size(result, out)
+        report = out and write_report(result, out)
 
     def text() -> list[Block]:
+        if isinstance(result, RiskFunding):
+            return [*risk_funding.findings(result), risk_funding.share_section(result)]
         title = say("The margin for each risk alone")
         return [*findings(result), Section(title, "", (), risk_table(result), RISK_FORMATS)]
 

@@ -66,10 +66,8 @@ class CollectiveDc(Pooled):
         logs = expected.log_returns(weights)[dates, ages.clip(0, len(weights) - 1)]
         if settings.valuation_rate != "expected":
             logs[:] = np.log1p(settings.valuation_rate)
-        discount, replayed = np.exp(logs - logs.cumsum(1)), Purpose.REPLAY in purpose
-        design = cls(
-            model, weights, Careers.of(model), expected, replayed, payments, youngest, discount
-        )
+        discount = np.exp(logs - logs.cumsum(1))
+        design = cls(model, weights, Careers.of(model), expected, payments, youngest, discount)
         return design.launched(central_path(model, model.years))
 
     def increase(self, real: float) -> float:
@@ -132,7 +130,7 @@ class CollectiveDc(Pooled):
         terms: dict[str, Any] = {}
         if plan.cdc.weights is None:
             terms["fund.weights"] = fund_portfolio(self.model)
-        if self.accrual is not None and not (self.replayed and plan.cdc.accrual == "matched"):
+        if self.accrual is not None:
             terms["cdc.accrual"] = self.accrual
         return terms
 

@@ -3,18 +3,18 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple
 
 import numpy as np
 
 from nursery.arrays import FloatArray
-from nursery.designs.pooled import cuts
 from nursery.designs.pooled.careers import Careers
 from nursery.designs.pooled.expectations import Expectations
 from nursery.designs.pooled.pool import Pool
 from nursery.designs.pooled.rules import FundPosition, own_factor
 from nursery.designs.pooled.scheme import Scheme
 from nursery.designs.retirement import exit_flows
+from nursery.engine import cuts
 from nursery.engine.design import Design, Results
 from nursery.engine.draws import Scenarios
 from nursery.engine.generations import Generations
@@ -35,23 +35,20 @@ from nursery.market.paths import Paths
 from nursery.wording import say
 
 
+class Insides(NamedTuple):
+    scheme: Scheme
+    pool: Pool
+
+
 @dataclass(frozen=True)
 class Pooled(Design):
-    """`weights` are [age, asset], or one row for all ages.
-
-    A design that is `replayed` sets its launch terms on the record's first yield curve.
-    """
+    """`weights` are [age, asset], or one row for all ages."""
 
     weights: FloatArray
     careers: Careers
     expectations: Expectations
-    replayed: bool
 
     backer, transfer, lines = "fund", "sharing", ("sharing", "costs")
-
-    @abstractmethod
-    def launched(self, paths: Paths) -> Self:
-        """With the terms that are fixed at launch, on the opening curve of `paths`."""
 
     @abstractmethod
     def scheme(self, scenarios: Scenarios, wanted: Wanted) -> Scheme:
@@ -74,10 +71,6 @@ class Pooled(Design):
         return np.asarray(paid_in * (paths.wages * paths.prices)[:-1])
 
     def project(self, scenarios: Scenarios, wanted: Wanted) -> Outcome:
-        design = self.launched(scenarios.paths) if self.replayed else self
-        return design._project(scenarios, wanted)
-
-    def _project(self, scenarios: Scenarios, wanted: Wanted) -> Outcome:
         model, paths, rule = self.model, scenarios.paths, self.model.plan.adjustment_rule
         scheme, contributions = self.scheme(scenarios, wanted), self.contributions(paths)
         planned = {
@@ -85,7 +78,7 @@ class Pooled(Design):
             for name, amounts in self.planned(paths.years).items()
         }
         pool = Pool(self.opening_assets, sum(planned.values(), contributions))
-        lump_sums, pensions, gross, net, owed, surplus = np.zeros((6, *contributions.shape))
+        lump_sums, pensions, gross, owed, surplus = np.zeros((5, *contributions.shape))
         funding = np.full_like(owed, np.nan)
         for date, year in enumerate(model.calendar[: paths.years]):
             to_come, level = scheme.review(date, year), pool.previous(date)
@@ -94,7 +87,7 @@ class Pooled(Design):
             if not rule:
                 level = scheme.adjust(date, resources, level)
             elif date:
-                past = net[date - 1] - 1, paths.prices[date] / paths.prices[date - 1] - 1
+                past = pool.net[date - 1] - 1, paths.prices[date] / paths.prices[date - 1] - 1
                 position = FundPosition(date, resources.copy(), before, *past, level.copy())
                 level = level * own_factor(rule, position)
             scheme.retire(date, year)
@@ -103,8 +96,8 @@ class Pooled(Design):
             owed[date] = scheme.value(level) - to_come
             surplus[date] = pool.assets - owed[date]
             end = scheme.accrue(date, year, level)
-            gross[date], net[date] = end.fund
-            scheme.settle(date, year, end, level, pool.earn(date, net[date], end.due))
+            gross[date] = end.fund.gross
+            scheme.settle(date, year, end, level, pool.earn(date, end.fund.net, end.due))
 
         flows = (
             Flow("contributions", MEMBERS, "fund", contributions),
@@ -112,7 +105,7 @@ class Pooled(Design):
             Flow("lump_sums", "fund", MEMBERS, pool.level * lump_sums),
             Flow("pensions", "fund", MEMBERS, pool.level * pensions),
             Flow("returns", MARKET, "fund", pool.invested * (gross - 1), True),
-            Flow("costs", "fund", MANAGERS, pool.invested * (gross - net), True),
+            Flow("costs", "fund", MANAGERS, pool.invested * (gross - pool.net), True),
             *exit_flows(scheme.exits, "fund"),
             Flow("guarantee_benefits", "fund", MEMBERS, scheme.guarantee_benefits, True),
         )
@@ -122,7 +115,14 @@ class Pooled(Design):
         values = scheme.values(benefits.balance) if wanted.values else None
         adjustment = self.adjustment(scheme, pool.level)
         return Outcome(
-            paths, flows, (fund,), benefits, values, scheme.snapshots, scheme, adjustment
+            paths,
+            flows,
+            (fund,),
+            benefits,
+            values,
+            scheme.snapshots,
+            Insides(scheme, pool),
+            adjustment,
         )
 
     def notices(self) -> Iterator[str]:

@@ -16,7 +16,7 @@ from nursery.arrays import FloatArray
 from nursery.designs.cash_balance import CashBalance
 from nursery.designs.db import DefinedBenefit, UnitPayments, unit_values
 from nursery.designs.pooled.careers import Careers
-from nursery.designs.pooled.design import Pooled
+from nursery.designs.pooled.design import Insides, Pooled
 from nursery.designs.pooled.expectations import Expectations, central_path
 from nursery.designs.pooled.scheme import Scheme
 from nursery.designs.pooled.valuation import LONG_RUN, Launch, ValuedFormula
@@ -52,7 +52,7 @@ class RiskSharing(Pooled):
         else:
             formula = CashBalance.prepare(model, purpose, rule, threads)
         expected = Expectations.of(model, max(payments.ahead, LONG_RUN + 1))
-        shared = model, weights[None], Careers.of(model), expected, Purpose.REPLAY in purpose
+        shared = model, weights[None], Careers.of(model), expected
         design = cls(*shared, payments, formula, Launch(model.plan.risk_sharing))
         return design.launched(central_path(model, 1))
 
@@ -102,8 +102,6 @@ class RiskSharing(Pooled):
 
     def terms(self, generations: Generations) -> dict[str, Any]:
         terms = self.formula.terms(generations)
-        if self.replayed:
-            return {key: value for key, value in terms.items() if key != "db.accrual"}
         return terms | {"risk_sharing.valuation_rate": self.launch.rate}
 
     def notices(self) -> Iterator[str]:
@@ -114,7 +112,7 @@ class RiskSharing(Pooled):
             "The risk amount rests on coefficients that are assumptions, and not the ministry's "
             "published method. Check [risk_sharing] against it."
         )
-        if not launch.risk or self.replayed:
+        if not launch.risk:
             return
         if paid < share * launch.risk * (1 - 1e-9):
             yield say(
@@ -145,7 +143,8 @@ class RiskSharing(Pooled):
 
     def reduce(self, outcome: Outcome, generations: Generations) -> Reduced:
         """A loss is the fall since launch in W - B, in launch prices."""
-        scheme, (fund,) = outcome.insides, outcome.funds
+        assert isinstance(outcome.insides, Insides)
+        scheme, (fund,) = outcome.insides.scheme, outcome.funds
         assert isinstance(scheme, ValuedFormula)
         assets = np.vstack([np.full_like(fund.closing[0], fund.opening), fund.closing[:-1]])
         spare = assets + scheme.to_come - scheme.record.benefits.sum(1)

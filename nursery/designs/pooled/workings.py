@@ -8,7 +8,7 @@ import numpy as np
 from nursery.arrays import FloatArray
 from nursery.designs.cash_balance import CashBalance
 from nursery.designs.db import DefinedBenefit
-from nursery.designs.pooled.expectations import set_aside
+from nursery.designs.pooled.design import Insides
 from nursery.designs.pooled.valuation import ValuedFormula
 from nursery.designs.workings.annuity import PRICE, Annuity
 from nursery.designs.workings.career import FACTOR, Career
@@ -51,7 +51,8 @@ def _value(career: Career, pension: Quantity, basis: Basis) -> Quantity:
 
 def risk_sharing_workings(subject: Subject, formula: DefinedBenefit | CashBalance) -> Workings:
     """The formula's pension, and any notional balance, times one rate."""
-    career, scheme, balance = Career(subject), subject.outcome.insides, None
+    assert isinstance(subject.outcome.insides, Insides)
+    career, scheme, balance = Career(subject), subject.outcome.insides.scheme, None
     assert isinstance(scheme, ValuedFormula)
     if isinstance(formula, DefinedBenefit):
         pension, how = final_salary_pension(career, formula.accrual, formula.opening)
@@ -63,7 +64,7 @@ def risk_sharing_workings(subject: Subject, formula: DefinedBenefit | CashBalanc
         tables, years = career.model.annuities, np.arange(count)
         rises = (1 + career.plan.market.inflation * tables.indexed) ** (years + tables.payment_time)
         return np.asarray(
-            set_aside(career.model) * rises / (1 + subject.on(scheme.rates)[date]) ** years
+            scheme.basis(date).set_aside * rises / (1 + subject.on(scheme.rates)[date]) ** years
         )
 
     table = career.members

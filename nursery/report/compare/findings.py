@@ -145,6 +145,10 @@ def makes_good(row: Row) -> bool:
     return bool(row["opening_capital"] > 0 or row["chance_of_top_up"])
 
 
+def is_pooled(row: Row) -> bool:
+    return bool(pd.notna(row.get("chance_of_cut")))
+
+
 def _capital(result: Comparison, row: Row) -> Text:
     capital, deficit = row["opening_capital"], result.opening_deficit
     fields = {"capital": amount(result, abs(capital)), "deficit": amount(result, deficit)}
@@ -174,6 +178,13 @@ def _capital(result: Comparison, row: Row) -> Text:
 
 
 def _top_ups(result: Comparison, row: Row) -> Text:
+    if is_pooled(row):
+        simulation = result.plans[0].simulation
+        return say(
+            "It never calls for more. Instead, benefits are cut within {years} years in {chance}.",
+            years=simulation.years,
+            chance=chance(row["chance_of_cut"], simulation.scenarios),
+        )
     if not row["chance_of_top_up"]:
         return say("No scenario needs a top-up.")
     level, odds = ("p95", 20) if row["top_ups_p95"] else ("p99", 100)

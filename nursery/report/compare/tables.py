@@ -93,6 +93,7 @@ def cost_table(result: Comparison) -> Table:
 
 
 def risk_table(result: Comparison) -> Table:
+    cuts: dict[str, Cell] = {say("Chance of a cut in benefits"): _share("chance_of_cut")}
     return _by_design(
         result,
         {
@@ -102,6 +103,7 @@ def risk_table(result: Comparison) -> Table:
             say("Total, 1 in 20"): _money("top_ups_p95"),
             say("Total, 1 in 100"): _money("top_ups_p99"),
             say("Worst year, 1 in 20"): _money("worst_year_p95"),
+            **(cuts if "chance_of_cut" in result.designs else {}),
         },
     )
 

@@ -10,6 +10,8 @@ from nursery.report.layouts import (
     OF_SALARY,
     PAYROLLS,
     RATE,
+    RATIO,
+    SHARE,
     VALUE,
     WHOLE,
     Heading,
@@ -291,6 +293,8 @@ HISTORY = Layout(
                 "buffer": Heading(say("Buffer fund"), PAYROLLS),
                 "fund": Heading(say("Fund's surplus"), PAYROLLS),
                 "sponsor_call": Heading(say("Call on the sponsor"), PAYROLLS),
+                "adjustment": Heading(say("Level of benefits"), RATIO),
+                "cut": Heading(say("Cut in benefits"), SHARE),
             },
         ),
         "gaps": TableLayout(

@@ -155,6 +155,7 @@ RUN = Layout(
                 "real_p": Heading(say("Level in launch prices"), _LEVEL),
                 "valuation_rate_p": Heading(say("Valuation rate"), RATE),
                 "funding_p": Heading(say("Funding ratio"), SHARE),
+                "mean_assets": Heading(say("Mean assets at the end"), MONEY),
                 "chance_of_cut_so_far": Heading(say("Chance of a cut by then"), CHANCE),
             },
         ),

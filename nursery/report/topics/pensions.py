@@ -38,7 +38,9 @@ def _form(plan: Plan) -> Iterator[str]:
         )
     if conversion.form == "term":
         yield say("A pension is paid for {years} years, and not for life.", years=conversion.term)
-    if conversion.indexation == "prices":
+    if plan.design == "cdc":
+        yield say("Pensions then move with the plan's yearly adjustment.")
+    elif conversion.indexation == "prices":
         yield say("Pensions follow prices.")
     else:
         yield say("Pensions are not linked to prices, so inflation wears them down.")

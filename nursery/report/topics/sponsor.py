@@ -38,6 +38,8 @@ def _pays(result: Result) -> bool:
 def sponsors_cost(result: Result) -> Text:
     """The chance of a call by any fund, beside the capital that holds it down."""
     summary = result.summary()
+    if "adjustment" in summary:
+        return sentences()  # A pooled plan makes no calls, and says what it costs itself.
     if not _pays(result):
         return say("In no scenario does the sponsor pay more than the contributions.")
     capital, paid = (
@@ -78,6 +80,8 @@ def sponsors_cost(result: Result) -> Text:
 
 def _call_figure(result: Result) -> Iterator[tuple[str, str]]:
     summary = result.summary()
+    if "adjustment" in summary:
+        return
     capital, years = summary["opening_capital"], summary["years"]
     fields = {"years": years, "amount": money(abs(capital), summary["currency"])}
     if capital > 0:

@@ -98,7 +98,7 @@ def test_the_valuation_counts_the_future_service_of_todays_members(
     tmp_path, formula, form, payments, phasing, delay
 ):
     keys = {"risk_sharing.phasing_years": phasing, "risk_sharing.delay": delay}
-    record = outcome_of(risk_sharing(tmp_path, formula, form, **keys)).insides.record
+    record = outcome_of(risk_sharing(tmp_path, formula, form, **keys)).insides.scheme.record
     for date in range(YEARS):
         benefits, contributions = valued(formula, payments, date).T
         early = phasing + delay - 1

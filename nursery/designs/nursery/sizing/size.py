@@ -58,7 +58,7 @@ class Sizing:
         return dict(self._summary)
 
 
-def _checked_horizon(plan: Plan, max_call: float, confidence: float, horizon: int | None) -> int:
+def checked_horizon(plan: Plan, max_call: float, confidence: float, horizon: int | None) -> int:
     if not 0 < max_call <= 0.5:
         fix = say("For a chance of {usual:.0%} write {usual}.", usual=LIMIT)
         raise InputError(
@@ -169,7 +169,7 @@ def size(
     """
     plan, store = plan or Plan(), Store()
     require(plan, "size", "nursery")
-    horizon = _checked_horizon(plan, max_call, confidence, horizon)
+    horizon = checked_horizon(plan, max_call, confidence, horizon)
     shares = {GUARANTEED: 0.0, WITH_PROFITS: share_to_try(plan, variable_share)}
     model, ruin = assemble(plan, store), 1 - confidence
     payroll, own = model.cohorts.payroll, WITH_PROFITS if plan.payout.variable_share else GUARANTEED

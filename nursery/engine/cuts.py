@@ -17,7 +17,7 @@ def _horizons(years: int) -> list[int]:
 
 
 def reduce(outcome: Outcome) -> Reduced:
-    adjustment, (fund,), paths = outcome.adjustment, outcome.funds, outcome.paths
+    adjustment, (fund,), paths = outcome.adjustment, outcome.pooled, outcome.paths
     assert adjustment and fund.funding is not None
     deepest, increase = np.maximum.accumulate(adjustment.cut), adjustment.factors - 1
     fallen = np.logical_or.accumulate(increase < -adjustment.ROUNDING)
@@ -25,6 +25,7 @@ def reduce(outcome: Outcome) -> Reduced:
         "cut": (adjustment.cut > 0).sum(1),
         "cut_so_far": (deepest > 0).sum(1),
         "fall_so_far": fallen.sum(1),
+        "pool_assets": (fund.closing / paths.prices[1:]).sum(1),
     }
     fans = {
         "level": adjustment.level,
@@ -56,6 +57,7 @@ def results(tally: Tally) -> Results:
         **spreads["increase"].percentiles(prefix="increase_"),
         **spreads["real_level"].percentiles(prefix="real_"),
         **spreads["pool_funding"].percentiles(prefix="funding_"),
+        "mean_assets": means["pool_assets"],
         "chance_of_cut": means["cut"],
         "chance_of_cut_so_far": means["cut_so_far"],
     }
