@@ -62,7 +62,7 @@ def increase_fan(table: pd.DataFrame) -> Chart:
 def cut_chances(table: pd.DataFrame) -> Chart:
     traces = [
         line(table["year"], table["chance_of_cut_so_far"], say("A cut by then"), style.RED),
-        line(table["year"], table["chance_of_cut"], say("Cut in that year"), style.ORANGE),
+        line(table["year"], table["chance_of_cut"], say("Standing cut in that year"), style.ORANGE),
     ]
     y = axis(SCENARIO_SHARE, ".1~%", rangemode="tozero")
     return chart(traces, axis(YEAR, "d"), y, height=320)
@@ -152,7 +152,7 @@ def _rule(plan: Plan) -> Text:
     return say(
         "Every benefit is its formula times this rate. The rate is 1 while the assets and future "
         "contributions cover the benefits, and exceed them by no more than the risk amount. It "
-        "moves most at each review of the valuation rate."
+        "can jump when the valuation rate is reviewed."
     )
 
 

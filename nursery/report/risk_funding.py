@@ -47,7 +47,7 @@ def _answer(result: RiskFunding) -> Text:
         return say(
             "No share of the risk amount keeps the chance of a cut within {years} years to "
             "{limit}. With all of it covered, which is the most that the law allows, benefits are "
-            "cut in {fresh}. Try a safer portfolio, a smaller benefit or a shorter horizon.",
+            "cut in {fresh}. Try another portfolio, a smaller benefit or a shorter horizon.",
             fresh=fresh,
             **limit,
         )
