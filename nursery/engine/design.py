@@ -77,6 +77,8 @@ class Design(ABC):
     """The line of the generational accounts that says whether a cohort is treated fairly."""
     lines: ClassVar[tuple[str, ...]] = ("formula",)
     """Every line of those accounts. They add up to what a cohort gets beyond its contributions."""
+    stays_open: ClassVar[bool] = False
+    """Whether benefits depend on who joins later, so that it cannot be valued as a closed plan."""
 
     @classmethod
     def prepare(

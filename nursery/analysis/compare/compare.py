@@ -152,9 +152,8 @@ def compare(
         welfares = common_welfare(models, risk_aversion)
     generations, simulation = welfares[0].generations, first.plan.simulation
     designs = [prepare(model, threads=threads) for model in models]
-    closed = [d.on(d.model.admitting(d.model.cohorts.age >= youngest)) for d in designs]
     deficit = 1 - todays_funding([*plans, *others])
-    values = market_values(names, closed, generations.ages, deficit, threads)
+    values = market_values(names, designs, generations.ages, youngest, deficit, threads)
     real = real_world(designs, welfares, threads)
 
     notices += [*_design_notices(names, designs, len(plans)), *generations.headline_notices()]

@@ -6,7 +6,9 @@
 The designs admit only those who convert within the projection. So at the horizon nothing is owed
 but pensions in payment, which have a market price, and no guarantee is left uncounted.
 
-What a pooled fund has not yet given to any member counts as surplus, though it stays theirs.
+A design whose members share one fund stays open, since its benefits depend on who joins later. Its
+surplus is what the valued cohorts leave to those later members: what the fund has given to nobody
+yet, and what it has given them. That is negative if they have been paying for their elders.
 
 Every design starts from today's assets. One that opens better funded has the difference as opening
 capital, and one that carries the deficit on pays it in top-ups. So it is counted once in each.
@@ -47,15 +49,15 @@ class Valued:
     cohorts: BlockValues
 
 
-def _valued(design: Design, outcome: Outcome, deficit: float) -> Valued:
+def _valued(design: Design, outcome: Outcome, deficit: float, youngest: int) -> Valued:
     cohorts, paths, values = design.model.cohorts, outcome.paths, outcome.values
+    cohorts = cohorts.only(cohorts.age >= youngest)
     assert values is not None
     deflator, years = paths.deflator, slice(paths.years)
     pay, nothing = (paths.wages * paths.prices * deflator)[years], np.zeros(paths.scenarios)
     planned = [f.worth(deflator).sum(0) for f in outcome.flows if f.payer == SPONSOR and f.planned]
     released = [f.worth(deflator).sum(0) for f in outcome.flows if f.receiver == SPONSOR]
     left = sum((fund.left(deflator) for fund in outcome.sponsored), nothing)
-    spare = [np.maximum(fund.left(deflator), 0) for fund in outcome.pooled]
     amounts = [
         cohorts.total(cohorts.salary)[years] @ pay,
         sum(planned, cohorts.total(cohorts.contributions)[years] @ pay),
@@ -64,32 +66,45 @@ def _valued(design: Design, outcome: Outcome, deficit: float) -> Valued:
         + sum(f.capital for f in outcome.funds if f.provider == SPONSOR),
         outcome.calls(to_last_valuation=True).by_year(deflator).sum(0),
         np.maximum(-left, 0),
-        sum(released + spare, np.maximum(left, 0) - values.windfall),
+        sum(released, np.maximum(left, 0) - values.windfall),
     ]
     settled = None
     if values.settled is not None:
         settled = Controlled.of(values.settled, values.control[: len(values.settled)])
-    return Valued(by_replicate(np.array(amounts)), settled, value_outcome(design, outcome, False))
+    by_cohort = value_outcome(design, outcome, with_parties=design.stays_open)
+    return Valued(by_replicate(np.array(amounts)), settled, by_cohort)
 
 
-def _value_block(designs: Sequence[Design], deficit: float, block: Block) -> list[Valued]:
+def _value_block(
+    designs: Sequence[Design], deficit: float, youngest: int, block: Block
+) -> list[Valued]:
     store, valued = Store(), []
     for design in designs:
         outcome = design.project(
             draw(design.model, block, store=store), Wanted(Detail.SPONSOR, True)
         )
         ledger.check(outcome)
-        valued.append(_valued(design, outcome, deficit))
+        valued.append(_valued(design, outcome, deficit, youngest))
     return valued
 
 
-def _items(design: Design, done: Sequence[Valued]) -> tuple[FloatArray, FloatArray]:
+def _left_to_later_members(design: Design, done: Sequence[Valued], youngest: int) -> FloatArray:
+    lines, noise = cohort_lines(design, [block.cohorts for block in done])
+    fund = str(design.backer), f"{design.backer}_left"
+    spare = np.hstack([block.cohorts.parties[fund] for block in done]) + noise.sum(0)
+    later = lines[design.transfer or "net"][launch_ages(design.model) < youngest]
+    return np.asarray(spare + later.sum(0))
+
+
+def _items(design: Design, done: Sequence[Valued], youngest: int) -> tuple[FloatArray, FloatArray]:
     """Payroll [replicate], and the `ITEMS` [item, replicate]."""
     salaries, *payments, surplus = np.hstack([block.amounts for block in done])
     if settled := [block.settled for block in done if block.settled]:
         cohorts, joined = design.model.cohorts, Controlled.join(settled)
         paid = cohorts.converting.sum(1) * cohorts.schedule.sum(1)
         surplus = surplus - joined.noise(paid[: len(joined.value)]).sum(0)
+    if design.stays_open:
+        surplus = surplus + _left_to_later_members(design, done, youngest)
     gross = np.sum(payments, axis=0)
     values = np.array([*payments, gross, surplus, gross - surplus])
     values[np.abs(values).max(1) < 1e-12 * salaries.mean()] = 0
@@ -137,14 +152,22 @@ def market_values(
     names: Sequence[str],
     designs: Sequence[Design],
     ages: IntArray,
+    youngest: int,
     deficit: float,
     threads: int | None,
 ) -> MarketValues:
-    """For the cohorts of `ages`. The share `deficit` of what is owed at launch is unfunded."""
+    """For the cohorts of `ages`, among members aged `youngest` or more at launch.
+
+    The share `deficit` of what is owed at launch is unfunded.
+    """
+    designs = [
+        d if d.stays_open else d.on(d.model.admitting(d.model.cohorts.age >= youngest))
+        for d in designs
+    ]
     todo = valuation_blocks(designs[0].model, least=FEWEST_VALUED)
-    work = functools.partial(_value_block, designs, deficit)
+    work = functools.partial(_value_block, designs, deficit, youngest)
     done = list(zip(*each(work, todo, say("Valuing the sponsor's cost"), threads), strict=True))
-    items = [_items(*pair) for pair in zip(designs, done, strict=True)]
+    items = [_items(*pair, youngest) for pair in zip(designs, done, strict=True)]
     benefits = [_benefits(*pair, ages) for pair in zip(designs, done, strict=True)]
     cost = [_cost_rows(name, *own, items[0][1]) for name, own in zip(names, items, strict=True)]
     cohorts = [

@@ -49,6 +49,7 @@ class Pooled(Design):
     expectations: Expectations
 
     backer, transfer, lines = "fund", "sharing", ("sharing", "costs")
+    stays_open = True
 
     @abstractmethod
     def scheme(self, scenarios: Scenarios, wanted: Wanted) -> Scheme:

@@ -212,6 +212,12 @@ def sponsors_cost(result: Comparison, row: Row) -> Text:
             "surplus that is left.",
             **fields,
         )
+    elif row["net_cost_share"] - row["gross_cost_share"] > NEGLIGIBLE:
+        cost = say(
+            "At market value {design} costs the sponsor {gross} of payroll. Its benefits cost "
+            "{net}, and members who join later pay the difference.",
+            **fields,
+        )
     else:
         cost = say("At market value {design} costs the sponsor {gross} of payroll.", **fields)
     return sentences(cost, _capital(result, row), _top_ups(result, row))

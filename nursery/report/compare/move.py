@@ -12,6 +12,7 @@ from nursery.report.compare.findings import (
     Row,
     amount,
     cohorts_of,
+    is_pooled,
     makes_good,
     moves_value,
     rows,
@@ -118,13 +119,11 @@ def _others(result: Comparison, row: Row) -> Text | None:
         return None
     if rest > 0:
         return say(
-            "Pensioners at launch, the managers and any fund that members own gain {amount} among "
-            "them.",
+            "Pensioners at launch and the managers gain {amount} between them.",
             amount=amount(result, rest),
         )
     return say(
-        "Pensioners at launch, the managers and any fund that members own lose {amount} among "
-        "them.",
+        "Pensioners at launch and the managers lose {amount} between them.",
         amount=amount(result, -rest),
     )
 
@@ -175,6 +174,11 @@ def sponsors_change(result: Comparison, row: Row) -> Text:
             "Net of the surplus left, the cost falls by {amount}.", amount=amount(result, -net)
         )
     )
+    if is_pooled(row) or is_pooled(first):
+        later = say(
+            "A pooled plan's surplus or deficit falls on later members, not on the sponsor."
+        )
+        after = sentences(after, later)
     return sentences(whole, after, _others(result, row), _deficit(result, row))
 
 
