@@ -2,6 +2,7 @@
 
 import functools
 import tempfile
+import time
 from collections.abc import Iterator
 
 import nursery
@@ -18,12 +19,13 @@ def _peak_memory(design: str) -> float:
 
 def rows() -> Iterator[Row | str]:
     plans = [nursery.Plan(design=design) for design in ("nursery", *POOLED)]
-    theirs, *ours = medians(*(functools.partial(nursery.simulate, p, threads=1) for p in plans))
+    runs = (functools.partial(nursery.simulate, plan, threads=1) for plan in plans)
+    theirs, *ours = medians(*runs, clock=time.process_time)
     lines = ["| Whole `nursery run` | Peak memory, GB | Limit, GB | |", "|---" * 4 + "|"]
     for design, seconds in zip(POOLED, ours, strict=True):
         name, memory = DESIGNS[design].name, _peak_memory(design)
         yield Row(
-            f"{name}: default run, one thread", "the Nursery plan's", seconds, theirs, 2, True
+            f"{name}: `simulate`, in processor time", "the Nursery plan's", seconds, theirs, 2, True
         )
         met = "met" if memory < MEMORY_LIMIT else "missed"
         lines.append(f"| {name} | {memory / 1e9:.2f} | {MEMORY_LIMIT / 1e9:g} | {met} |")

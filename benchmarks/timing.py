@@ -35,14 +35,16 @@ class Row:
         )
 
 
-def medians(*works: Work, repeats: int = 5) -> list[float]:
+def medians(
+    *works: Work, repeats: int = 5, clock: Callable[[], float] = time.perf_counter
+) -> list[float]:
     """Median seconds of each work. They take turns, after one round to warm up."""
     times: list[list[float]] = [[] for _ in works]
     for _ in range(repeats + 1):
         for work, seconds in zip(works, times, strict=True):
-            start = time.perf_counter()
+            start = clock()
             work()
-            seconds.append(time.perf_counter() - start)
+            seconds.append(clock() - start)
     return [statistics.median(seconds[1:]) for seconds in times]
 
 
