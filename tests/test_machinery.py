@@ -13,6 +13,8 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import nursery
 from nursery import kernels
 from nursery.cli import show
+from nursery.engine import sobol
+from nursery.engine.estimates import REPLICATE
 from tests.plans import flat
 
 
@@ -69,9 +71,21 @@ def test_a_solver_that_fails_is_reported_as_a_fault_in_the_plan(error, cli, monk
             raise error
 
     monkeypatch.setattr(cvxpy.Problem, "solve", solve)
-    outcome = cli("glidepath")
+    outcome = cli("glidepath", "--set", "lifecycle.wealth=total")
     assert outcome.status == 2
     assert "lifecycle: the solver found no best portfolio" in outcome.err
+
+
+def test_bounds_that_no_portfolio_can_meet_are_reported_likewise(cli):
+    outcome = cli("glidepath", "--set", "lifecycle.min_weight={equities=0.6,long_bonds=0.6}")
+    assert outcome.status == 2
+    assert "lifecycle: the solver found no best portfolio" in outcome.err
+
+
+def test_the_sobol_points_are_scipys():
+    from scipy.stats import qmc
+
+    assert (sobol.strata() == qmc.Sobol(72, scramble=False).random(REPLICATE).T * REPLICATE).all()
 
 
 def test_a_table_shows_wide_and_long_names_whole_and_keeps_its_columns_in_line(capsys):

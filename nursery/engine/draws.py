@@ -8,7 +8,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from nursery.arrays import FloatArray, IntArray
+from nursery.arrays import FloatArray
+from nursery.engine import sobol
 from nursery.market.paths import Paths, Shock
 from nursery.mechanisms.annuities import LONGEVITY, RISKS
 from nursery.mechanisms.levelling.pricing import REPLICATE
@@ -65,15 +66,6 @@ def blocks(seed: int, stream: Stream, scenarios: int) -> list[Block]:
 
 
 @functools.cache
-def _sobol_points(dimensions: int) -> IntArray:
-    """[dimension, point]: which of `REPLICATE` equal strata each point lies in."""
-    from scipy.stats import qmc
-
-    points = qmc.Sobol(dimensions, scramble=False).random(REPLICATE)
-    return np.asarray(points.T * REPLICATE, dtype=np.int64)
-
-
-@functools.cache
 def _waves(years: int) -> FloatArray:
     """An orthonormal basis [year, wave], slowest first: a random walk's principal components."""
     half = np.arange(years) + 0.5
@@ -90,7 +82,7 @@ def _stratify(normals: FloatArray, generator: np.random.Generator) -> None:
 
     years, draws, scenarios = normals.shape
     draws, waves = min(draws, _SOBOL_DRAWS), _waves(years)[:, :_SOBOL_WAVES]
-    points = _sobol_points(waves.shape[1] * draws)
+    points = sobol.strata()[: waves.shape[1] * draws]
     shifts = generator.integers(REPLICATE, size=(len(points), scenarios // REPLICATE, 1))
     strata = (points[:, None] ^ shifts).reshape(-1, draws, scenarios)
     even = ndtri((strata + generator.uniform(1e-12, 1 - 1e-12, strata.shape)) / REPLICATE)

@@ -1,4 +1,4 @@
-"""What every portfolio problem shares: the trustees' bounds, the risk term and the solver."""
+"""What every portfolio problem shares: the trustees' bounds, the risk term and the solvers."""
 
 import contextlib
 import warnings
@@ -51,11 +51,19 @@ def members_of(name: str, assets: tuple[str, ...], key: str, groups: bool = True
 
 @dataclass(frozen=True)
 class Bounds:
-    """`lower` and `upper` are by asset. Each of `groups` is its members, its least and its most."""
+    """Each row of `members` [bound, asset] marks assets whose sum is from `least` to `most`.
 
-    lower: FloatArray
-    upper: FloatArray
-    groups: tuple[tuple[FloatArray, float, float], ...] = ()
+    The first rows are the assets themselves, and any groups follow.
+    """
+
+    members: FloatArray
+    least: FloatArray
+    most: FloatArray
+
+    @property
+    def lower(self) -> FloatArray:
+        """The least of each asset."""
+        return self.least[: self.members.shape[1]]
 
     @classmethod
     def of(
@@ -79,24 +87,57 @@ class Bounds:
                 ),
                 place="lifecycle.min_weight",
             )
-        return cls(lower, upper, tuple((found[n], *ranges[n]) for n in found if n not in assets))
-
-    def on(self, held: Any, least_of: Any = None) -> list[Any]:
-        """Constraints on a variable [row, asset]. The least are shares of `least_of` [row, 1]."""
-        scale = np.ones((held.shape[0], 1)) if least_of is None else least_of
-        rules = [held >= scale @ self.lower[None], held <= np.broadcast_to(self.upper, held.shape)]
-        for members, least, most in self.groups:
-            rules += [held @ members >= least * scale[:, 0], held @ members <= most]
-        return rules
+        groups = [found[name] for name in ranges if name not in assets]
+        return cls(np.vstack([np.eye(len(assets)), *groups]), *np.transpose([*ranges.values()]))
 
 
 def risk_root(covariance: FloatArray) -> FloatArray:
-    """R such that weights α in the assets after cash have the variance |α R|², floor included."""
+    """R such that weights α, cash first, have the variance |α R|², floor included."""
     variances, directions = np.linalg.eigh(covariance[1:, 1:])
-    return np.asarray(directions * np.sqrt(np.maximum(variances, VARIANCE_FLOOR)))
+    return np.pad(directions * np.sqrt(np.maximum(variances, VARIANCE_FLOOR)), ((1, 0), (0, 0)))
 
 
-def minimise(loss: Any, constraints: list[Any], to_rounding: bool = True) -> None:
+def _unsolved() -> InputError:
+    return InputError(
+        say("the solver found no best portfolio for these assumptions"),
+        say(
+            "Look for an extreme risk aversion, premium, volatility or correlation, loosen "
+            "lifecycle.min_weight and max_weight, or give lifecycle.weights."
+        ),
+        place="lifecycle",
+    )
+
+
+def best_rows(
+    risk: FloatArray, targets: FloatArray, bounds: Bounds, borrowing: float = 0.0
+) -> FloatArray:
+    """[row, asset]: for each row of `targets`, the α that minimises ½ α' risk α - α' target.
+
+    It lies within `bounds`, and adds up to between 1 and 1 + `borrowing`. The rows are stacked into
+    one problem, which goes straight to Clarabel: importing cvxpy would add a fifth to a run.
+    """
+    import clarabel
+    from scipy import sparse
+
+    each, total, one = sparse.identity(len(targets)), np.ones((1, len(risk))), np.ones(1)
+    sides = [(-bounds.members, -bounds.least), (bounds.members, bounds.most)]
+    budget = [(total, one + borrowing), (-total, -one)] if borrowing else [(total, one)]
+    left = sparse.vstack([sparse.kron(each, rows) for rows, _ in (*budget, *sides)], "csc")
+    right = np.concatenate([np.tile(limits, len(targets)) for _, limits in (*budget, *sides)])
+    exact = 0 if borrowing else len(targets)
+    cones = [clarabel.ZeroConeT(exact), clarabel.NonnegativeConeT(len(right) - exact)]
+    settings = clarabel.DefaultSettings()
+    for name, value in {"verbose": False, **_TOLERANCES}.items():
+        setattr(settings, name, value)
+    # Variances are small numbers: the scale lets the solver's tolerances resolve the floor.
+    loss = sparse.kron(each, np.triu(1e3 * risk), "csc"), -1e3 * targets.ravel()
+    solution = clarabel.DefaultSolver(*loss, left, right, cones, settings).solve()
+    if str(solution.status) not in ("Solved", "AlmostSolved"):
+        raise _unsolved()
+    return np.reshape(solution.x, targets.shape)
+
+
+def minimise(loss: Any, constraints: list[Any]) -> None:
     """Solve with cvxpy, which leaves the answer in the variables."""
     import cvxpy as cp
 
@@ -104,14 +145,6 @@ def minimise(loss: Any, constraints: list[Any], to_rounding: bool = True) -> Non
     # Either way of failing leaves the problem without an optimal status.
     with warnings.catch_warnings(), contextlib.suppress(cp.SolverError):
         warnings.filterwarnings("ignore", "Solution may be inaccurate")
-        options = _TOLERANCES if to_rounding else {}
-        problem.solve(solver=cp.CLARABEL, canon_backend=cp.SCIPY_CANON_BACKEND, **options)
+        problem.solve(solver=cp.CLARABEL, canon_backend=cp.SCIPY_CANON_BACKEND)
     if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-        raise InputError(
-            say("the solver found no best portfolio for these assumptions"),
-            say(
-                "Look for an extreme risk aversion, premium, volatility or correlation, loosen "
-                "lifecycle.min_weight and max_weight, or give lifecycle.weights."
-            ),
-            place="lifecycle",
-        )
+        raise _unsolved()

@@ -17,7 +17,7 @@ from pydantic import Field, model_validator
 
 from nursery.arrays import BoolArray, FloatArray, IntArray
 from nursery.errors import InputError
-from nursery.mechanisms.allocation import Bounds, members_of, minimise, risk_root
+from nursery.mechanisms.allocation import Bounds, best_rows, members_of, risk_root
 from nursery.parameters import Schedule, Section, interpolate, number, rate
 from nursery.wording import say
 
@@ -170,21 +170,15 @@ class PortfolioProblem:
     ) -> tuple[FloatArray, FloatArray]:
         """Weights [row, asset] and amounts borrowed [row] for each 1/γ and σ_AL [row, asset].
 
-        Up to `limit` of `basket` may be borrowed. The rows do not interact, so they are stacked
-        into one problem, which is built and solved once.
+        Up to `limit` of `basket` may be borrowed.
         """
-        import cvxpy as cp
-
         targets = np.outer(tolerance, self.premia) + (1 - tolerance[:, None]) * liability_covariance
-        held = cp.Variable(targets.shape)
-        borrowed = cp.sum(held, axis=1, keepdims=True) - 1
-        net = held if basket is None else held - borrowed @ basket[None, :]
-        loss = cp.sum_squares(net[:, 1:] @ risk_root(self.covariance)) / 2
-        loss -= cp.sum(cp.multiply(net, targets))
-        budget = [borrowed == 0] if basket is None else [borrowed >= 0, borrowed <= limit]
-        # Variances are small numbers: the scale lets the solver's tolerances resolve the floor.
-        minimise(1e3 * loss, [*self.bounds.on(held), *budget])
-        return self._tidy(np.array(held.value), basket)
+        root = risk_root(self.covariance)
+        if basket is not None:
+            # The net weights are α - (Σα - 1) basket, which is α @ netting + basket.
+            netting = np.eye(len(basket)) - basket
+            targets, root = (targets - root @ root.T @ basket) @ netting.T, netting @ root
+        return self._tidy(best_rows(root @ root.T, targets, self.bounds, limit), basket)
 
     def _tidy(self, held: FloatArray, basket: FloatArray | None) -> tuple[FloatArray, FloatArray]:
         """Remove the solver's dust, and borrowing that merely buys the basket back."""

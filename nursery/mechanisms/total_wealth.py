@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from nursery.arrays import BoolArray, FloatArray, IntArray
-from nursery.mechanisms.allocation import Bounds, minimise, risk_root
+from nursery.mechanisms.allocation import Bounds, best_rows, minimise, risk_root
 from nursery.mechanisms.lifecycle import GlidePath, Loans
 
 _SETTLED, _MOST_ROUNDS = 2e-3, 12
@@ -80,17 +80,24 @@ class Investor:
         balances = growth * np.cumsum(self.career.paid / growth)
         return np.asarray(np.maximum(balances, 1e-3 * self.career.to_come[0]))
 
+    def _targets(self, future: FloatArray) -> FloatArray:
+        """[age, asset]: the gain from a first unit of total wealth in each asset."""
+        gamma, career, to_come = self.risk_aversion, self.career, (future / (1 + future))[:, None]
+        return np.asarray(
+            self.premia + (gamma - 1) * career.liability - gamma * to_come * career.pay
+        )
+
     def _gains(self, long: Any, short: Any, future: FloatArray) -> Any:
         """By age, a cvxpy expression of the gain."""
         import cvxpy as cp
 
-        gamma, career, share = self.risk_aversion, self.career, 1 / (1 + future[:, None])
+        share = 1 / (1 + future[:, None])
         exposure = cp.multiply(long - short, share)
-        target = self.premia + (gamma - 1) * career.liability - gamma * (1 - share) * career.pay
-        risk = cp.sum(cp.square(exposure[:, 1:] @ risk_root(self.covariance)), axis=1)
+        risk = cp.sum(cp.square(exposure @ risk_root(self.covariance)), axis=1)
         # The small charge keeps an age from borrowing an asset only to buy it back.
         fees = cp.multiply(short, share) @ (self.elder_share * self.costs + 1e-5)
-        return cp.sum(cp.multiply(exposure, target), axis=1) - gamma / 2 * risk - fees
+        reward = cp.sum(cp.multiply(exposure, self._targets(future)), axis=1)
+        return reward - self.risk_aversion / 2 * risk - fees
 
     def _passing_gains(self, future: FloatArray) -> FloatArray:
         """[age at launch, age and asset]: what a unit of each weight adds from passing premia."""
@@ -100,14 +107,11 @@ class Investor:
 
     def _alone(self, future: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Each age's best weights with no lending, and its gains."""
-        import cvxpy as cp
-
-        long = cp.Variable(self.career.pay.shape)
-        gains = self._gains(long, np.zeros(long.shape), future)
-        # The ages do not interact, so each can be scaled to suit the solver.
-        loss = -1e3 / self.risk_aversion * (1 + future) @ gains
-        minimise(loss, [*self.bounds.on(long), cp.sum(long, axis=1) == 1], to_rounding=False)
-        return np.array(long.value), np.array(gains.value)
+        gamma, root, targets = self.risk_aversion, risk_root(self.covariance), self._targets(future)
+        wealth = 1 + future[:, None]
+        weights = best_rows(root @ root.T, targets * wealth / gamma, self.bounds)
+        exposure = weights / wealth
+        return weights, (exposure * targets).sum(1) - gamma / 2 * ((exposure @ root) ** 2).sum(1)
 
     def _together(
         self, future: FloatArray, shares: FloatArray, own: FloatArray, alone: FloatArray
@@ -122,7 +126,10 @@ class Investor:
         invested = cp.sum(long, axis=1, keepdims=True)
         lendable = ["equity" not in asset for asset in self.assets] & (self.bounds.lower == 0)
         supply, gains = shares @ (long - short) >= 0, self._gains(long, short, future)
-        rules = [supply, *self.bounds.on(long, invested), invested <= self.max_leverage]
+        bounds = self.bounds
+        held, most = long @ bounds.members.T, np.tile(bounds.most, (len(future), 1))
+        rules = [supply, held >= invested @ bounds.least[None], held <= most]
+        rules += [invested <= self.max_leverage]
         rules += [cp.sum(long - short, axis=1) == 1, short[:, np.flatnonzero(~lendable)] == 0]
         if self.max_loss is not None:
             # In per cent, which suits the solver.
@@ -132,7 +139,7 @@ class Investor:
                 gained <= 100 * (gains - alone),
                 self.career.ahead @ gained + passing >= -100 * self.max_loss,
             ]
-        minimise(-100 * self.career.saving @ gains, rules, to_rounding=False)
+        minimise(-100 * self.career.saving @ gains, rules)
         solved = (long.value, short.value, gains.value, np.array(supply.dual_value) / 100)
         return tuple(map(np.array, solved))  # type: ignore[return-value]
 

@@ -18,7 +18,7 @@ WITH_LIABILITY = np.array([0, 0.004, 0.006, 0.004])
 
 def test_the_solver_equals_the_closed_form_where_no_constraint_binds():
     tolerance = np.array([0, 0.2, 0.5, 0.7])
-    problem = PortfolioProblem(PREMIA, COVARIANCE, Bounds(np.zeros(4), np.full(4, 9.0)))
+    problem = PortfolioProblem(PREMIA, COVARIANCE, Bounds(np.eye(4), np.zeros(4), np.full(4, 9.0)))
     weights, _ = problem.solve(tolerance, np.tile(WITH_LIABILITY, (4, 1)))
     speculative, hedging = np.linalg.solve(COVARIANCE[1:, 1:], np.c_[PREMIA, WITH_LIABILITY][1:]).T
     expected = np.outer(tolerance, speculative) + np.outer(1 - tolerance, hedging)
