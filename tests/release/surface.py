@@ -13,6 +13,7 @@ import json
 import re
 import shlex
 import tempfile
+import types
 import typing
 from pathlib import Path
 
@@ -90,6 +91,8 @@ def commands(command=None, name=""):
 
 
 def _members(kind):
+    if isinstance(kind, types.UnionType):  # A released plan gets the first kind of result.
+        kind = typing.get_args(kind)[0]
     if not (inspect.isclass(kind) and kind.__module__.startswith("nursery")):
         return []
     names = {name for base in kind.__mro__ if "nursery" in base.__module__ for name in vars(base)}
