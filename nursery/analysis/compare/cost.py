@@ -30,6 +30,7 @@ from nursery.engine.draws import FEWEST_VALUED, Block, draw, valuation_blocks
 from nursery.engine.estimates import Controlled, by_replicate, standard_error
 from nursery.engine.outcome import SPONSOR, Detail, Outcome, Wanted
 from nursery.engine.workers import each
+from nursery.plan.model import Model
 from nursery.plan.store import Store
 from nursery.wording import say
 
@@ -49,7 +50,17 @@ class Valued:
     cohorts: BlockValues
 
 
-def _valued(design: Design, outcome: Outcome, deficit: float, youngest: int) -> Valued:
+def _unfunded(model: Model, first: Model, deficit: float) -> float:
+    """What `model` owes at launch, beyond today's assets.
+
+    Those behind a census are the same whatever a plan promises its pensioners. Without one, each
+    plan has the assets of its own past.
+    """
+    today = first if model.membership.census else model
+    return deficit * today.opening_liability + (model.opening_liability - today.opening_liability)
+
+
+def _valued(design: Design, outcome: Outcome, unfunded: float, youngest: int) -> Valued:
     cohorts, paths, values = design.model.cohorts, outcome.paths, outcome.values
     cohorts = cohorts.only(cohorts.age >= youngest)
     assert values is not None
@@ -61,9 +72,7 @@ def _valued(design: Design, outcome: Outcome, deficit: float, youngest: int) -> 
     amounts = [
         cohorts.total(cohorts.salary)[years] @ pay,
         sum(planned, cohorts.total(cohorts.contributions)[years] @ pay),
-        nothing
-        + deficit * design.model.opening_liability
-        + sum(f.capital for f in outcome.funds if f.provider == SPONSOR),
+        nothing + unfunded + sum(f.capital for f in outcome.funds if f.provider == SPONSOR),
         outcome.calls(to_last_valuation=True).by_year(deflator).sum(0),
         np.maximum(-left, 0),
         sum(released, np.maximum(left, 0) - values.windfall),
@@ -84,7 +93,8 @@ def _value_block(
             draw(design.model, block, store=store), Wanted(Detail.SPONSOR, True)
         )
         ledger.check(outcome)
-        valued.append(_valued(design, outcome, deficit, youngest))
+        unfunded = _unfunded(design.model, designs[0].model, deficit)
+        valued.append(_valued(design, outcome, unfunded, youngest))
     return valued
 
 
