@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from nursery.errors import InputError
 from nursery.mechanisms.annuities import Annuities
 from nursery.membership.population import Membership
 from nursery.mortality.table import SEXES, Mortality
+from nursery.parameters import interpolate
 from nursery.plan.schema import Plan
 from nursery.wording import say
 
@@ -85,10 +88,27 @@ def member_notices(plan: Plan, membership: Membership) -> Iterator[str]:
             "Members past the last conversion age ({late:,.0f} in all) convert after a year.",
             late=late,
         )
-    if census.contributions is not None and census.salaries.any():
+    if census.actives.any() and not census.balances.any():
         yield say(
-            "The census's pay credits are {share:.1%} of its payroll. From launch they move with "
-            "pay and with members.contribution_rate by age, which new members pay.",
+            "The census has no balances, so its members start with nothing for their past "
+            "service. In a DB plan, give the value of each accrued pension as the balance."
+        )
+    if census.contributions is not None and census.salaries.any():
+        credited = np.flatnonzero(census.contributions.any(0))
+        if len(unpaid := credited[interpolate(members.contribution_rate, credited) == 0]):
+            raise InputError(
+                say(
+                    "the rate is 0 at age {age}, where the census has pay credits that would be "
+                    "lost",
+                    age=int(unpaid[0]),
+                ),
+                say("Give that age its usual rate: the credits rise with age as the rates do."),
+                place="members.contribution_rate",
+            )
+        yield say(
+            "The census's pay credits are {share:.1%} of its payroll. They rise with pay, and with "
+            "age as members.contribution_rate does. Raising that rate at every age changes only "
+            "what new members pay.",
             share=census.contributions.sum() / census.salaries.sum(),
         )
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import nursery
+from nursery.report.compare.findings import rows, sponsors_cost
 from nursery.report.compare.page import compare_page
 from nursery.report.text import money
 from tests.plans import INFLATION, INTEREST, WAGES, riskless
@@ -56,3 +57,56 @@ def test_a_pooled_plan_is_not_said_to_make_the_deficit_good(tmp_path):
     assert saved == pytest.approx(result.opening_deficit)
     words = " ".join(compare_page(result).findings)
     assert "falls on members and pensioners" in words and "counted once" not in words
+
+
+def with_a_census(folder, changes=None, balance=2):
+    """One member of 63 with a pay credit of 1, and a pension of 1 with ten payments to come."""
+    census = folder / "members.csv"
+    census.write_text(
+        f"Age,Sex,Annual salary,Credit,Balance,Annual pension\n63,M,10,1,{balance},\n65,M,,,,1\n"
+    )
+    keys = {"members.start": None, "members.census": str(census), "simulation.scenarios": 2}
+    keys |= {"members.census_columns": {"contribution": "Credit"}, "members.currency": "units"}
+    return riskless(folder, keys | (changes or {}))
+
+
+def test_the_sponsor_pays_in_full_for_indexing_the_pensions_of_a_census(tmp_path):
+    base = with_a_census(tmp_path)
+    today = base.as_design(
+        "cash-balance", {"fund.weights": {"cash": 1}, "fund.opening_funding": 0.8}
+    )
+    result = nursery.compare(today, base.as_design("dc", {"conversion.indexation": "prices"}))
+    level, indexed = (((rise / INTEREST) ** np.arange(10)).sum() for rise in (1, INFLATION))
+    assert result.designs["opening_capital"][1] == pytest.approx(2 + indexed - 0.8 * (2 + level))
+    assert any("applies to the pensions in payment" in notice for notice in result.notices)
+
+
+def test_a_higher_rate_is_not_said_to_reach_those_with_their_own_pay_credits(tmp_path):
+    today = with_a_census(tmp_path).as_design("dc")
+    result = nursery.compare(today, today.replace({"members.contribution_rate": 0.2}))
+    gains = result.cohorts[result.cohorts["design"] == result.designs["design"][1]]
+    assert gains.set_index("age")["gain_over_first"][[63, 62]].tolist() == pytest.approx([0, 1])
+    assert any("Those in the census keep their pay credits" in n for n in result.notices)
+
+
+def test_pay_credits_and_past_service_are_not_lost_in_silence(tmp_path):
+    unpaid = with_a_census(tmp_path, {"members.contribution_rate": {63: 0, 64: 0.1}})
+    with pytest.raises(nursery.InputError, match="0 at age 63, where the census has pay credits"):
+        nursery.simulate(unpaid.as_design("dc"))
+    for balance in (0, 2):
+        notices = nursery.simulate(with_a_census(tmp_path, balance=balance).as_design("db")).notices
+        assert any("nothing for their past service" in n for n in notices) == (not balance)
+
+
+def test_a_term_pension_is_not_passed_off_as_one_for_life(tmp_path):
+    life = riskless(tmp_path, {"simulation.scenarios": 2}).as_design("dc")
+    result = nursery.compare(life.replace({"conversion.form": "term", "conversion.term": 5}), life)
+    assert "paid for 5 years, and not for life" in compare_page(result).findings[0]
+    assert sum("another form of pension" in notice for notice in result.notices) == 1
+
+
+def test_rare_top_ups_are_described_by_their_mean_and_not_by_the_smallest(tmp_path):
+    result = nursery.compare(riskless(tmp_path, {"simulation.scenarios": 2}).as_design("dc"))
+    rare = {"chance_of_top_up": 0.01, "top_ups_mean": 7.0, "top_ups_p99": 0.001}
+    words = sponsors_cost(result, rows(result)[0] | rare)
+    assert f"and then average {money(700, 'JPY')}" in words

@@ -17,6 +17,8 @@ MAX_PLANS = 8
 
 _SHARED = ("simulation.", "market.", "scenarios.", "mortality.", "members.")
 _MENU = say("The bonds differ, and move with the same yield curves.")
+_FORM = say("Its replacement rates are for another form of pension, so compare welfare instead.")
+_CREDITS = say("That changes what new members pay in. Those in the census keep their pay credits.")
 _OWN = {
     "market.bond_maturities": _MENU,
     "market.linker_maturities": _MENU,
@@ -29,6 +31,13 @@ _OWN = {
         "The certainty equivalent takes no account of years worked, and counts the gap between "
         "early and late retirers' pensions as risk."
     ),
+    "conversion.form": _FORM,
+    "conversion.term": _FORM,
+    "conversion.indexation": say(
+        "It applies to the pensions in payment at launch too. Replacement rates show only the "
+        "first pension, so compare welfare instead."
+    ),
+    "conversion.lump_sum": say("Welfare counts cash at its full value, with no margin."),
     "conversion.pooling_age": say(
         "The certainty equivalent ignores bequests, so it favours the shorter guarantee."
     ),
@@ -84,7 +93,13 @@ def _aligned(first: Plan, plan: Plan) -> Plan:
     return plan.replace(shared | {"format": first.format})
 
 
-def _differences(first: Plan, plan: Plan, name: str) -> Iterator[str]:
+def _differences(model: Model, plan: Plan, name: str) -> Iterator[str]:
+    """How `plan` differs from that of the first `model`."""
+    first, census, meanings = model.plan, model.membership.census, dict(_OWN)
+    if census and census.contributions is not None:
+        meanings["members.contribution_rate"] = _CREDITS
+    if first.conversion.form != plan.conversion.form:
+        del meanings["conversion.term"]
     used, own = _shared(first), _shared(plan)
     changed = [
         say("{key} is {used}, not {own}", key=key, used=_shown(used.get(key)), own=_shown(own[key]))
@@ -99,7 +114,7 @@ def _differences(first: Plan, plan: Plan, name: str) -> Iterator[str]:
             name=name,
             changes=listed(changed, ";"),
         )
-    for key, meaning in _OWN.items():
+    for key, meaning in meanings.items():
         section, _, field = key.partition(".")
         firsts, own_value = (getattr(getattr(each, section), field) for each in (first, plan))
         if firsts != own_value:
@@ -131,10 +146,10 @@ def common_models(plans: Sequence[Plan], names: Sequence[str]) -> tuple[list[Mod
         )
     first, store = plans[0], Store()
     aligned = [first, *(_aligned(first, plan) for plan in plans[1:])]
-    notices = [
-        n for p, name in zip(plans, names, strict=True) for n in _differences(first, p, name)
-    ]
     models = [assemble(plan, store) for plan in aligned]
+    notices = [
+        n for p, name in zip(plans, names, strict=True) for n in _differences(models[0], p, name)
+    ]
     if (years := _longest_wait(models) + 1) > first.simulation.years:
         notices.append(
             say(

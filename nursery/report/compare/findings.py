@@ -9,6 +9,7 @@ from nursery.report.cohorts import NEGLIGIBLE, clear, cohort, cohorts
 from nursery.report.labels import design_name
 from nursery.report.terms import welfare_basis
 from nursery.report.text import chance, money, percent, signed
+from nursery.report.topics.pensions import cash_and_term
 from nursery.wording import Text, say, sentences
 
 Row = dict[Any, Any]
@@ -36,18 +37,32 @@ def amount(result: Comparison, value: float) -> Text:
 
 def _first(result: Comparison, row: Row) -> Text:
     low, median, high = (percent(row[f"replacement_rate_p{level}"], 0) for level in (5, 50, 95))
-    return say(
+    pays = say(
         "{design} pays {cohort} a median {median} of final salary, and from {low} to {high} in 9 "
-        "scenarios out of 10. At a risk aversion of {aversion:g}, that is worth a sure, "
-        "index-linked {pension} a year.",
+        "scenarios out of 10.",
         design=row["design"],
         cohort=who(result),
         median=median,
         low=low,
         high=high,
-        aversion=result.risk_aversion,
-        pension=amount(result, row["certainty_equivalent"]),
     )
+    fields = {
+        "aversion": result.risk_aversion,
+        "pension": amount(result, row["certainty_equivalent"]),
+    }
+    if form := list(cash_and_term(result.plans[0])):
+        worth = say(
+            "At a risk aversion of {aversion:g}, the benefits are worth a sure, index-linked "
+            "{pension} a year for life.",
+            **fields,
+        )
+    else:
+        worth = say(
+            "At a risk aversion of {aversion:g}, that is worth a sure, index-linked {pension} a "
+            "year.",
+            **fields,
+        )
+    return sentences(pays, *form, worth)
 
 
 def answer(result: Comparison, row: Row) -> Text:
@@ -187,15 +202,20 @@ def _top_ups(result: Comparison, row: Row) -> Text:
         )
     if not row["chance_of_top_up"]:
         return say("No scenario needs a top-up.")
-    level, odds = ("p95", 20) if row["top_ups_p95"] else ("p99", 100)
-    often = chance(row["chance_of_top_up"], result.plans[0].simulation.scenarios)
-    if not (size := row[f"top_ups_{level}"]):
-        return say("Top-ups are needed in {chance}.", chance=often)
+    share = row["chance_of_top_up"]
+    often = chance(share, result.plans[0].simulation.scenarios)
+    # A percentile near the chance itself is the smallest of the top-ups, and would hide the rest.
+    if share < 0.02:
+        mean = amount(result, row["top_ups_mean"] / share)
+        return say(
+            "Top-ups are needed in {chance}, and then average {amount}.", chance=often, amount=mean
+        )
+    level, odds = ("p95", 20) if share >= 0.1 else ("p99", 100)
     return say(
         "Top-ups are needed in {chance}, and 1 scenario in {odds} needs {amount} or more.",
         chance=often,
         odds=odds,
-        amount=amount(result, size),
+        amount=amount(result, row[f"top_ups_{level}"]),
     )
 
 

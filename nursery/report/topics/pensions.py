@@ -29,7 +29,8 @@ def member_mean(cohorts: pd.DataFrame, column: str) -> float:
     return float(np.average(cohorts[column], weights=cohorts["members"]))
 
 
-def _form(plan: Plan) -> Iterator[str]:
+def cash_and_term(plan: Plan) -> Iterator[Text]:
+    """What a replacement rate leaves unsaid, unless all is taken as a pension for life."""
     conversion = plan.conversion
     if conversion.lump_sum:
         yield say(
@@ -38,9 +39,13 @@ def _form(plan: Plan) -> Iterator[str]:
         )
     if conversion.form == "term":
         yield say("A pension is paid for {years} years, and not for life.", years=conversion.term)
+
+
+def _form(plan: Plan) -> Iterator[str]:
+    yield from cash_and_term(plan)
     if plan.design == "cdc":
         yield say("Pensions then move with the plan's yearly adjustment.")
-    elif conversion.indexation == "prices":
+    elif plan.conversion.indexation == "prices":
         yield say("Pensions follow prices.")
     else:
         yield say("Pensions are not linked to prices, so inflation wears them down.")
