@@ -106,6 +106,7 @@ def _measure(evaluator: Evaluator, plan: Plan, threads: int | None) -> _Measured
     figures = {
         "last_cohort_replacement_rate": float(own.fan["p50"].iloc[-1]),
         "certainty_equivalent": own.metrics["certainty_equivalent"],
+        "opening_capital": float(tally.sample("opening_capital")[0]),
     }
     if "chance_of_cut" in own.metrics:
         figures["chance_of_cut"] = own.metrics["chance_of_cut"]
@@ -164,6 +165,7 @@ class Sensitivity:
     replacement_rate     the median of the cohort aged `age` at launch; `last_age` is the youngest
     certainty_equivalent members' mean sure pension for life, which allows for later inflation
     chance_of_any_call   on the sponsor over the projection, and `mean_calls` their mean total
+    opening_capital      what the sponsor puts up at launch, which holds that chance down
     chance_of_cut        that benefits are ever cut; only where a pooled fund adjusts them
     against_dc           members' mean gain in certainty-equivalent pension over individual DC;
                          `headline_against_dc` and `worst_cohort_gain` are single cohorts'

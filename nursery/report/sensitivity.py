@@ -87,7 +87,15 @@ def _call_finding(result: Sensitivity) -> str:
     base, plan = result.rows.iloc[0], result.plan
     if not result.rows["chance_of_any_call"].any():
         return say("The sponsor is not called on in any scenario of any case.")
+    capital = base["opening_capital"]
+    amount = money(abs(capital), plan.members.currency)
+    opening = say("The plan has no opening capital.")
+    if capital > 0:
+        opening = say("The sponsor puts up opening capital of {amount}.", amount=amount)
+    elif capital < 0:
+        opening = say("The plan opens with a deficit of {amount}.", amount=amount)
     return sentences(
+        opening,
         say(
             "The chance of a call on the sponsor within {years} years is {chance}.",
             years=plan.simulation.years,

@@ -16,6 +16,7 @@ from nursery.plan.loading import parse_overrides
 from nursery.plan.saving import plan_text
 from nursery.report.layouts.assumptions import SENSITIVITY
 from nursery.report.sensitivity import findings, tornado
+from nursery.report.text import money
 from tests.plans import SMALL, flat, riskless
 
 PLAN = SMALL.replace({"buffer.capital": 0.02})
@@ -46,6 +47,16 @@ def test_a_case_is_what_run_and_compare_give_for_its_keys(result, row):
     assert case["against_dc_standard_error"] / (1 + case["against_dc"]) == pytest.approx(
         dc["mean_gain_standard_error"] / (1 + dc["mean_gain"])
     )
+
+
+def test_the_chance_of_a_call_comes_with_the_capital_and_counts_the_payout_fund():
+    keys = {"levelling.rule": "none", "conversion.risk_margin": 0.001}
+    plan = SMALL.replace(keys | {"simulation.scenarios": 64, "simulation.years": 6})
+    found, run = nursery.sensitivity(plan, threads=1), nursery.simulate(plan, threads=1).summary()
+    assert run["sponsor_call"]["probability"] == 0 < run["payout_top_up"]["probability"]
+    assert found.rows["chance_of_any_call"][0] == run["payout_top_up"]["probability"]
+    capital = money(run["payout_capital"], "JPY")
+    assert f"opening capital of {capital}. The chance of a call" in " ".join(findings(found))
 
 
 def test_with_no_risk_each_case_is_a_sum_by_hand(tmp_path):

@@ -24,7 +24,7 @@ from nursery.engine import cuts, ledger
 from nursery.engine.design import Design, Purpose
 from nursery.engine.draws import Block, Stream, draw, projection_blocks, valuation_blocks
 from nursery.engine.generations import Generations
-from nursery.engine.outcome import Detail, Wanted
+from nursery.engine.outcome import SPONSOR, Detail, Wanted
 from nursery.engine.tally import Reduced, Tally
 from nursery.engine.workers import each, one_blas_thread, sending_to
 from nursery.plan.model import Model, assemble
@@ -64,6 +64,8 @@ def _block(
             real_calls(model, outcome, f.name) for f in outcome.sponsored if f.name != design.backer
         ]
         samples["other_calls"] = sum(others, 0 * calls).sum(0)
+        seeded = (fund.capital for fund in outcome.funds if fund.provider == SPONSOR)
+        samples["opening_capital"] = np.array([sum(seeded)], dtype=float)
     reduced = Reduced(call_sums(calls), {"replacement_rate": rates}) if fan else Reduced()
     if fan and outcome.adjustment:
         reduced |= cuts.reduce(outcome)

@@ -42,6 +42,7 @@ SENSITIVITY = Layout(
                 "last_cohort_replacement_rate": Heading(
                     say("Last cohort's median replacement rate"), OF_SALARY
                 ),
+                "opening_capital": Heading(say("Opening capital"), MONEY),
                 "chance_of_cut": Heading(say("Chance of a cut in benefits"), CHANCE),
                 "notices": Heading(say("Notes that differ from the plan's own")),
                 "keys": Heading(say("Plan keys that the case sets")),
