@@ -139,6 +139,18 @@ def test_what_terms_set_at_entry_cost_is_averaged_over_later_joiners_alone(judge
     assert welfare.price_of_entry_terms(judged) in " ".join(fairness_page(judged).findings)
 
 
+@pytest.mark.parametrize(
+    ("value", "words"),
+    [(0.04, "is worth 4.0%, at the buffer's"), (-0.03, "costs a joiner 3.0%"), (0.009, None)],
+)
+def test_what_a_fixed_collar_gives_a_typical_joiner_is_not_put_down_to_luck(judged, value, words):
+    table = judged.tables["joining"].assign(
+        launch_value=[0.09, 0.05, value, -0.05, -0.06], launch_value_standard_error=0.005
+    )
+    (told,) = welfare.JOINING.findings(with_table(judged, "joining", **table))
+    assert words in told if words else "middle fifth" not in told
+
+
 def test_a_shock_at_launch_is_told_beside_the_later_one():
     plan = flat(5, levelling__rule="none")
     late, early = stress_page(nursery.stress(plan, crash=0.3)).findings

@@ -215,6 +215,21 @@ def price_of_entry_terms(result: FairnessResult) -> Text | None:
     )
 
 
+def _typical_joiner(table: pd.DataFrame) -> Text | None:
+    """Expected yields may lie far from those that priced the collar, and that is not luck."""
+    middle = table.iloc[[len(table) // 2]]
+    value = percent(abs(middle["launch_value"].iloc[0]))
+    if len(clear(middle, "launch_value", 1)):
+        return say(
+            "Even in the middle fifth the fixed collar is worth {value}, at the buffer's expense. "
+            "So terms set at entry cost a typical joiner too, and not only an unlucky one.",
+            value=value,
+        )
+    if len(clear(middle, "launch_value", -1)):
+        return say("In the middle fifth the fixed collar costs a joiner {value}.", value=value)
+    return None
+
+
 def _joining_findings(result: FairnessResult) -> Iterator[str]:
     table = result.tables["joining"]
     best = table.iloc[int(table["launch_value"].argmax())]
@@ -233,7 +248,7 @@ def _joining_findings(result: FairnessResult) -> Iterator[str]:
         if result.plan.levelling.pricing == "launch"
         else say("This plan sets it at entry.")
     )
-    yield sentences(values, own, price_of_entry_terms(result))
+    yield sentences(values, _typical_joiner(table), own, price_of_entry_terms(result))
 
 
 def _joining_sections(result: FairnessResult) -> Iterator[Section]:
