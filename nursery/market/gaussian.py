@@ -154,6 +154,12 @@ class GaussianMarket:
         wanted = self.stated_rates - self._yearly_shift
         return expectations.fitted_levels(wanted, self.real_rate_reversion)
 
+    def missed_rates(self) -> FloatArray:
+        """By year, the mean short rate less the stated one; zero where none is stated."""
+        factor = expectations.mean_factor(self.reversion_levels, self.real_rate_reversion)[1]
+        stated = self.stated_rates
+        return 0 * factor if stated is None else self._yearly_shift + factor - stated
+
     def real_world_means(self, levels: FloatArray) -> FloatArray:
         """[year, shock]: the shocks' real-world means, in years when x reverts to `levels`."""
         settled = float(sensitivity(self.real_rate_reversion, 1.0))

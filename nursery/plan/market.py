@@ -25,6 +25,8 @@ _BOTH = ("model", "inflation", "equity_premium")
 FORMAT_1 = {"expected_rates": "forward", "extrapolation": "last-forward"}
 """The defaults that differ in a plan of format 1."""
 _HIGHEST_SHARPE_RATIO = 1.0
+_LARGEST_MISS = 0.015
+"""Of the stated short rate. Steps in the forward rates of 2026's curves cause up to 0.011."""
 
 
 def _japanese_correlations() -> _Correlations:
@@ -254,7 +256,7 @@ class MarketSettings(CurveOptions, _Market):
         return market, description, reading.notices, reading.assumed
 
 
-def economy_notices(market: Market, years: int) -> Iterator[str]:
+def economy_notices(market: Market, start_year: int, years: int) -> Iterator[str]:
     """What the model's own path of rates risks, where the real-world scenarios are the model's."""
     if not isinstance(market, GaussianMarket):
         return
@@ -276,6 +278,14 @@ def economy_notices(market: Market, years: int) -> Iterator[str]:
             "prices and bond returns then rest on the day's two longest quotes."
         )
         yield sentences(risk, move_on)
+    if (missed := abs(market.missed_rates()[:years])).max() > _LARGEST_MISS:
+        yield say(
+            "The mean short rate misses market.expected_rates by {gap:.1f} points in {year}. It "
+            "starts near the opening curve's short rate, cannot turn quickly, and keeps any sharp "
+            "steps in the forward rates. State a smoother path, or check market.curve.",
+            gap=100 * missed.max(),
+            year=start_year + int(missed.argmax()),
+        )
     if market.bond_maturities:
         longest = len(market.bond_maturities)
         premium = max(market.yearly_premia(years)[:, longest], key=abs)

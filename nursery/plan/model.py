@@ -49,7 +49,7 @@ class Economy:
         market, curve, notices, assumed = plan.market.build(wages, start)
         market, scenarios = load_sources(plan, market)
         if not scenarios.real_world:
-            notices = (*notices, *economy_notices(market, plan.simulation.years))
+            notices = (*notices, *economy_notices(market, start, plan.simulation.years))
         return cls(market, scenarios, curve, notices, assumed)
 
 

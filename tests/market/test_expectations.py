@@ -105,6 +105,24 @@ def test_bonds_that_would_be_a_free_lunch_get_a_notice():
     assert not any("No market" in notice for notice in assemble(SMALL).notices)
 
 
+def test_a_stated_path_that_is_badly_missed_gets_a_notice():
+    keys = {"expected_rates": {2026: 0.05}}
+    gap = 100 * (np.log(1.05) - mean_short_rates(market(**keys))[0])
+    notices = " ".join(assemble(Plan(market=keys)).notices)
+    assert gap > 3 and f"misses market.expected_rates by {gap:.1f} points in 2026" in notices
+    assert not any("misses" in notice for notice in assemble(Plan()).notices)
+
+
+def test_the_stated_path_is_the_table_by_calendar_year_or_halves_its_gap_in_ten_years():
+    plan = Plan(
+        market={"expected_rates": {2031: 0.02, 2033: 0.04}}, simulation={"start_year": 2030}
+    )
+    stated = assemble(plan).market.stated_rates
+    assert stated[1:5] == pytest.approx(np.log([1.02, (1.02 * 1.04) ** 0.5, 1.04, 1.04]))
+    gaps = market().stated_rates - LONG_RUN
+    assert gaps[[10, 20]] / gaps[0] == pytest.approx([0.5, 0.25])
+
+
 @pytest.mark.parametrize("value", [0.02, {30: 0.02}])
 def test_expected_rates_need_calendar_years(value):
     with pytest.raises(InputError, match="calendar years"):
