@@ -167,14 +167,15 @@ def _calls(shown: Shown) -> Reading:
     elif capital < 0:
         opening = say("{fund} opens with a deficit of {amount}.", **fields)
     else:
-        opening = say("There is no opening capital.")
+        opening = say("{fund} has no opening capital.", **fields)
     return Reading(
         say("Chance of a call"),
         percent(chance, 2 if 0 < chance < 0.001 else 1),
         _points(figures.metrics["sponsor_call_probability_standard_error"]),
         sentences(
             opening,
-            say("Any top-up by the sponsor in {years} years counts.", years=plan.simulation.years),
+            say("Any top-up of that fund in {years} years counts.", years=plan.simulation.years),
+            say("Calls by the payout fund are left out.") if figures.backer == "buffer" else None,
         )
         if figures.backer
         else say("The sponsor stands behind no fund."),

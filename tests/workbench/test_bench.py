@@ -8,7 +8,7 @@ import pytest
 from nursery import InputError
 from nursery.analysis.calculator import Calculator
 from nursery.progress import track
-from nursery.workbench import panels
+from nursery.workbench import cards, panels
 from nursery.workbench.bench import Bench
 from nursery.workbench.draft import Draft
 from nursery.workbench.library import Library
@@ -123,3 +123,8 @@ def test_abandoned_work_neither_holds_up_the_next_job_nor_goes_on():
 
     asyncio.run(run())
     assert steps == [0]
+
+
+def test_the_chance_of_a_call_says_that_it_is_the_buffers_alone():
+    shown = states_of(lambda b: b.edit(floor("0")))[-1].shown
+    assert "Calls by the payout fund are left out" in cards.READINGS["calls"](shown).caption
