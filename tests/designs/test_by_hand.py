@@ -194,7 +194,34 @@ def test_a_cumulative_floor_lets_one_year_be_negative_but_not_the_career(tmp_pat
     for floor, growth in ((0, 1), (0.01, 1.01), ("none", 1.02 * 0.95)):
         plan = company(tmp_path, "cash-balance", **keys, **{"cash_balance.cumulative_floor": floor})
         expected = member.rolled_up(growth, 3) / annuity(CONVERSION, 10) / INFLATION**3
-        assert nursery.simulate(plan).summary()["pension"]["p50"] == pytest.approx(expected)
+        result = nursery.simulate(plan)
+        assert result.summary()["pension"]["p50"] == pytest.approx(expected)
+        leaving = 100 * (1 - DEATH) * (1 - DEFER) * np.array([0.2, 0.8 * 0.1, 0.8 * 0.9 * 0.05])
+        credits = (1 - DEATH) ** np.arange(3) * [RATES[age] * SALARY[age] for age in SALARY]
+        first_year = result.tables["cash_flows"]["leaver_benefits"][0]
+        assert first_year == pytest.approx(leaving @ credits * growth / INFLATION)
+
+
+MATURE = {"members.start": "mature", "members.opening_return": INTEREST / INFLATION - 1}
+BENEFITS = ["death_benefits", "leaver_benefits", "lump_sums"]
+
+
+def test_a_mature_plan_with_deferred_members_and_term_pensions_grows_with_wages(tmp_path):
+    table = nursery.simulate(company(tmp_path, "dc", "term", **MATURE)).tables["cash_flows"]
+    for column in (*BENEFITS, "pensions"):
+        first = int(column == "lump_sums")  # Those who retire at launch have had theirs.
+        level = (table[column] / WAGES ** np.arange(YEARS))[first:].to_numpy()
+        assert level == pytest.approx(level[-1]), column
+
+
+def test_what_an_opening_balance_buys_in_db_keeps_its_value_however_the_member_goes(tmp_path, run):
+    def from_opening_balances(design):
+        mature = nursery.simulate(company(tmp_path, design, **MATURE)).tables["cash_flows"]
+        return (mature[BENEFITS] - run(design, "life").tables["cash_flows"][BENEFITS]).to_numpy()
+
+    # In DC they earn the market's rate.
+    assert from_opening_balances("dc").any(0).all()
+    assert from_opening_balances("db") == pytest.approx(from_opening_balances("dc"), abs=1e-9)
 
 
 @pytest.mark.parametrize("funding", [0.7, 1.2])
