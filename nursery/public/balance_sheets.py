@@ -113,7 +113,7 @@ def _of_scheme(scheme: Scheme) -> BalanceSheet:
         float(discount @ path.contributions[:, 0]),
         float(wages.sum()),
     )
-    return replace(sheet, generations=generations, notices=notices)
+    return replace(sheet, generations=generations, notices=notices, assumed=view.assumed)
 
 
 def _of_flows(flows: Flows, tail_growth: float | None, scope: Scope) -> BalanceSheet:

@@ -10,6 +10,7 @@ from nursery.arrays import FloatArray, IntArray
 from nursery.errors import InputError
 from nursery.parameters import interpolate
 from nursery.public.scheme import Economy
+from nursery.public.tables.columns import Layout
 from nursery.public.tables.growth import read_economy
 from nursery.wording import say
 
@@ -59,11 +60,13 @@ def table_paths(table: pd.DataFrame, years: IntArray) -> EconomicRates:
     return _one_path(*(np.interp(years, table["year"], table[key]) for key in keys))
 
 
-def expected_paths(economy: Economy, years: IntArray) -> EconomicRates:
+def expected_paths(
+    economy: Economy, years: IntArray, layout: Layout | None = None
+) -> EconomicRates:
     """The one path on which every rate is as expected."""
     schedules = (economy.inflation, economy.real_wage_growth, economy.fund_return)
     if economy.file:
-        table = read_economy(economy.file)
+        table = read_economy(economy.file, layout)
         if table["year"].iloc[0] > years[0] + 1:
             raise InputError(
                 say(

@@ -148,7 +148,7 @@ def load_flows(
         Layout.of(None, options)
         projection = project(load_scheme(source))
         flows = flows_from(projection.years, fund_return, base_year)
-        return replace(flows, notices=projection.notices)
+        return replace(flows, notices=projection.notices, assumed=projection.assumed)
     except InputError as error:
         raise error.within(source) from None
 

@@ -9,6 +9,7 @@ from nursery.errors import InputError
 from nursery.parameters import interpolate
 from nursery.public.japan_population import stylised_counts
 from nursery.public.scheme import Scheme
+from nursery.public.tables.columns import Layout
 from nursery.public.tables.population import read_population
 from nursery.wording import say
 
@@ -55,13 +56,13 @@ def population_in(years: IntArray, known: IntArray, counts: FloatArray) -> Float
     return people
 
 
-def _table(scheme: Scheme) -> tuple[IntArray, FloatArray]:
+def _table(scheme: Scheme, layout: Layout | None) -> tuple[IntArray, FloatArray]:
     source = scheme.members.population
     if source == "japan":
         known = np.arange(2005, 2151)
         counts = stylised_counts(known)
     else:
-        known, counts = read_population([source] if isinstance(source, str) else source)
+        known, counts = read_population([source] if isinstance(source, str) else source, layout)
     if not known[0] <= scheme.base.year <= known[-1]:
         raise InputError(
             say(
@@ -85,11 +86,11 @@ def _scaled(amounts: FloatArray, total: float, lacking: str) -> FloatArray:
     return scaled
 
 
-def membership(scheme: Scheme, last_year: int) -> Membership:
+def membership(scheme: Scheme, last_year: int, layout: Layout | None = None) -> Membership:
     """The members from the base year to `last_year`."""
     base, rules = scheme.base, scheme.members
     years = np.arange(base.year, last_year + 1)
-    known, counts = _table(scheme)
+    known, counts = _table(scheme, layout)
     people = population_in(years, known, counts)
     ages = np.arange(people.shape[1])
 

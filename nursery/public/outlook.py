@@ -10,12 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from nursery.arrays import FloatArray
+from nursery.assumed import Assumption
 from nursery.parameters import interpolate
 from nursery.public.economy import EconomicRates, expected_paths
 from nursery.public.flows import discount_factors
 from nursery.public.indexation import revision_before_slide
 from nursery.public.members import Membership, membership
 from nursery.public.scheme import Scheme
+from nursery.public.tables.columns import Layout
 
 
 @dataclass(frozen=True)
@@ -35,14 +37,16 @@ class Outlook:
     contribution_value: FloatArray
     new_value: FloatArray
     existing_value: FloatArray
+    assumed: tuple[Assumption, ...] = ()
 
 
 def outlook(scheme: Scheme, last_year: int) -> Outlook:
     """The valuation weights for every year up to `last_year`."""
     horizon = scheme.slide.horizon
-    members = membership(scheme, last_year + horizon)
+    people, economy = Layout({}, key="members.population"), Layout({}, key="economy.file")
+    members = membership(scheme, last_year + horizon, people)
     years, count = members.years, last_year - scheme.base.year + 1
-    expected = expected_paths(scheme.economy, years)
+    expected = expected_paths(scheme.economy, years, economy)
     prices, wages = 1 + expected.inflation[:, 0], 1 + expected.wage_growth[:, 0]
     returns = expected.fund_return[:, 0]
     new, existing = np.cumprod(revision_before_slide(prices, wages, scheme.slide.basis), axis=1)
@@ -67,4 +71,5 @@ def outlook(scheme: Scheme, last_year: int) -> Outlook:
         contribution_value=payroll @ interpolate(scheme.contribution_rate, years),
         new_value=((ahead >= 0) * pensions) @ awarded / awarded[:count],
         existing_value=(ahead < 0) * pensions,
+        assumed=people.assumed + economy.assumed,
     )

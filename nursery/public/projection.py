@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from nursery.assumed import assumed_notices
 from nursery.parameters import interpolate
 from nursery.public.flows import first_year
 from nursery.public.origins import origin, scheme_scope
@@ -39,11 +40,15 @@ class Projection(Result):
 
 
 def population_notices(scheme: Scheme, view: Outlook) -> tuple[str, ...]:
-    """A warning if the years shown, or the first test of the fund, outrun the population table."""
-    end = view.members.table_end
+    """A warning if the years shown, or the first test of the fund, outrun the population table.
+
+    It follows the notices about how the scheme's files were read.
+    """
+    end, read = view.members.table_end, assumed_notices(view.assumed)
     if end >= max(scheme.last_year, scheme.base.year + scheme.slide.horizon):
-        return ()
+        return read
     return (
+        *read,
         say(
             "The population table ends in {year}; its age structure is held from then on.", year=end
         ),
@@ -98,5 +103,6 @@ def project(scheme: Scheme | None = None) -> Projection:
         ages=pd.concat(ages, ignore_index=True),
         current_law_rate=CURRENT_LAW_RATE if origin(scheme) == "japan-2024" else None,
         notices=population_notices(scheme, view),
+        assumed=view.assumed,
         scope=scheme_scope(scheme),
     )

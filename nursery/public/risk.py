@@ -168,5 +168,6 @@ def reserve_risk(
         years=pd.concat(years, ignore_index=True),
         distribution=distribution,
         notices=notices,
+        assumed=view.assumed,
         scope=scheme_scope(scheme),
     )

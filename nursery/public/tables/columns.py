@@ -17,7 +17,7 @@ from nursery.readers.tabular.book import Book, open_book
 from nursery.readers.tabular.dialect import Dialect
 from nursery.readers.tabular.headings import Headings, find_headings
 from nursery.readers.tabular.labels import all_shown, label, spaced, squeezed
-from nursery.readers.tabular.numbers import has_per_cent_sign
+from nursery.readers.tabular.numbers import SMALL_PER_CENT, has_per_cent_sign
 from nursery.readers.tabular.sheet import Sheet
 from nursery.wording import listed, say, sentences
 
@@ -25,6 +25,11 @@ OPTIONS = ("sheet", "range", "header_rows", "columns", "unit", "decimal", "date_
 _NO_OPTION = "<option>"
 _PER_CENT = re.compile(r"%|\bpct\b|\bper ?cent\b")
 _UNIT = re.compile(rf"\(.*\)|\[.*\]|{_PER_CENT.pattern}")
+_TITLE_PER_CENT = re.compile(r"(?:単位|\bunits?\b)\D*(?:%|per ?cent)|\((?:in )?(?:%|per ?cent)\)")
+_OTHER_BASIS = re.compile(
+    r"\breal\b|実質|価格|(?<!current )\bprices\b|opening|start|begin|期首|年度?初"
+)
+_OVER_WAGES = re.compile("対賃金|スプレッド|spread|over wages")
 _CONSTANT_PRICES = re.compile(r"価格|\bprices\b")
 
 
@@ -50,10 +55,14 @@ def _is_per_cent(heading: str) -> bool:
 
 @dataclass
 class Layout:
-    """What a user says of a table, by the names in `OPTIONS`; and, once it is read, its record."""
+    """What a user says of a table, by the names in `OPTIONS`; and, once it is read, its record.
+
+    A file that a scheme's `key` names has no options, so its record points to that key.
+    """
 
     options: Mapping[str, Any]
     assumed: tuple[Assumption, ...] = ()
+    key: str | None = None
 
     @classmethod
     def of(cls, table: str | Path | None, options: Mapping[str, Any]) -> "Layout":
@@ -84,7 +93,9 @@ class _Opened(Book):
 @contextmanager
 def reading(path: str | Path, layout: Layout | None = None) -> Iterator[_Opened]:
     """The open file. With no `layout` the caller has no options for it, so errors offer none."""
-    options: dict[str, Any] = dict(layout.options if layout else {"option_form": _NO_OPTION})
+    options: dict[str, Any] = {"option_form": _NO_OPTION}
+    if layout and not layout.key:
+        options = dict(layout.options)
     try:
         sheet, unit = options.pop("sheet", None), options.pop("unit", None)
         book = open_book(path, Dialect(**options))
@@ -92,7 +103,8 @@ def reading(path: str | Path, layout: Layout | None = None) -> Iterator[_Opened]
         opened = _Opened(book.file, book.dialect, book.content, chosen=sheet, unit=unit)
         yield opened
         if layout:
-            layout.assumed = opened.assumed(opened.used, sheet is not None)
+            record = opened.assumed(opened.used, sheet is not None)
+            layout.assumed += tuple(replace(a, option=layout.key or a.option) for a in record)
     except InputError as error:
         plain = say(
             "Save the table alone as UTF-8 CSV, with one row of headings, decimal points, and "
@@ -146,12 +158,52 @@ class Table:
     def year(self, row: int) -> int:
         return self.years([row])[0]
 
+    @functools.cached_property
+    def _titled_per_cent(self) -> bool:
+        return any(_TITLE_PER_CENT.search(self.sheet.line(row)) for row in range(self.header))
+
+    def _in_per_cent(self, name: str) -> bool:
+        """As the user says, or else the column's heading, or else a title."""
+        column = self.columns[name]
+        if not column.rate or column.always_per_cent or self.unit_given:
+            return column.rate and column.always_per_cent
+        return _is_per_cent(self.headings.text(self.places[name])) or self._titled_per_cent
+
+    def _record_unit(self, name: str, rows: Sequence[int]) -> None:
+        sheet, at = self.sheet, self.places[name]
+        bare = [sheet.number(r, at) for r in rows if not has_per_cent_sign(sheet.cell(r, at))]
+        largest = max((abs(value) for value in bare if value), default=0)
+        what = say("Unit of {heading}", heading=self.headings.name(at))
+        if not largest or self.unit_given or self.columns[name].always_per_cent:
+            return
+        if not self._in_per_cent(name):
+            sheet.assume(what, say("decimals"), "unit", minor=True)
+        elif largest < 0.1:
+            sheet.assume(what, SMALL_PER_CENT, "unit")
+        elif not _is_per_cent(self.headings.text(at)):
+            sheet.assume(what, say("per cent, as a title says"), "unit", minor=True)
+
+    def _check_basis(self, name: str) -> None:
+        """A heading is matched without its brackets, whose words may change what it means."""
+        sheet, at, column = self.sheet, self.places[name], self.columns[name]
+        if name in (sheet.dialect.columns or ()):
+            return
+        own, heading = label(" ".join(self.headings.own[at])), self.headings.name(at)
+        if _OVER_WAGES.search(own) or (not column.rate and _is_per_cent(own)):
+            cause = say("{heading} is not the same as {name}", heading=heading, name=name)
+            raise sheet.error(cause, sheet.dialect.way_in(name), self.header, at)
+        if _OTHER_BASIS.search(own) and not name.startswith(("real", "inflation")):
+            value = say("{name}, in money of the day; a reserve is at the year's end", name=name)
+            sheet.assume(say("Meaning of {heading}", heading=heading), value, "columns")
+
     def value(self, row: int, name: str) -> float:
         """A figure within its column's limits; a rate as a decimal, and a permitted gap as NaN."""
         sheet, at, column = self.sheet, self.places[name], self.columns[name]
         cell = sheet.cell(row, at)
-        per_cent = column.rate and (column.always_per_cent or _is_per_cent(self.headings.text(at)))
-        value = sheet.rate(cell, row, at, 100 if per_cent else 1)
+        if not column.rate and has_per_cent_sign(cell):
+            cause = say("{name} is an amount, and cannot be in per cent", name=name)
+            raise sheet.error(cause, sheet.dialect.way_in(name), row, at)
+        value = sheet.rate(cell, row, at, 100 if self._in_per_cent(name) else 1)
         if value is None:
             if column.gaps:
                 return math.nan
@@ -167,17 +219,9 @@ class Table:
         """Every known column but those in `skip`."""
         names = [name for name in self.places if name not in skip]
         for name in names:
-            at, column = self.places[name], self.columns[name]
-            stated = (
-                self.unit_given or column.always_per_cent or _is_per_cent(self.headings.text(at))
-            )
-            if (
-                column.rate
-                and not stated
-                and not any(has_per_cent_sign(self.sheet.cell(r, at)) for r in rows)
-            ):
-                what = say("Unit of {heading}", heading=self.headings.name(at))
-                self.sheet.assume(what, say("decimals"), "unit", minor=True)
+            self._check_basis(name)
+            if self.columns[name].rate:
+                self._record_unit(name, rows)
         return pd.DataFrame({name: [self.value(row, name) for row in rows] for name in names})
 
     def by_year(self) -> pd.DataFrame:

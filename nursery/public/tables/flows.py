@@ -1,11 +1,12 @@
 """A fund's accounts by year, as in MHLW's valuation reports."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
 
 from nursery.errors import InputError
-from nursery.public.tables.columns import YEAR, Column, Layout, reading, table_in
+from nursery.public.tables.columns import YEAR, Column, Layout, Table, reading, table_in
 from nursery.wording import say
 
 _TINY = 1e-12
@@ -25,6 +26,29 @@ _COLUMNS = {
     "accrued_expenditure": Column((), 0),
 }
 _PAYING = ("contribution_rate", "contributions", "payroll")
+_SCALES = {
+    3: r"thousands?|千円",
+    4: r"(?<![十百千])万円",
+    6: r"millions?|mn|百万円",
+    8: r"(?<![十百千0])億円",
+    9: r"billions?|bn|十億円|10億円",
+    12: r"trillions?|tr?n|兆円",
+}
+"""Words for a unit of money, by its power of ten."""
+
+
+def _check_one_unit(table: Table) -> None:
+    units = {
+        power: at
+        for name, at in table.places.items()
+        if not (_COLUMNS[name].rate or name in ("year", "contributors", "pensioners"))
+        for power, words in _SCALES.items()
+        if re.search(f"(?<![a-z])(?:{words})(?![a-z])", " ".join(table.headings.own[at]).lower())
+    }
+    if len(units) > 1:
+        columns = table.headings.lettered(units.values())
+        cause = say("{columns} are in different units", columns=columns)
+        raise table.sheet.error(cause, say("Use one unit for all money."), table.header)
 
 
 def _refuse(frame: pd.DataFrame, wrong: "pd.Series[bool]", cause: str, fix: str) -> None:
@@ -56,6 +80,7 @@ def read_flows(
         table.need("subsidy", "income")
         table.need("subsidy", "investment_income")
         table.need("reserve")
+        _check_one_unit(table)
         frame = table.by_year()
         if rate is not None:
             frame["contribution_rate"] = rate

@@ -61,9 +61,9 @@ def _mhlw_economy(sheet: Sheet) -> pd.DataFrame:
     return frame.assign(year=frame["year"].astype(int) + 2000)
 
 
-def read_economy(path: str | Path) -> pd.DataFrame:
+def read_economy(path: str | Path, layout: Layout | None = None) -> pd.DataFrame:
     """Columns year, inflation, real_wage_growth and the nominal fund_return, as decimals."""
-    with reading(path) as book:
+    with reading(path, layout) as book:
         if table := find_table(book, _ECONOMY, "year", "inflation"):
             table.need("real_wage_growth")
             table.need("fund_return", "real_return")
