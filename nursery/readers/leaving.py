@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Literal
@@ -19,7 +19,7 @@ from nursery.readers.tabular.book import Book, open_book
 from nursery.readers.tabular.dialect import MAX_HEADER_ROWS, Columns, Dialect
 from nursery.readers.tabular.headings import Headings, find_headings
 from nursery.readers.tabular.labels import label, runs, shown, spaced
-from nursery.readers.tabular.numbers import SMALL_PER_CENT, has_per_cent_sign
+from nursery.readers.tabular.numbers import SMALL_PER_CENT, has_per_cent_sign, is_figure, is_missing
 from nursery.readers.tabular.sheet import Sheet
 from nursery.wording import listed, say
 
@@ -30,7 +30,9 @@ _LEAVING = re.compile(
 )
 _NOT_LEAVING = re.compile(
     r"death|mortal|disab|retire|salar|\bpay\b|number|count|service|死亡|昇給|給与|定年|数|勤続"
+    r"|retention|surviv|persist|interest|残存|生存|定着|利率"
 )
+_NOT_YEARLY = re.compile(r"month|quarter|(?:[2-9]|five)[- ]?year|[2-9]年間|月[次間率]|四半期")
 _AGES = re.compile(
     r"(?:ages? )?(?P<below><=?|≤|under|below|up to|~|〜|-)? ?(?P<above>>=|≥)? ?"
     r"(?P<first>[0-9]{1,3})(?:\.0+)? ?[歳才]?"
@@ -72,7 +74,7 @@ def _is_table(found: Collection[str]) -> bool:
 
 def _find(book: Book, sheet: str | None) -> Headings:
     found = (find_headings(book.sheet(name), _meaning, _is_table) for name in book.select(sheet))
-    tables = [table for table in found if table]
+    tables = [t for t in map(_of_leaving, filter(None, found)) if _is_table(t.found)]
     if not tables:
         cause = say("no table of leaving rates by age was found")
         raise book.not_understood(cause, "", "age", "male", "female")
@@ -81,6 +83,22 @@ def _find(book: Book, sheet: str | None) -> Headings:
         raise book.which_sheet(say("several sheets could hold the rates"), names)
     tables[0].check_named()
     return tables[0]
+
+
+def _of_leaving(table: Headings) -> Headings:
+    """Without the columns, such as 男 under 死亡率, that an upper heading gives to another rate."""
+    named = table.sheet.dialect.columns or {}
+    found = {
+        name: [
+            at
+            for at in columns
+            if name in (*named, "age", "sex")
+            or _meaning(table.text(at))
+            or _LEAVING.search(spaced(table.own[at][-1]))
+        ]
+        for name, columns in table.found.items()
+    }
+    return replace(table, found={name: columns for name, columns in found.items() if columns})
 
 
 def _ages(sheet: Sheet, row: int, column: int) -> range:
@@ -163,8 +181,9 @@ def _sources(table: Headings) -> Mapping[str, tuple[int, list[int]]]:
     rows = [
         row
         for row in body
-        if any(sheet.is_figure(row, column) for column in columns)
-        and not _SUMMARY.fullmatch(sheet.label(row, at))
+        for cells in [[sheet.cell(row, column) for column in columns]]
+        if (any(map(is_figure, cells)) and not _SUMMARY.fullmatch(sheet.label(row, at)))
+        or (_AGES.fullmatch(sheet.label(row, at)) and not all(map(is_missing, cells)))
     ]
     sources = {"male": (columns[0], rows), "female": (columns[-1], rows)}
     used = {at, *columns}
@@ -185,6 +204,10 @@ def _sources(table: Headings) -> Mapping[str, tuple[int, list[int]]]:
     elif len(columns) == 1:
         value = say("{heading}, for men and women alike", heading=table.name(columns[0]))
         sheet.assume(say("Leaving rates"), value, "columns", minor=not by_sex)
+    said = " ".join([*map(sheet.line, range(table.rows.start)), *map(table.text, columns)]).lower()
+    doubtful = _NOT_YEARLY.search(said) or (_NOT_LEAVING.search(said) and not _LEAVING.search(said))
+    yearly = say("the chance of leaving within one year")
+    sheet.assume(say("Meaning of the rates"), yearly, "columns", minor=not doubtful)
     table.leave_out_others(used)
     sheet.leave_out_rows(set(body) - {row for _, rows in sources.values() for row in rows})
     return sources

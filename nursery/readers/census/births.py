@@ -27,6 +27,7 @@ def short_years(
         if not _HAS_CENTURY.search(word) and not _HAS_ERA.match(word)
     ]
     marker = _ERA_WORD.search(" ".join([*map(label, header.cells), *notes]))
+    marker = marker or re.search("昭和|平成", header.of("birth"))
     if short and marker and "西暦" not in header.of("birth"):
         cell, row, column = cells[short[0]]
         cause = say(

@@ -36,9 +36,9 @@ def column_dates(
     dated: list[tuple[Cell, int, int]] = []
     cells, unread = members.remarks[column], []
     for cell, entries in cells.items():
-        if is_error(cell) and not is_missing(cell):
+        if is_error(cell) and (strict or not is_missing(cell)):
             raise sheet.unreadable(cell, members.rows[entries[0]], column)
-        if _NO_DATE.fullmatch(label(cell)):
+        if _NO_DATE.fullmatch(label(cell)) and not is_error(cell):
             continue
         bare = parse_year(cell) or 0
         day = datetime.date(bare, 12, 31) if 1900 < bare < 2200 else parse_month(cell)

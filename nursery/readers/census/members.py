@@ -80,6 +80,11 @@ def read_members(
             row = [*row, *[""] * (width - len(row))]
         if index in repeats:
             if age_at in repeats[index]:  # the second line of one member
+                for column, _ in figures:
+                    if column not in repeats[index] and parse(row[column], index, column) > 0:
+                        cause = say("this figure is on the second line of a member's merged cells")
+                        fix = say("Give each member one row.")
+                        raise sheet.error(cause, fix, index, column)
                 continue
             cause = say("one figure is merged over the rows of several members")
             fix = say("Give each row its own.")

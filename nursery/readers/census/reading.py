@@ -99,7 +99,7 @@ def _read(book: Book, headers: Sequence[Header], choices: Choices, chosen: bool)
         **{name: float(total[name].sum()) for name in ("actives", "pensioners", *HOLDINGS)},
     )
     names = [header.headings.sheet.name for header in headers]
-    assumed = book.assumed(names, chosen)
+    assumed = book.assumed(names, chosen, "scale")
     if len(names) > 1 and not chosen:
         assumed = (
             book.assumption(say("Sheets added together"), all_shown(names), "sheet"),

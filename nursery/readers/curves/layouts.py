@@ -71,6 +71,10 @@ def _maturities_across(
     units, stated = heading_units(cells[filled[0]]), states_unit(cells[filled[0]])
     if not units and not _DATE_HEADING.fullmatch(sheet.label(row, filled[0])):
         return None
+    beneath = {at: f"{text(cells[at])} {sheet.text(row + 1, at)}" for at in filled[1:]}
+    paired = {at: years for at, words in beneath.items() if (years := labelled_maturity(words))}
+    if len(paired) == len(beneath):  # 3 over "months", and 10 over "years"
+        return paired, False
     units = units if units and stated else per_year
     bare = {at: (sheet.number(row, at) or 0.0) / units for at in filled[1:]}
     return (bare, not stated) if max(bare.values()) < 1000 else None  # not calendar years or dates

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from nursery.readers.tabular.headings import Headings, find_headings
 from nursery.readers.tabular.labels import all_shown, label, shown, squeezed
-from nursery.readers.tabular.numbers import is_number
+from nursery.readers.tabular.numbers import has_per_cent_sign, is_number
 from nursery.readers.tabular.sheet import Sheet
 from nursery.wording import listed, say, sentences
 
@@ -132,6 +132,12 @@ def _known_as(headings: Headings, series: str, column: int) -> str:
     return next((name for name in names if _series(name) == series), names[0])
 
 
+def _holds_rates(headings: Headings, column: int) -> bool:
+    """Whether a column's own heading or its cells say per cent, as those of no index do."""
+    cells = (headings.sheet.cell(row, column) for row in range(len(headings.sheet.rows)))
+    return any(map(says_per_cent, headings.own[column])) or any(map(has_per_cent_sign, cells))
+
+
 def _required(found: Collection[str]) -> set[str]:
     """Those of the `REQUIRED` series that are there. Inflation will do for prices."""
     return {*found, *(["prices"] if "inflation" in found else [])} & set(REQUIRED)
@@ -153,6 +159,13 @@ def read_layout(headings: Headings) -> Layout:
     dialect, named = sheet.dialect, sheet.dialect.columns or {}
     headings.check_named()
     for index, rate in (("prices", "inflation"), ("wages", "wage_growth")):
+        rates = [at for at in found.get(index, ()) if _holds_rates(headings, at)]
+        if rates and index not in named:
+            found[index] = [at for at in found[index] if at not in rates]
+            found = {rate: rates} | {series: own for series, own in found.items() if own}
+            if index not in found and found[rate] == rates:
+                what = say("Meaning of {heading}", heading=headings.name(rates[0]))
+                sheet.assume(what, say("yearly growth, and not an index"), "columns")
         if index in found and rate in found:
             del found[index if rate in named and index not in named else rate]
     for series in REQUIRED:
@@ -174,5 +187,9 @@ def read_layout(headings: Headings) -> Layout:
         found[series] = [at for at, name in zip(columns, known, strict=True) if name == best]
     chosen = replace(headings, found=found)
     layout = Layout(headings, {series: chosen.only(series) for series in found})
+    for series, at in layout.columns.items():
+        if series not in named and re.search(r"\breal\b|実質", label(headings.text(at))):
+            cause = say("{heading} is real, and a history is nominal", heading=headings.name(at))
+            raise sheet.error(cause, dialect.way_in(*EXAMPLE), headings.row, at)
     headings.leave_out_others(layout.columns.values(), minor=True)
     return layout

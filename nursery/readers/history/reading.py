@@ -94,7 +94,15 @@ class _Rows:
     def growth(self, series: str) -> FloatArray:
         """An index's gross growth over the year before."""
         index = self.within(series, self.cells(series), 1e-30, 1e30)
-        return np.concatenate([[np.nan], index[1:] / index[:-1]])
+        growth = index[1:] / index[:-1]
+        # Rates fall by a sixth of themselves in many years, and no index of prices or wages does.
+        if (falls := (growth < 5 / 6).sum()) > 1 and falls > np.isfinite(growth).sum() / 8:
+            sheet, at = self.layout.sheet, self.layout.columns[series]
+            name = self.layout.headings.name(at)
+            cause = say("{heading} moves like a rate, and not like an index", heading=name)
+            rate = "inflation" if series == "prices" else "wage_growth"
+            raise sheet.error(cause, sheet.dialect.way_in(rate), column=at)
+        return np.concatenate([[np.nan], growth])
 
     def rate(self, series: str, unit: str | None) -> tuple[FloatArray, str]:
         """A series as decimals, and the unit it was written in."""

@@ -12,6 +12,7 @@ from nursery.readers.mortality.blocks import FEWEST_AGES, Block, find_blocks
 from nursery.readers.mortality.series import Figure, Series
 from nursery.readers.tabular.labels import PerCent, shown
 from nursery.readers.tabular.numbers import (
+    UNCALCULATED,
     has_per_cent_sign,
     is_error,
     is_figure,
@@ -43,6 +44,9 @@ def sheet_series(sheet: Sheet) -> list[Series]:
         first, ages = min(read), blocks[0].age_column
         first -= words.age_in(sheet.text(first - 1, ages)) is not None  # a row taken for headings
         rest = [row for row in range(first, len(sheet.rows)) if row not in read]
+        for row in rest:
+            if sheet.cell(row, ages) == UNCALCULATED:
+                raise sheet.unreadable(UNCALCULATED, row, ages)
         sheet.leave_out_rows(
             [row for row in rest if any(map(is_number, sheet.rows[row])) or row == first]
         )

@@ -83,10 +83,13 @@ def meaning(source: Source, choice: Choice, settings: MortalitySettings) -> Mean
         basis = settings.age_groups or _group_basis(source, choice, grouped, quantity, unit)
         if quantity == "m" and basis == "whole":
             raise source.needless("age_groups", say("a central rate is always yearly"))
-    if quantity is None or quantity == "rate":
+    # By age group, 死亡率 is the vital statistics' word for deaths over population.
+    unsure = basis == "yearly" and not settings.quantity and series.heading.endswith("死亡率")
+    if quantity is None or quantity == "rate" or (unsure and quantity == "q"):
         quantity = "m" if basis == "yearly" else "q"
         kind = say("central rates, m") if quantity == "m" else say("probabilities of death, q")
         source.assume(say("Kind of rate, which the file does not say"), kind, "quantity")
+        return Meaning(quantity, unit, (), basis)
     return Meaning(quantity, unit, _overruled(series.quantity, quantity), basis)
 
 

@@ -17,6 +17,7 @@ from nursery.readers.mortality.settings import SOA
 from nursery.readers.mortality.soa import csv_document, document_series
 from nursery.readers.mortality.xtbml import MAX_XML_BYTES, xml_document
 from nursery.readers.tabular.book import Book, open_book
+from nursery.readers.tabular.dates import era_in, parse_year
 from nursery.readers.tabular.dialect import Dialect
 from nursery.readers.tabular.limits import check_limit
 from nursery.readers.tabular.relabelling import explicit_sheets
@@ -109,7 +110,13 @@ def _decoded(sheet: Sheet, header: int) -> Sheet:
     """
     rows = [list(row) for row in sheet.rows] if sheet.dialect.columns else []
     for at, meaning in enumerate(rows[header] if rows else ()):
-        for row in range(header + 1, len(rows)) if meaning in (sheet.dialect.columns or ()) else ():
+        body = range(header + 1, len(rows)) if meaning in (sheet.dialect.columns or ()) else ()
+        if meaning == "year" and era_in(heading := sheet.text(header - 1, at)):
+            dated = [row for row in body if parse_year(sheet.cell(row, at), era_in(heading))]
+            for row, year in zip(dated, sheet.years(dated, at, heading), strict=True):
+                rows[row][at] = str(year)
+            continue
+        for row in body:
             code = sheet.text(row, at)
             if meaning == "year" and re.fullmatch("[0-9]{1,3}", code):
                 rows[row][at] = str(2000 + int(code))

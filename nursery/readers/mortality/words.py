@@ -52,7 +52,12 @@ _DATE = re.compile(r"[0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|[0-9]{1,2}[-/.][0-9]
 _YEARS = re.compile(
     r"(?<![0-9.,])(1[6-9][0-9]{2}|2[0-4][0-9]{2})"
     r"(?: ?(?:[-–/~]|to) ?([0-9]{4}|[0-9]{2}))?(?:[.,]0{1,2})?(?![0-9]|[.,][0-9])"
-    r"|((?:明治|大正|昭和|平成|令和) ?(?:[0-9]{1,2}|元) ?年|^[shr][0-9]{1,2}$)"
+    r"|((?:明治|大正|昭和|平成|令和) ?(?:[0-9]{1,2}|元) ?年"
+    r"|^(?:[shr]|昭和|平成|令和) ?(?:[0-9]{1,2}|元)$)"
+)
+_ERA_YEAR = "(?:[shr]|昭和|平成|令和)? ?(?:[0-9]{1,2}|元)年?"
+_ERA_BESIDE_YEAR = re.compile(
+    rf"(?<![0-9]){_ERA_YEAR}(?= ?\([0-9]{{4}}年?\))|(?<=[0-9]{{4}}) ?\({_ERA_YEAR}\)"
 )
 
 # qx, nLx, q(x), q[x]; qy, as some countries write it for women; q alone, but not the quarter Q1.
@@ -65,7 +70,11 @@ _UNCERTAINTY = r"margin of error|standard (error|dev)|confidence|(lower|upper) (
 _PHRASES = (
     ("improvement", r"improvement (scale|rate|factor)|projection scale|^improvement|改善率"),
     ("other", _UNCERTAINTY),
-    ("m", r"central (death |mortality )?rate|death rates \((period|cohort)|中央死亡率|^m$"),
+    (
+        "m",
+        r"central (death |mortality )?rate|death rates \((period|cohort)|中央死亡率|^m$"
+        r"|死亡率.{0,3}人口.{1,6}[対当]",
+    ),
     ("p", r"probability of surviv|survival probab|überlebens.{0,3}wahrsch|prob ?surv|生存率|^p$"),
     (
         "q",
@@ -168,7 +177,7 @@ def years_in(text: str) -> tuple[int, ...]:
 
 def without_years_and_sex(text: str) -> str:
     """What is left to tell two headings apart once their year and sex are known."""
-    plain = _YEARS.sub(" ", spaced(text))
+    plain = _YEARS.sub(" ", _ERA_BESIDE_YEAR.sub(" ", spaced(text)))
     for pattern in (*_SEXES.values(), _SEX_HEADING.pattern):
         plain = re.sub(pattern, " ", plain)
     return "".join(re.findall(r"\w+", plain))

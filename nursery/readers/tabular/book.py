@@ -10,14 +10,14 @@ from pathlib import Path
 from nursery.assumed import Assumption
 from nursery.errors import InputError
 from nursery.readers.tabular.delimited import DelimitedText
-from nursery.readers.tabular.dialect import Dialect
+from nursery.readers.tabular.dialect import Dialect, column_letters
 from nursery.readers.tabular.labels import all_shown, label, shown
 from nursery.readers.tabular.limits import MAX_CELLS, MAX_TEXT_BYTES, check_limit
 from nursery.readers.tabular.numbers import is_number
 from nursery.readers.tabular.sheet import Row, Sheet
 from nursery.readers.tabular.text import read_bytes
 from nursery.readers.tabular.workbook import Workbook
-from nursery.wording import say, sentences
+from nursery.wording import listed, say, sentences
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHER_SIGNATURES = {
@@ -88,8 +88,13 @@ class Book:
         """An entry of the record that is about the file as a whole."""
         return Assumption(Path(self.file).name, what, value, self.dialect.option(key), minor)
 
-    def assumed(self, used: Collection[str], chosen: bool = False) -> tuple[Assumption, ...]:
-        """The record of how the sheets `used` were read. `chosen` if the user named them."""
+    def assumed(
+        self, used: Collection[str], chosen: bool = False, unit: str = "unit"
+    ) -> tuple[Assumption, ...]:
+        """The record of how the sheets `used` were read. `chosen` if the user named them.
+
+        `unit` is the reader's option for the unit of its figures.
+        """
         content, dialect = self.content, self.dialect
         rows: list[tuple[str, str, str, bool]] = []
         if isinstance(content, DelimitedText):
@@ -104,7 +109,19 @@ class Book:
                     rows.append((what, all_shown(others), "sheet", chosen))
             if content.hides_formats:
                 unseen = say("not seen in this kind of workbook, which is better saved as xlsx")
-                rows.append((say("Per-cent formats and error cells"), unseen, "unit", False))
+                rows.append((say("Per-cent formats and error cells"), unseen, unit, False))
+            _, left, _, right = dialect.bounds()
+            for name in used:
+                for code, columns in content.unit_formats[name].items():
+                    if inside := sorted(at for at in columns if left <= at < right):
+                        what = say(
+                            "Format {code} on sheet {sheet}, in {columns}",
+                            code=shown(code),
+                            sheet=shown(name),
+                            columns=listed(map(column_letters, inside)),
+                        )
+                        stored = say("the stored figures are read, without its unit or scale")
+                        rows.append((what, stored, unit, False))
         if dialect.range:
             outside = say("all outside {range}", range=dialect.range)
             rows.append((say("Cells left out"), outside, "range", True))

@@ -20,12 +20,17 @@ from nursery.readers.tabular.numbers import UNCALCULATED
 from nursery.readers.tabular.sheet import Merged
 
 PER_CENT, SIGN_ONLY = "%", '"%"'
-"""Formats that show 0.015, and 1.5, as 1.5%. Any other mark is the text of an error."""
+"""Formats that show 0.015, and 1.5, as 1.5%."""
+OTHER_UNIT = "~"
+"""Precedes a format that scales its figure or names a unit. Any other mark is an error's text."""
 
 RowMarks = tuple[int, dict[int, str]]
 """A row's index, and its marks by column."""
 
 _LITERAL = re.compile(r'"[^"]*"|\\.')
+_UNIT = re.compile(
+    r"‰|[千万億兆]|[かヶケカヵ箇]月|(?i:(?<![a-z])(?:bps?|[km]|mo|months?|bn)(?![a-z]))"
+)
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _NONZERO_RESULT = re.compile(rb"(?:f|<(?:\w+:)?f[^<>]*/)>\s*<(?:\w+:)?v>(?!0?<)")
 _ERROR_CELL = re.compile(rb""" t=["']e["']""")
@@ -36,7 +41,12 @@ def format_mark(code: str) -> str | None:
     code = re.sub(r"\[[^\]]*\]|(?<!\\)[_*].", "", code)
     if "%" in _LITERAL.sub("", code):
         return PER_CENT
-    return SIGN_ONLY if "%" in code or "％" in code else None
+    if "%" in code or "％" in code:
+        return SIGN_ONLY
+    digits, words = _LITERAL.sub("", code), "".join(_LITERAL.findall(code)).replace("\\", "")
+    is_numeric = re.search("[0#]|General", digits) and not re.search("[ydhs]", digits)
+    is_scaled = re.search("[0#],(?![0#?])", digits)
+    return OTHER_UNIT + code if is_numeric and (is_scaled or _UNIT.search(words)) else None
 
 
 def _name(tag: str) -> str:
@@ -175,6 +185,8 @@ def _ods_mark(cell: Element, said: dict[str, str]) -> str | None:
         return PER_CENT
     if kind == "float" and shown.endswith(("%", "％")):
         return SIGN_ONLY
+    if kind == "float" and (unit := _UNIT.search(shown)):
+        return OTHER_UNIT + shown[unit.start() :]
     return UNCALCULATED if "formula" in said and not kind and not len(cell) else None
 
 

@@ -218,8 +218,22 @@ class Sheet:
                     option=self.dialect.option("range"),
                 )
                 raise self.error(say("{cell} is not a year", cell=shown(cell)), fix, row, column)
+            if era and years and year not in years and parse_year(cell) is None:
+                self._check_era(row, column, year, years)
             years.append(year)
         return years
+
+    def _check_era(self, row: int, column: int, year: int, before: Sequence[int]) -> None:
+        """Refuse a bare year that turns or leaps back, as 2 after 平成30 would to 1990."""
+        step = year - before[-1]
+        if step < -25 or (len(before) > 1 and step * (before[-1] - before[-2]) < 0):
+            cause = say(
+                "{cell} would be {year}, after {last}: the era seems to change",
+                cell=shown(self.cell(row, column)),
+                year=year,
+                last=before[-1],
+            )
+            raise self.error(cause, say("Name the era where it changes, as in R2."), row, column)
 
     def stream(self, start: int = 0) -> Iterable[tuple[int, Row]]:
         """Each row from `start` to the end of the file, with its index, one at a time.
@@ -267,4 +281,5 @@ class Sheet:
     def leave_out_rows(self, rows: Collection[int], minor: bool = True) -> None:
         """Record the rows among or below the figures that are not read, unless they are blank."""
         if filled := [row for row in rows if any(map(labels.text, self.rows[row]))]:
-            self.assume(say("Rows left out"), self.lines(filled), "range", minor)
+            faulty = any(is_error(cell) for row in filled for cell in self.rows[row])
+            self.assume(say("Rows left out"), self.lines(filled), "range", minor and not faulty)

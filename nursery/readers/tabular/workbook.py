@@ -17,6 +17,7 @@ from nursery.readers.tabular.dates import EPOCH_1900, EPOCH_1904
 from nursery.readers.tabular.dialect import column_number
 from nursery.readers.tabular.labels import Cell, PerCent
 from nursery.readers.tabular.limits import MAX_CELLS, MAX_UNPACKED_BYTES, MEGABYTE, check_limit
+from nursery.readers.tabular.numbers import is_number
 from nursery.readers.tabular.sheet import Merged
 from nursery.wording import say
 
@@ -40,6 +41,8 @@ class Workbook:
         self.epoch = EPOCH_1904 if self._marks.is_1904 else EPOCH_1900
         self.names = tuple(s.name for s in sheets if s.visible == SheetVisibleEnum.Visible)
         self.hidden = tuple(s.name for s in sheets if s.name not in self.names)
+        self.unit_formats: dict[str, dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))
+        """By sheet, the formats seen so far that scale figures or name a unit, with columns."""
         self._last: tuple[str, CalamineSheet] | None = None
 
     def _loaded(self, name: str) -> CalamineSheet:
@@ -56,7 +59,7 @@ class Workbook:
     def rows(self, name: str) -> Iterator[list[Cell]]:
         """The rows of one sheet, from A1 whatever its first filled cell."""
         with self._reading():
-            rows = _with_marks(self._values(name), self._marks.rows(name))
+            rows = _with_marks(self._values(name), self._marks.rows(name), self.unit_formats[name])
             yield from _unmerged(rows, merged) if (merged := self.merged(name)) else rows
 
     def _values(self, name: str) -> Iterator[list[Cell]]:
@@ -101,7 +104,7 @@ def _marks(data: bytes) -> marks.Marks | None:
 
 
 def _with_marks(
-    values: Iterator[list[Cell]], marked: Iterable[marks.RowMarks]
+    values: Iterator[list[Cell]], marked: Iterable[marks.RowMarks], formats: dict[str, set[int]]
 ) -> Iterator[list[Cell]]:
     """Calamine's sheet ends at its last value, so an uncalculated formula may lie beyond it."""
     done = 0
@@ -110,7 +113,10 @@ def _with_marks(
             yield next(values, [])
         row, done = next(values, []), index + 1
         for column, mark in row_marks.items():
-            if mark not in (marks.PER_CENT, marks.SIGN_ONLY):
+            if mark.startswith(marks.OTHER_UNIT):
+                if column < len(row) and isinstance(row[column], float):
+                    formats[mark[1:]].add(column)
+            elif mark not in (marks.PER_CENT, marks.SIGN_ONLY):
                 row += [""] * (column + 1 - len(row))
                 row[column] = mark
             elif column < len(row) and isinstance(cell := row[column], float):
@@ -137,7 +143,7 @@ def _unmerged(rows: Iterable[list[Cell]], merged: list[Merged]) -> Iterator[list
         if spans and any(_DIGIT.search(str(row[column])) for column in own):
             for (_, left, _, right), cell in spans:
                 for column in range(left, min(right + 1, len(row))):
-                    if column == left or (isinstance(cell, float) and column in in_use):
+                    if column == left or (column in in_use and is_number(cell)):
                         row[column] = cell
         if len(own) > 1:
             in_use.update(own)
