@@ -135,7 +135,7 @@ def test_prices_and_wages_in_per_cent_are_no_indices(formatted):
 
 
 def test_histories_that_are_not_what_their_headings_suggest():
-    rows = [[2000 + i, cpi, 10, 1, 3] for i, cpi in enumerate([2.0, 1.1, 2.4, 0.8, 1.5])]
+    rows = [[2000 + i, cpi, 10, 1, 3] for i, cpi in enumerate([2.0, 1.1, 2.4, 0.8] * 2)]
     with pytest.raises(InputError, match=r"moves like a rate.*inflation=A"):
         nursery.describe_scenarios(text([["Year", "CPI", *HISTORY], *rows]))
     with pytest.raises(InputError, match="is real"):

@@ -96,7 +96,7 @@ class _Rows:
         index = self.within(series, self.cells(series), 1e-30, 1e30)
         growth = index[1:] / index[:-1]
         # Rates fall by a sixth of themselves in many years, and no index of prices or wages does.
-        if (falls := (growth < 5 / 6).sum()) > 1 and falls > np.isfinite(growth).sum() / 8:
+        if (falls := (growth < 5 / 6).sum()) > 3 and falls > np.isfinite(growth).sum() / 8:
             sheet, at = self.layout.sheet, self.layout.columns[series]
             name = self.layout.headings.name(at)
             cause = say("{heading} moves like a rate, and not like an index", heading=name)
