@@ -4,6 +4,7 @@ import datetime
 import math
 from pathlib import Path
 
+import numpy as np
 import pytest
 import xlsxwriter
 
@@ -14,6 +15,7 @@ from nursery.public.tables.flows import read_flows
 from nursery.public.tables.growth import read_economy
 from nursery.public.tables.population import read_population
 from nursery.readers.leaving import read_leaving
+from nursery.readers.mortality.groups import graduate
 from tests.readers.mortality.samples import q, write_csv
 
 BORN = datetime.date(1980, 1, 1)
@@ -222,3 +224,19 @@ def test_a_schemes_files_are_on_the_record(cli):
     record = {(row["option"], row["value"]) for row in printed.json["assumed"]}
     assert {("members.population", "'other'"), ("economy.file", "decimals")} <= record
     assert "Meaning of 'return (real)'" in printed.err
+
+
+def test_a_member_who_leaves_on_the_day_of_the_census_has_left():
+    file = text("Age,Sex,Salary,Leaving date;40,M,1,2026-03-31;40,M,2,2026-04-01")
+    assert nursery.read_census(file, date="2026-03-31").salaries.sum() == 2
+
+
+def test_a_group_between_equal_neighbours_is_graduated_symmetrically():
+    rates = graduate(np.array([20, 25, 30, 35]), np.array([0.01, 0.03, 0.01]), central=False)
+    assert rates == pytest.approx(rates[::-1])
+
+
+def test_a_merged_heading_covers_exactly_its_columns_within_a_range():
+    rows = [[], ["", "Age", "Deaths", "", ""], ["", "", "all", "accidents", "Rate"]]
+    file = book([*rows, ["", 20, 0.002, 0.001, 0.1]], "C2:D2")
+    assert read_leaving(file, range="B2:E4").rates[0, 20] == 0.1

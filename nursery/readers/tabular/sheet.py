@@ -202,7 +202,7 @@ class Sheet:
 
     def years(self, rows: Iterable[int], column: int, heading: str) -> list[int]:
         """The calendar years down a column. An era holds until the next is named."""
-        years, era = [], era_in(heading)
+        years, era = list[int](), era_in(heading)
         for row in rows:
             cell = self.cell(row, column)
             era = era_in(cell) or era
