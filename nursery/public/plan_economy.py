@@ -1,11 +1,14 @@
 """The public pension's economy on a plan's scenarios."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from nursery.arrays import FloatArray
 from nursery.engine.draws import BLOCK, Block, Stream, draw_paths
 from nursery.errors import InputError
 from nursery.market.paths import Paths
+from nursery.market.scenario_set import ScenarioSet
 from nursery.plan.model import Model
 from nursery.plan.schema import Plan, blamed_on
 from nursery.public.economy import EconomicRates
@@ -13,6 +16,8 @@ from nursery.wording import say
 
 _SETTLED_YEARS = 20
 """Past a plan's last year, rates are expected to be their mean over so many years before it."""
+_FEWEST_AVERAGED = 100
+"""The mean of a smaller set would tell each of its scenarios too much of its own future."""
 
 
 def reserve_weights(
@@ -41,18 +46,34 @@ def plan_rates(model: Model, paths: Paths) -> EconomicRates:
     return EconomicRates(prices - 1, prices * wages - 1, weights @ paths.returns - 1)
 
 
-def sample_rates(model: Model, stream: Stream, years: int) -> EconomicRates:
-    """One block of scenarios. A set from a file has only its own to give, and no more years."""
-    simulation = model.plan.simulation
-    count = BLOCK
-    if model.scenarios.descriptions:
-        count, stream, years = min(BLOCK, simulation.scenarios), Stream.PROJECTION, model.years
-    return plan_rates(model, draw_paths(model, Block(simulation.seed, stream, 0, count), years))
+def _too_few(model: Model) -> bool:
+    source = model.scenarios.real_world
+    return isinstance(source, ScenarioSet) and source.scenarios < _FEWEST_AVERAGED
+
+
+def expectation_notices(model: Model) -> tuple[str, ...]:
+    notice = say(
+        "The set has too few scenarios to say what is expected without giving away their future. "
+        "The public pension's yearly test, and the margin over wages that is quoted, use the "
+        "plan's market model."
+    )
+    return (notice,) * _too_few(model)
+
+
+def _sample(model: Model) -> Paths:
+    """Scenarios that the plan does not use or, from a file, so many that none of them shows."""
+    if _too_few(model):
+        model = replace(model, scenarios=replace(model.scenarios, real_world=None))
+    if isinstance(source := model.scenarios.real_world, ScenarioSet):
+        part = source.part(slice(BLOCK), model.years)
+        return part.paths(model.market.assets, model.plan.members.real_wage_growth)
+    block = Block(model.plan.simulation.seed, Stream.CONFIRMATION, 0, BLOCK)
+    return draw_paths(model, block, max(model.years, 100))
 
 
 def expected_rates(model: Model, years: int) -> EconomicRates:
-    """The market's typical path for so many `years`, from scenarios that the plan does not use."""
-    path = sample_rates(model, Stream.CONFIRMATION, max(model.years, 100)).typical()
+    """The market's typical path for so many `years`."""
+    path = plan_rates(model, _sample(model)).typical()
     settled = EconomicRates(*(rates[-_SETTLED_YEARS:].T for rates in path)).typical()
     return path.then(EconomicRates(*(np.repeat(rate, years, axis=0) for rate in settled))).rows(
         0, years

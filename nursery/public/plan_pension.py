@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from nursery.arrays import FloatArray
-from nursery.engine.draws import Stream
+from nursery.engine.draws import BLOCK, Block, Stream, draw_paths
 from nursery.engine.generations import Generations
 from nursery.market.paths import Paths
 from nursery.parameters import interpolate
@@ -13,7 +13,7 @@ from nursery.plan.model import Model
 from nursery.plan.schema import blamed_on
 from nursery.public.economy import expected_paths
 from nursery.public.origins import origin, scheme_scope
-from nursery.public.plan_economy import check_start, plan_rates, sample_rates
+from nursery.public.plan_economy import check_start, plan_rates
 from nursery.public.scheme import Scheme
 from nursery.public.scope import Scope
 from nursery.public.settings import load_scheme
@@ -35,10 +35,13 @@ class PublicRates:
 
 def _expecting(scheme: Scheme, model: Model) -> Scheme:
     """The scheme with the market's typical rates, by decade, for its yearly test of the fund."""
-    sample = sample_rates(model, Stream.PROJECTION, model.years)
+    simulation = model.plan.simulation
+    count = min(BLOCK, simulation.scenarios) if model.scenarios.descriptions else BLOCK
+    block = Block(simulation.seed, Stream.PROJECTION, 0, count)
+    sample = plan_rates(model, draw_paths(model, block, model.years))
     prices, wages, returns = (np.log1p(rates).mean(1) for rates in sample)
     decades = np.array_split(np.arange(model.years), max(model.years // 10, 1))
-    start = model.plan.simulation.start_year
+    start = simulation.start_year
     expected = {
         name: {start + int(years.mean()): float(np.expm1(logs[years].mean())) for years in decades}
         for name, logs in (

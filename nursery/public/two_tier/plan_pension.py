@@ -11,7 +11,7 @@ from nursery.errors import InputError
 from nursery.market.paths import Paths
 from nursery.plan.model import Model
 from nursery.plan.schema import blamed_on
-from nursery.public.plan_economy import plan_rates
+from nursery.public.plan_economy import expectation_notices, plan_rates
 from nursery.public.plan_pension import PublicRates
 from nursery.public.scope import Scope
 from nursery.public.two_tier.cases import Case, Inputs
@@ -94,6 +94,7 @@ def _notices(model: Model, case: Case, simulation: Simulation) -> Iterator[str]:
         ours=simulation.expected.rows(launch, launch + model.years).spread,
         theirs=case.paths().rows(BASE_YEAR - FIRST_YEAR, None).spread,
     )
+    yield from expectation_notices(model)
     if plan.conversion.form == "term":
         yield say(
             "The plan's pension is paid for {years} years. The total holds for those years at "

@@ -16,7 +16,7 @@ from nursery.plan.model import Model, assemble
 from nursery.plan.notices import conversion_notices, member_notices, mortality_notices
 from nursery.plan.schema import Plan, blamed_on
 from nursery.public.economy import EconomicRates
-from nursery.public.plan_economy import plan_rates
+from nursery.public.plan_economy import expectation_notices, plan_rates
 from nursery.public.two_tier.cases import Case
 from nursery.public.two_tier.law import BASE_YEAR, FIRST_YEAR, HORIZON, REVIEW_RATE
 from nursery.public.two_tier.simulation import Simulation, expected_by_plan
@@ -145,7 +145,7 @@ def risks(case: Case, plan: Plan, matched: bool, fixed_horizon: bool) -> Risks:
     ahead = expected.rows(start - FIRST_YEAR, last - FIRST_YEAR + 1)
     years = _by_year(rates, empty, floored.run(ahead, start)[1].rates.sum(1)[:, 0])
 
-    notices: list[str] = _market_notices(model)
+    notices = [*_market_notices(model), *expectation_notices(model)]
     if count < settings.scenarios:
         notices.append(say("Only the plan's first {count:,} scenarios are run.", count=count))
     try:

@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from nursery.analysis.scenarios.export import export_scenarios
 from nursery.public import valuation
 from nursery.public.economy import EconomicRates
 from nursery.public.two_tier.cases import Inputs
@@ -91,6 +93,26 @@ def test_a_years_decision_sees_neither_that_year_nor_later_ones_nor_other_paths(
     known = slice(2056 - 2024 + 1)
     assert part.levels[known] == pytest.approx(whole.levels[known, ..., 2:3], rel=1e-12)
     assert part.levels[known.stop] != pytest.approx(whole.levels[known.stop, ..., 2:3])
+
+
+@pytest.mark.parametrize("count", [1, 100])
+def test_a_scenario_from_a_file_is_not_its_own_forecast(tmp_path, count):
+    plan = flat(
+        8, 0.06, simulation__scenarios=count, levelling__rule="none", public__equity_share=1
+    )
+    export_scenarios(plan, file=tmp_path / "usual.csv")
+    rows = pd.read_csv(tmp_path / "usual.csv")
+    rows.loc[(rows["scenario"] == 1) & (rows["year"] > 5), "equity"] = -0.7
+    rows.to_csv(tmp_path / "crash.csv", index=False)
+    usual, crash = (
+        valuation(plan=plan.replace({"scenarios.file": str(file), "simulation.scenarios": 1}))
+        for file in (tmp_path / "usual.csv", tmp_path / "crash.csv")
+    )
+    before, after = (each.risk_years.set_index("year")["p50"] for each in (usual, crash))
+    # The crash starts in 2031. One scenario in a hundred barely moves what is expected.
+    assert after.loc[:2031].to_numpy() == pytest.approx(before.loc[:2031], abs=1e-3 * (count > 1))
+    assert after[2034] < before[2034] - 0.005
+    assert any("too few scenarios" in notice for notice in crash.notices) == (count == 1)
 
 
 @settings(max_examples=5)
