@@ -24,8 +24,9 @@ from nursery.public.two_tier.law import (
     REVIEW_RATE,
     Indices,
 )
+from nursery.public.two_tier.people import COMPULSORY
 from nursery.public.two_tier.simulation import Simulation, expected_by_plan
-from nursery.public.two_tier.valuation import LAW_OF_2024, law_scope
+from nursery.public.two_tier.valuation import LAW_OF_2024, NO_RESPONSE, law_scope
 from nursery.wording import say
 
 _LEAST_PAY = 500_000
@@ -87,6 +88,13 @@ def _notices(model: Model, case: Case, simulation: Simulation) -> Iterator[str]:
         age=_career_start(model),
         years=plan.public.basic_years,
     )
+    worked = int(COMPULSORY[_career_start(model) : plan.members.retirement_age].sum())
+    if plan.public.basic_years < worked:
+        yield say(
+            "That career alone earns {worked} years of basic pension, which is more than "
+            "public.basic_years. The basic pension shown is too low for it.",
+            worked=worked,
+        )
     yield say(
         "In this plan's market the public reserve beats wages by {ours:.1%} a year, against "
         "{theirs:.1%} in the case in which MHLW's rate ends at 50.4%. The more it earns, the less "
@@ -101,6 +109,7 @@ def _notices(model: Model, case: Case, simulation: Simulation) -> Iterator[str]:
             "most: after them members have only the public pension.",
             years=plan.conversion.term,
         )
+    yield NO_RESPONSE
     yield LAW_OF_2024
 
 

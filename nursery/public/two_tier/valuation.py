@@ -23,6 +23,11 @@ LAW_OF_2024 = say(
     "The public pension follows the law as MHLW valued it in July 2024. The reform of 2025 is not "
     "in it."
 )
+NO_RESPONSE = say(
+    "The law calls for a review before the couple's rate falls below 50%. The scenarios assume "
+    "that nothing is done: the slide runs on, and an empty account pays only what its income "
+    "covers."
+)
 
 
 @dataclass(frozen=True)
@@ -110,7 +115,7 @@ def valuation(
         from nursery.public.two_tier.risk import risks
 
         found = risks(case, plan, matched, fixed_horizon)
-        notices += found.notices
+        notices += (NO_RESPONSE, *found.notices)
     last = paths.rows(-1, None)
     inflation, wages, earned = (float(1 + rates[0, 0]) for rates in last)
     return Valuation(

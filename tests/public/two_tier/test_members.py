@@ -167,6 +167,15 @@ def test_an_early_claim_and_a_wait_for_the_public_pension_are_told():
     assert "at ages from 62 to 66" in " ".join(window.notices)
 
 
+def test_fewer_basic_years_than_the_career_earns_are_told():
+    few, enough = (
+        " ".join(nursery.simulate(certain(public__career_start=22, public__basic_years=n)).notices)
+        for n in (37, 38)
+    )
+    assert "earns 38 years" in few and "too low" not in enough
+    assert "assume that nothing is done" in enough
+
+
 def test_a_total_that_lasts_only_for_a_term_says_so():
     plan = certain(conversion__form="term", conversion__term=10)
     assert any("paid for 10 years" in notice for notice in nursery.simulate(plan).notices)

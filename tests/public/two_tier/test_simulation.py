@@ -156,3 +156,4 @@ def test_the_plans_notices_on_its_market_are_passed_on_and_those_on_its_members_
     plan = SMALL.replace({"simulation.years": 5, "members.leaving": 0.05, "format": 1})
     notices = " ".join(valuation(plan=plan).notices)
     assert "forward curve" in notices and "leavers" not in notices
+    assert "assume that nothing is done" in notices
