@@ -127,8 +127,10 @@ def test_every_table_by_age_or_year_is_watched():
                 value = min(max(0.05, mark.low), mark.high)
                 plan = Plan()
                 table = dict.fromkeys(far[mark.by], value)
-                (notice,) = idle_entries(plan, key, field, {"cash": table} if mark.names else table)
-                assert f"on {path}.{far[mark.by][1]}:" in notice
+                told = idle_entries(plan, key, field, {"cash": table} if mark.names else table)
+                named = [f"on {path}.{far[mark.by][1]}:" in notice for notice in told]
+                # Collective DC invests for its pensioners too, so no age is too old to matter.
+                assert named == ([] if key == "cdc.weights" else [True]), key
 
 
 def test_a_window_and_the_default_s_own_entries_get_no_notice():
