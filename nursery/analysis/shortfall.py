@@ -4,7 +4,7 @@ From the limit down, as shares of it that add up to 1 with the design's own shar
 
     constraints  what the best individual DC loses before costs and margin. It cannot borrow, holds
                  only the assets on offer, and rebalances yearly to weights that depend on age alone
-    costs        the charges on a member's account
+    costs        the investment costs that a member bears until conversion
     margin       what is kept on conversion
     rest         all else: another glide path, lending, levelling, a formula, and transfers.
                  It is negative where the design does better than the best DC

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from nursery.arrays import FloatArray, IntArray
+from nursery.designs.portfolio import fund_charges
 from nursery.designs.sponsored import Earned, Formula, Sponsored, fund_weights
 from nursery.designs.workings.sponsored import cash_balance_workings
 from nursery.engine.design import Purpose, UserRule
@@ -52,6 +53,11 @@ class CashBalance(Sponsored):
 
     def terms(self, generations: Generations) -> dict[str, Any]:
         return super().terms(generations) | {"cash_balance.conversion_rate": self.conversion_rate}
+
+    def charges(self) -> FloatArray:
+        """The sponsor bears the costs, unless the credit is the fund's return."""
+        borne = self.model.plan.cash_balance.credit == "fund"
+        return fund_charges(self.model, self.weights[None]) * borne
 
     def workings(self, subject: Subject) -> Workings:
         return cash_balance_workings(subject, self.weights, self.conversion_rate)

@@ -56,3 +56,10 @@ def account_charges(model: Model, glide: GlidePath, extra: float = 0.0) -> Float
     for date, year in enumerate(model.calendar[: model.years]):
         charges[year.accounts, date] = glide.held(*model.ages_and_paying(date)) @ costs
     return charges
+
+
+def fund_charges(model: Model, weights: FloatArray) -> FloatArray:
+    """The same for members who bear a fund's costs. `weights` are [age, asset], or one row."""
+    costs, dates = weights @ model.plan.costs.by_asset(model.market.assets), np.arange(model.years)
+    saving = dates < model.cohorts.conversion_year[:, None]
+    return np.asarray(costs.take(model.cohorts.age[:, None] + dates, mode="clip") * saving)

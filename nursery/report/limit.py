@@ -10,7 +10,7 @@ from nursery.report import style
 from nursery.report.cohorts import cohort
 from nursery.report.labels import design_name
 from nursery.report.page import Section, Topic
-from nursery.report.text import Column, money, percent, signed
+from nursery.report.text import Column, money, percent, rate, signed
 from nursery.wording import Text, say, sentences
 
 if TYPE_CHECKING:
@@ -29,7 +29,8 @@ _MEANING = say(
     "The limit is the best certainty equivalent that a cohort's contributions could buy with "
     "unlimited borrowing, constant trading in every risk and no costs. It is a bound, not a plan "
     "that could be run. Constraints are what even the best individual DC loses to it. The rest is "
-    "the design's own doing, and is below zero where it does better than that DC."
+    "the design's own doing, and is below zero where it does better than that DC would with the "
+    "same costs and margin."
 )
 
 
@@ -70,6 +71,15 @@ def _fairness_sections(result: "FairnessResult") -> Iterator[Section]:
 LIMIT = Topic("welfare", _fairness_findings, sections=_fairness_sections)
 
 
+def _insurers_margin(plan: "Plan") -> Text | None:
+    if plan.design in ("nursery", "dc"):
+        return None
+    return say(
+        "The first plan has no margin on conversion, while the best DC pays an insurer {margin}.",
+        margin=rate(plan.conversion.risk_margin),
+    )
+
+
 def against_best_dc(result: "Comparison") -> Iterator[str]:
     """For each of the plans that were compared."""
     plan = result.plans[0]
@@ -86,19 +96,24 @@ def against_best_dc(result: "Comparison") -> Iterator[str]:
             gain=signed(row["worst_against_best_dc_gain"]),
         )
         yield sentences(gains, _shortfall(plan, design_name(row["design"]), result.age, row))
+    yield from filter(None, [_insurers_margin(plan)])
 
 
 def yardstick_sections(result: "Comparison") -> Iterator[Section]:
     names = [design_name(name) for name in result.designs["design"]]
-    table = result.designs.assign(design=pd.Series(names, dtype=object))
+    born = result.plans[0].simulation.start_year - result.designs["worst_against_best_dc_age"]
+    table = result.designs.assign(design=pd.Series(names, dtype=object), born=born)
     yield Section(
         say("Against the best individual DC"),
-        say(
-            "The best DC has the first plan's assets, costs, form of pension and margin. It "
-            "follows the glide path on total wealth for a risk aversion of {aversion:g}, with no "
-            "bounds and no borrowing. Gains are in the certainty-equivalent pension as paid, so "
-            "they include any money of the sponsor's.",
-            aversion=result.risk_aversion,
+        sentences(
+            say(
+                "The best DC has the first plan's assets, costs, form of pension and margin. It "
+                "follows the glide path on total wealth for a risk aversion of {aversion:g}, with "
+                "no bounds and no borrowing. Gains are in the certainty-equivalent pension as "
+                "paid, so they include any money of the sponsor's.",
+                aversion=result.risk_aversion,
+            ),
+            _insurers_margin(result.plans[0]),
         ),
         (),
         table,
@@ -108,7 +123,7 @@ def yardstick_sections(result: "Comparison") -> Iterator[Section]:
             "joiners_gain_over_best_dc": Column(say("Joiners"), "+.1%"),
             "joiners_gain_over_best_dc_standard_error": Column(say("Standard error"), ".1%"),
             "worst_against_best_dc_gain": Column(say("Worst-off cohort"), "+.1%"),
-            "worst_against_best_dc_age": Column(say("Its age at launch"), "d"),
+            "born": Column(say("Year of birth"), "d"),
         },
     )
     if table["share_of_limit"].notna().any():

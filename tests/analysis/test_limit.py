@@ -16,6 +16,7 @@ from nursery.engine.outcome import Benefits, Detail, Wanted
 from nursery.mechanisms.payout.prices import AnnuityPrices
 from nursery.plan.model import assemble
 from nursery.plan.saving import init_plan
+from nursery.report.limit import against_best_dc
 from tests.plans import (
     INFLATION,
     INTEREST,
@@ -31,6 +32,7 @@ from tests.plans import (
 
 FEW = settings(max_examples=settings().max_examples // 4)
 PARTS = [f"lost_to_{name}" for name in ("constraints", "costs", "margin", "rest")]
+CASH_BALANCE = {"design": "cash-balance", "fund.weights": {"equity": 0.4}}
 
 
 def welfare_of(plan, gamma):
@@ -174,3 +176,24 @@ def test_the_efficient_example_beats_the_best_dc_on_scenarios_that_did_not_choos
     assert gain > 0.03 - 2 * error and error < 0.005
     assert own["worst_against_best_dc"]["gain"] > -0.01
     assert own["net_cost_share"] <= best["net_cost_share"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "borne"),
+    [
+        ({"design": "cdc", "cdc.weights": {"equity": {62: 1, 64: 0.5}}}, [1, 0.75, 0.5]),
+        ({"design": "risk-sharing", "fund.weights": {"equity": 0.4}}, [0.4] * 3),
+        (CASH_BALANCE | {"cash_balance.credit": "fund"}, [0.4] * 3),
+        (CASH_BALANCE, [0] * 3),
+    ],
+)
+def test_members_who_share_a_fund_s_returns_bear_its_costs(keys, borne, tmp_path):
+    market = {"market.equity_premium": 0, "market.equity_volatility": 0, "costs.equity": 0.01}
+    plan = riskless(tmp_path, market).replace(keys)
+    paid = (WAGES * INFLATION / INTEREST) ** np.arange(3)
+    kept = paid @ np.cumprod(1 - 0.01 * np.array(borne)[::-1])[::-1] / paid.sum()
+    result = nursery.compare(plan)
+    own, best = result.designs.iloc[0], result.designs.iloc[-1]
+    assert own["lost_to_costs"] == pytest.approx(1 - kept, abs=1e-9)
+    assert (own["lost_to_margin"], best["lost_to_margin"]) == pytest.approx((0, 0.03))
+    assert "the best DC pays an insurer 3%" in " ".join(against_best_dc(result))

@@ -13,6 +13,7 @@ from nursery.designs.pooled.expectations import Expectations
 from nursery.designs.pooled.pool import Pool
 from nursery.designs.pooled.rules import FundPosition, own_factor
 from nursery.designs.pooled.scheme import Scheme
+from nursery.designs.portfolio import fund_charges
 from nursery.designs.retirement import exit_flows
 from nursery.engine import cuts
 from nursery.engine.design import Design, Results
@@ -66,6 +67,9 @@ class Pooled(Design):
     @property
     def opening_assets(self) -> float:
         return self.model.plan.fund.opening_funding * self.model.opening_liability
+
+    def charges(self) -> FloatArray:
+        return fund_charges(self.model, self.weights)
 
     def contributions(self, paths: Paths) -> FloatArray:
         paid_in = self.model.cohorts.total(self.model.cohorts.contributions)[: paths.years, None]
