@@ -24,7 +24,7 @@ from nursery.report.designs import (
     value_text,
 )
 from nursery.report.layouts.search import SEARCH
-from nursery.report.optimise_findings import case_name, findings, objective
+from nursery.report.optimise_findings import breaks, case_name, findings, objective
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart
 from nursery.report.text import Column, cell, prices, signed
@@ -63,12 +63,15 @@ def _markers(rows: list[dict[str, Any]], name: str, **marker: Any) -> style.Trac
 
 def frontier_chart(result: OptimiseResult) -> Chart:
     summary, metric = result.summary(), objective(result)
-    limit = summary["confirmation"]["limits"][0]["limit"]
-    tried = [row for row in summary["designs"] if row["metrics"]]
+    calls, *others = summary["confirmation"]["limits"]
+    limit, tried = calls["limit"], [row for row in summary["designs"] if row["metrics"]]
+    barred = [row for row in tried if breaks(row["metrics"], others)]
+    tried, grey = [row for row in tried if row not in barred], style.translucent(style.GREY, 0.45)
     edge = _markers(summary["frontier"], say("Frontier"), color=style.BLUE, size=6)
     edge["mode"], edge["line"]["shape"] = "lines+markers", "hv"
     traces = [
-        _markers(tried, say("Designs tried"), color=style.translucent(style.GREY, 0.45), size=6),
+        _markers(tried, say("Designs tried"), color=grey, size=6),
+        _markers(barred, say("Past another limit"), color=grey, size=7, symbol="x"),
         edge,
         _markers([summary["own"]], say("Your plan"), color=style.ORANGE, size=13, symbol="diamond"),
         _markers([summary["best"]], say("Best"), color=style.GREEN, size=17, symbol="star"),
@@ -125,6 +128,8 @@ def optimise_page(result: OptimiseResult) -> Page:
             ANY_CALL.name: Column(ANY_CALL.title, ".2%"),
         },
     )
+    # The figures come first, since the keys may be too many for the page.
+    formats = {name: formats[name] for name in ("objective", ANY_CALL.name)} | formats
     sections = [
         Section(
             say("The best design"),
@@ -142,10 +147,10 @@ def optimise_page(result: OptimiseResult) -> Page:
         Section(
             say("Members' welfare against the sponsor's risk"),
             say(
-                "The objective, on the scenarios of the search. The frontier joins the designs "
-                "tried that no other beats on both counts. The search dwelt near the limit, so "
-                "away from it better designs may exist. It stays inside the limit by two standard "
-                "errors."
+                "The objective, on the scenarios of the search. Of the designs within the other "
+                "limits, the frontier joins those that no other beats on both counts. The search "
+                "dwelt near the limit, so away from it better designs may exist. It stays inside "
+                "the limit by two standard errors."
             ),
             [frontier_chart(result)],
             edge,

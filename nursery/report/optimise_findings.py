@@ -39,21 +39,19 @@ def _verdict(limit: Mapping[str, Any]) -> Text:
     return say("That is over the limit of {limit}, but only by sampling error.", limit=stated)
 
 
+def breaks(metrics: Mapping[str, float], limits: list[dict[str, Any]]) -> bool:
+    """Whether a design's `metrics` in the search are past any of the confirmation's `limits`."""
+    figures = {**metrics, "behind_best_dc": -metrics.get("worst_against_best_dc_gain", 0)}
+    return any(figures.get(each["metric"], 0) > each["limit"] for each in limits)
+
+
 def answer(result: OptimiseResult) -> Text:
     summary, metric = result.summary(), objective(result)
     fresh = summary["confirmation"]
     own, best = fresh["own"], fresh["best"]
     gain = {"gain": signed(fresh["gain"], 2), "error": percent(fresh["gain_standard_error"], 2)}
     charged = any(abs(m["objective"] / m[metric.name] - 1) > NEGLIGIBLE for m in (own, best))
-    outside = any(
-        (
-            -own["worst_against_best_dc_gain"]
-            if each["metric"] == "behind_best_dc"
-            else summary["own"]["metrics"].get(each["metric"], 0)
-        )
-        > each["limit"]
-        for each in fresh["limits"]
-    )
+    outside = fresh["gain"] < 0 and breaks(summary["own"]["metrics"], fresh["limits"])
     return sentences(
         say(
             "On fresh scenarios the best of {count:,} designs has a {metric} of {best}, against "
@@ -166,6 +164,15 @@ def other_cases(result: OptimiseResult) -> Text:
         told.append(
             say(
                 "Its mean gain over the best DC changes sign in these: {cases}.", cases=names(flips)
+            )
+        )
+    worst = min(rows, key=lambda row: row["worst_against_best_dc_gain"], default=None)
+    if worst and worst["worst_against_best_dc_gain"] < -NEGLIGIBLE:
+        told.append(
+            say(
+                "Its worst-off cohort is furthest from the best DC, at {gain}, in this: {case}.",
+                gain=signed(worst["worst_against_best_dc_gain"]),
+                case=case_name(result, worst),
             )
         )
     if rows and (riskiest := max(rows, key=lambda row: row[ANY_CALL.name]))[ANY_CALL.name]:

@@ -255,6 +255,7 @@ def optimise(
     """
     plan = plan or Plan()
     require(plan, "optimise", "nursery")
+    stated = plan.buffer.capital
     plan = plan if max_capital is None else plan.replace({"buffer.capital": max_capital})
     level = percentile_of(objective)
     transfer = MAX_TRANSFER if max_transfer is None else max_transfer
@@ -297,6 +298,15 @@ def optimise(
     confirmation = confirm(goal, own, winner)
     cases = list(robustness(batches.evaluator, goal, own, winner, threads))
     notices = tuple(_notices(climb, confirmation, not given))
+    if plan.buffer.capital != stated:
+        notices += (
+            say(
+                "Your plan was also given {capital:g} years of payroll as capital, in place of its "
+                "own {stated:g}. Its calls on the sponsor here are with that capital.",
+                capital=plan.buffer.capital,
+                stated=stated,
+            ),
+        )
     if max_transfer is None and transfer > MAX_TRANSFER:
         notices += (
             say(

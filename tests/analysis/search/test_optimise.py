@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,7 @@ from nursery.analysis.search.evaluator import Evaluator
 from nursery.analysis.search.optimise import optimise
 from nursery.analysis.search.sweep import sweep
 from nursery.plan import cases
-from nursery.report.optimise import optimise_page
+from nursery.report.optimise import frontier_chart, optimise_page
 from tests.plans import SMALL, flat
 
 PLAIN = flat(3, levelling__rule="none")
@@ -95,6 +97,9 @@ def test_the_limit_on_transfers_stops_a_floor_that_nobody_pays_for():
     assert 0.035 < result.summary()["best"]["metrics"]["largest_transfer"] <= 0.04
     designs = result.tables["designs"]
     assert designs["largest_transfer"][designs["objective"].argmax()] > 0.04
+    within, barred, edge, *_ = frontier_chart(result)["data"]
+    assert len(barred["y"]) == (designs["largest_transfer"] > 0.04).sum()
+    assert max(within["y"]) == max(edge["y"]) < max(barred["y"])
 
 
 def test_by_default_a_plan_that_already_transfers_may_transfer_no_more():
@@ -108,6 +113,7 @@ def test_more_capital_buys_a_higher_floor_and_a_grid_finds_none_better():
     plan = flat(4, levelling__pricing_scenarios=2048, buffer__capital=0.03)
     options = {"vary": {"levelling.floor": (-0.1, 0.025)}, "objective": "p5", "designs": 18}
     lean, rich = optimise(plan, **options), optimise(plan, max_capital=0.1, **options)
+    assert "0.1 years of payroll as capital, in place of its own 0.03" in rich.notices[-1]
     assert chosen(rich) > chosen(lean) and rich.best.buffer.capital == 0.1
     grid = sweep(plan, vary={"levelling.floor": "-0.1:0.025:14"}).table
     allowed = grid[grid["sponsor_call_probability"] <= 0.05 - 2 * np.sqrt(0.05 * 0.95 / 256)]
@@ -208,4 +214,6 @@ def test_the_winner_is_run_for_other_members_and_under_other_assumptions():
         assert row["against_best_dc"] == pytest.approx(
             behind, abs=3 * row["against_best_dc_standard_error"]
         )
-    assert "It beats your plan in all of them." in " ".join(optimise_page(result).findings)
+    findings = " ".join(optimise_page(result).findings)
+    assert "It beats your plan in all of them." in findings
+    assert re.search(r"furthest from the best DC, at -0.\d%, in this: Risk aversion", findings)
