@@ -23,6 +23,7 @@ from tests.plans import (
     WAGES,
     efficient_plans,
     first_block,
+    flat,
     priced,
     riskless,
 )
@@ -153,3 +154,9 @@ def test_the_capital_needed_under_a_ceiling_is_just_enough(share, receiver):
     )
     assert (enough == np.isinf(needs)).all() and (short == (needs > 0)).all()
     assert (needs > 0.1).sum() > 5 and np.isinf(needs).any() == (share == 1)
+
+
+def test_sizing_blames_a_ceiling_that_releases_all_the_capital():
+    plan = flat(3, levelling__pricing_scenarios=2048, buffer__ceiling=0, simulation__years=8)
+    result = nursery.size(plan)
+    assert np.isnan(result.buffer_capital) and "since buffer.ceiling" in " ".join(result.notices)

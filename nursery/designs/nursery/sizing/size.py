@@ -118,6 +118,11 @@ def _notices(plan: Plan, summary: dict[str, Any]) -> Iterator[str]:
             )
             if plan.levelling.rule == "reserve"
             else say(
+                "No opening capital meets the limit, since buffer.ceiling releases it. Raise the "
+                "ceiling, or lower buffer.release_share or the floor."
+            )
+            if plan.buffer.ceiling != "none"
+            else say(
                 "No buffer up to {most:g} times payroll meets the limit. Lower the floor.",
                 most=MAX_MULTIPLE,
             )
