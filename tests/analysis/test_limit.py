@@ -115,8 +115,10 @@ def test_a_design_that_is_given_three_per_cent_more_does():
         it_does_not_pass_the_limit(plan, 3, gift=1.03)
 
 
-def test_the_shortfall_of_a_riskless_plan_by_hand(tmp_path):
+@pytest.mark.parametrize(("cash", "margin"), [(0, 0.05), (0.4, 0.03)])
+def test_the_shortfall_of_a_riskless_plan_by_hand(cash, margin, tmp_path):
     keys = {
+        "conversion.lump_sum": cash,
         "market.equity_premium": 0,
         "levelling.rule": "none",
         "lifecycle.weights": {"equity": 1},
@@ -125,7 +127,7 @@ def test_the_shortfall_of_a_riskless_plan_by_hand(tmp_path):
     plan = riskless(tmp_path, keys)
     paid = (WAGES * INFLATION / INTEREST) ** np.arange(3)
     kept = paid @ 0.99 ** np.arange(3, 0, -1) / paid.sum()
-    expected = [0.95 * kept, 0, 1 - kept, 0.05 * kept, 0]
+    expected = [(1 - margin) * kept, 0, 1 - kept, margin * kept, 0]
     welfare = nursery.fairness(plan).tables["welfare"].query("age == 62")
     for table in (welfare, nursery.compare(plan).designs):
         assert list(table.iloc[0][["share_of_limit", *PARTS]]) == pytest.approx(expected, abs=1e-9)

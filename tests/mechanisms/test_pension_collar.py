@@ -139,6 +139,15 @@ def test_a_ceiling_releases_its_share_by_hand(receiver, tmp_path):
     assert nursery.simulate(plan).summary()["levelling"]["chance_of_any_subsidy"] == 0
 
 
+def test_exempt_members_have_no_share_in_the_surplus(tmp_path):
+    keys = {"buffer.capital": 2, "buffer.ceiling": 0, "buffer.surplus_to": "members"}
+    model, collar = priced(riskless(tmp_path, keys | {"levelling.exempt_years": 1}))
+    surplus = first_block(model, collar).buffer.surplus[:, 0]
+    received = dict(zip(model.cohorts.age.tolist(), 100 * surplus, strict=False))
+    assert received[64] == 0
+    assert received[63] == pytest.approx(2 * model.cohorts.payroll * INTEREST**2)
+
+
 @pytest.mark.parametrize(
     ("share", "receiver"), [(1, "sponsor"), (0.2, "sponsor"), (0.3, "members")]
 )

@@ -13,6 +13,8 @@ from nursery.engine.draws import draw, projection_blocks
 from nursery.engine.generations import Generations
 from nursery.engine.outcome import Detail, Wanted
 from nursery.mechanisms import netting
+from nursery.mechanisms.allocation import Bounds
+from nursery.mechanisms.total_wealth import Career, Investor
 from nursery.plan.model import assemble
 from tests.plans import SMALL, efficient_plans, flat
 
@@ -28,13 +30,15 @@ def saver(years, gamma):
     return flat(years, RATE, VOLATILITY, lending__enabled=False, **changes)
 
 
-def test_unconstrained_weights_are_mertons_times_one_plus_h():
-    years, gamma = 10, 12
-    path = nursery.glidepath(saver(years, gamma))
+@pytest.mark.parametrize(("wages", "inflation"), [(0, 0), (0.01, 0.005)])
+def test_unconstrained_weights_are_mertons_times_one_plus_h(wages, inflation):
+    years, gamma, rise = 10, 12, (1 + wages) * (1 + inflation)
+    keys = {"members.real_wage_growth": wages, "market.inflation": inflation}
+    path = nursery.glidepath(saver(years, gamma).replace(keys))
     merton, balance, expected = PREMIUM / gamma / VOLATILITY**2, 0.0, []
     for year in range(years):
-        balance += 1
-        to_come = sum((1 + RATE) ** -wait for wait in range(1, years - year))
+        balance += rise**year
+        to_come = sum(rise ** (year + wait) / (1 + RATE) ** wait for wait in range(1, years - year))
         expected.append(share := merton * (1 + to_come / balance))
         balance *= (1 + RATE) * np.exp(share * PREMIUM - (share * VOLATILITY) ** 2 / 2)
     assert max(expected) < 1
@@ -42,6 +46,17 @@ def test_unconstrained_weights_are_mertons_times_one_plus_h():
     assert path.weights["equity"].to_numpy() == pytest.approx(expected, rel=2e-3)
     future = path.ages["contributions_to_come"]
     assert path.weights["equity"].to_numpy() == pytest.approx(merton * (1 + future), rel=1e-4)
+
+
+def test_equities_that_move_with_pay_are_sold_and_those_that_move_with_the_annuity_bought():
+    """α = [(1 + h) (m + (γ - 1) σ_AL) - γ h σ_AH] / γσ², in a first year with h = 2."""
+    paid, to_come, ones = np.array([1.0, 2]), np.array([2.0, 0]), np.ones(2)
+    liability, pay = np.array([[0, 0.002]] * 2), np.array([[0, 0.01]] * 2)
+    career = Career(np.array([63, 64]), paid, to_come, 0 * ones, ones, ones, liability, pay)
+    assets, market = ("cash", "equity"), (np.array([0, 0.04]), np.zeros((2, 2)), np.diag([0, 0.04]))
+    bounds = Bounds.of({}, {}, assets, 1)
+    path = Investor(career, assets, *market, 0 * ones, bounds, 5, 1, 0, None).glide_path()
+    assert path.weights[:, 1] == pytest.approx([(3 * 0.048 - 0.1) / 0.2, 0.048 / 0.2], abs=1e-6)
 
 
 def programme(years, gamma, choices):
