@@ -32,6 +32,11 @@ _MEANING = say(
     "the design's own doing, and is below zero where it does better than that DC would with the "
     "same costs and margin."
 )
+_PASSING = say(
+    "The best DC's weights follow the long-run risk premia. While the opening curve makes bonds "
+    "pay more or less than those, another glide path may beat it, and the limit gains far more "
+    "by borrowing. The constraints of those who save in such years then include that gain."
+)
 
 
 def _chart(labels: Iterable[Any], table: pd.DataFrame, axis: dict[str, Any]) -> style.Chart:
@@ -65,7 +70,8 @@ def _fairness_findings(result: "FairnessResult") -> Iterator[str]:
 def _fairness_sections(result: "FairnessResult") -> Iterator[Section]:
     if len(table := result.tables["welfare"].dropna(subset="share_of_limit")):
         chart = _chart(table["birth_year"], table, style.axis(say("Year of birth"), "d"))
-        yield Section(say("How far each generation is from the limit"), _MEANING, [chart])
+        text = sentences(_MEANING, _PASSING)
+        yield Section(say("How far each generation is from the limit"), text, [chart])
 
 
 LIMIT = Topic("welfare", _fairness_findings, sections=_fairness_sections)
@@ -130,7 +136,7 @@ def yardstick_sections(result: "Comparison") -> Iterator[Section]:
         whose = say("For {cohort}.", cohort=cohort(result.plans[0], result.age))
         yield Section(
             say("How far each design is from the limit"),
-            sentences(whose, _MEANING),
+            sentences(whose, _MEANING, _PASSING),
             [_chart([style.literal(name) for name in names], table, {"type": "category"})],
             table,
             {"design": Column(say("Design"))}
