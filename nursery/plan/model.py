@@ -202,6 +202,16 @@ def assemble(plan: Plan, store: Store | None = None) -> Model:
         notices = (*plan.notices, *economy.notices, *source_notices(plan, scenarios, market))
         membership, cohorts, calendar = part("membership", lambda: _membership(plan))
         mortality, census = membership.mortality, membership.census
+        all_leave = cohorts.leavers.any() and membership.leaving.rates.max() == 1
+        if all_leave and not cohorts.converting.any():
+            raise InputError(
+                say("every member leaves before retiring"),
+                say(
+                    "Keep the rate below 1 at every age before members.retirement_age, and do not "
+                    "count retirement as leaving. Rates are decimals: for 1% write 0.01."
+                ),
+                place="members.leaving",
+            )
         if not cohorts.members[: cohorts.converted_within(years)].any():
             raise InputError(
                 say("no member converts within the {years} years projected", years=years),

@@ -54,6 +54,8 @@ prices = { wages = -0.9 }"""
         ("[conversion]\nwindow = { 64 = 0.5, 65 = 0.6 }", ["add up to 1.1"]),
         ("[conversion]\npooling_age = 60", ["conversion.pooling_age", "too low"]),
         ("[members]\nentrants = 0", ["no member converts"]),
+        ("[members]\nleaving = 1", ["members.leaving", "every member leaves", "write 0.01"]),
+        ("[members]\nleaving = { 63 = 0.02, 64 = 1 }", ["members.leaving", "retirement as"]),
         ("format = 3", ["format", "upgrade"]),
         ("", ["empty", "format = 2"]),
         ("members = 3", ["members", "section"]),
