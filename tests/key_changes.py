@@ -36,6 +36,7 @@ CHANGES = {
         "members.entry_age": 51,
         "members.retirement_age": 64,
         "members.contribution_rate": 0.12,
+        "members.contribution_multiplier": 1.2,
         "members.salary": 1e6,
         "members.salary_scale": {50: 1, 64: 2},
         "members.real_wage_growth": 0.01,

@@ -197,7 +197,7 @@ class Membership:
             for year in range(years):
                 alive = members[left, :, year] * (1 - q[left, :, year]) * is_open[left, year, None]
                 members[left, :, year + 1] = alive + arriving[left, :, year]
-        rates = interpolate(settings.contribution_rate, ages) * column("credit_factor")[:, None]
+        rates = settings.rates_paid(ages) * column("credit_factor")[:, None]
         return Cohorts(
             age=age,
             sex=tuple(intake.sex for intake in intakes),

@@ -41,6 +41,11 @@ class _Members(Section):
         description="Share of salary paid in at the start of each year: a number, or a table by "
         "age.",
     )
+    contribution_multiplier: Annotated[float, number(0.1, 3, "times")] = Field(
+        1.0,
+        description="Multiplies every contribution from launch on, a census's own pay credits "
+        "included. Opening balances stay as they are.",
+    )
     salary: Annotated[float, number(1e-6, 1e12, "money a year")] = Field(
         3_000_000, description="Yearly salary at the entry age, at launch."
     )
@@ -165,7 +170,11 @@ class MemberSettings(LeavingOptions, CensusOptions, _Members):
     def mean_contribution_rate(self) -> float:
         """A full career's contributions over its pay."""
         ages = np.arange(self.entry_age, self.retirement_age)
-        return float(np.average(interpolate(self.contribution_rate, ages), weights=self.pay(ages)))
+        return float(np.average(self.rates_paid(ages), weights=self.pay(ages)))
+
+    def rates_paid(self, ages: IntArray) -> FloatArray:
+        """The share of salary paid in at `ages`, from launch on."""
+        return self.contribution_multiplier * interpolate(self.contribution_rate, ages)
 
     def leaving_table(self, ages: IntArray) -> Leaving:
         """The rates by sex at `ages`, from the file or as stated."""

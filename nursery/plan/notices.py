@@ -108,7 +108,7 @@ def member_notices(plan: Plan, membership: Membership) -> Iterator[str]:
         yield say(
             "The census's pay credits are {share:.1%} of its payroll. They rise with pay, and with "
             "age as members.contribution_rate does. Raising that rate at every age changes only "
-            "what new members pay.",
+            "what new members pay; members.contribution_multiplier changes what everyone does.",
             share=census.contributions.sum() / census.salaries.sum(),
         )
 

@@ -9,7 +9,6 @@ from nursery.mechanisms.annuities import Annuities
 from nursery.mechanisms.lifecycle import GlidePath, Hedge, fixed_path, optimal_path
 from nursery.mechanisms.total_wealth import Career, Investor
 from nursery.membership.population import Membership
-from nursery.parameters import interpolate
 from nursery.plan.designs import DESIGNS
 from nursery.plan.schema import Plan
 
@@ -73,7 +72,7 @@ def _career(plan: Plan, market: Market, tables: Annuities, membership: Membershi
     members, (ages, saving) = plan.members, _ages(plan, membership)
     median = market.paths(np.zeros((len(ages), market.normals_per_year, 1)), risk_neutral=False)
     index = (median.wages * median.prices)[:-1, 0]
-    scheduled = interpolate(members.contribution_rate, ages) * members.pay(ages)
+    scheduled = members.rates_paid(ages) * members.pay(ages)
     waits = np.arange(1.0, len(ages))
     real, growth = median.bond_prices(waits, real=True), (1 + members.real_wage_growth) ** waits
     to_come, pay = np.zeros(len(ages)), np.zeros((len(ages), len(market.assets)))

@@ -7,7 +7,7 @@ import nursery
 from nursery.report.compare.findings import rows, sponsors_cost
 from nursery.report.compare.page import compare_page
 from nursery.report.text import money
-from tests.plans import INFLATION, INTEREST, WAGES, riskless
+from tests.plans import INFLATION, INTEREST, SMALL, WAGES, riskless
 
 PAID = (INFLATION * WAGES) ** np.arange(3)
 
@@ -87,6 +87,37 @@ def test_a_higher_rate_is_not_said_to_reach_those_with_their_own_pay_credits(tmp
     gains = result.cohorts[result.cohorts["design"] == result.designs["design"][1]]
     assert gains.set_index("age")["gain_over_first"][[63, 62]].tolist() == pytest.approx([0, 1])
     assert any("Those in the census keep their pay credits" in n for n in result.notices)
+
+
+def test_a_multiplier_raises_everyones_credits_and_leaves_their_balances(tmp_path):
+    today = with_a_census(tmp_path).as_design("dc")
+    result = nursery.compare(today, today.replace({"members.contribution_multiplier": 1.5}))
+    new = result.cohorts[result.cohorts["design"] == result.designs["design"][1]].set_index("age")
+    # The member of 63 has a balance of 2, and two credits to come. All is valued at launch.
+    worth = PAID / INTEREST ** np.arange(3)
+    credits = worth[:2].sum()
+    assert new["market_value_change"][[63, 62]].tolist() == pytest.approx(
+        [0.5 * credits, 100 * 0.5 * worth.sum()]
+    )
+    assert new["gain_over_first"][[63, 62]].tolist() == pytest.approx(
+        [0.5 * credits / (2 + credits), 0.5]
+    )
+    assert result.designs["opening_capital"][1] == pytest.approx(0)
+    assert any("keeps its own members.contribution_multiplier" in n for n in result.notices)
+
+
+@pytest.mark.parametrize("design", ["nursery", "cash-balance", "db", "risk-sharing", "cdc"])
+def test_with_no_past_service_a_multiplier_is_a_higher_rate(design):
+    rates = {50: 0, 55: 0.1}
+    base = SMALL.replace({"members.start": "empty", "members.contribution_rate": rates})
+    scaled, raised = (
+        nursery.simulate(base.as_design(design).replace(keys)).tables["cohorts"]["mean"]
+        for keys in (
+            {"members.contribution_multiplier": 1.5},
+            {"members.contribution_rate": {50: 0, 55: 0.15}},
+        )
+    )
+    assert scaled.tolist() == pytest.approx(raised.tolist())
 
 
 def test_pay_credits_and_past_service_are_not_lost_in_silence(tmp_path):

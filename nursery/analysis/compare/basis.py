@@ -18,13 +18,19 @@ MAX_PLANS = 8
 _SHARED = ("simulation.", "market.", "scenarios.", "mortality.", "members.")
 _MENU = say("The bonds differ, and move with the same yield curves.")
 _FORM = say("Its replacement rates are for another form of pension, so compare welfare instead.")
-_CREDITS = say("That changes what new members pay in. Those in the census keep their pay credits.")
+_CREDITS = say(
+    "That changes what new members pay in. Those in the census keep their pay credits, unless "
+    "members.contribution_multiplier changes them."
+)
 _OWN = {
     "market.bond_maturities": _MENU,
     "market.linker_maturities": _MENU,
     "members.contribution_rate": say(
         "Its members get more or less because more or less is paid in, before launch too if the "
         "plan is mature."
+    ),
+    "members.contribution_multiplier": say(
+        "Its members get more or less because more or less is paid in from launch on."
     ),
     "members.retirement_age": say("The certainty equivalent takes no account of years worked."),
     "conversion.window": say(

@@ -7,7 +7,6 @@ import numpy as np
 
 from nursery.arrays import FloatArray, IntArray
 from nursery.membership.population import AGES
-from nursery.parameters import interpolate
 from nursery.plan.model import Model
 
 
@@ -55,7 +54,7 @@ class Careers:
             return usual * np.divide(own, base, out=np.ones_like(base), where=base > 0)
 
         salary = from_entry(settings.pay(ages) * is_open, cohorts.salary)
-        rates = interpolate(settings.contribution_rate, ages)
+        rates = settings.rates_paid(ages)
         q = membership.q(np.where(is_open, ages, -1), membership.start_year + dates)
         leaving = membership.leaving.rates[:, ages.clip(0, AGES[-1])].swapaxes(0, 1)
         paid = from_entry(rates * salary, cohorts.contributions)
