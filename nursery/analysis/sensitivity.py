@@ -16,6 +16,7 @@ from nursery.analysis.search.evaluator import Evaluator
 from nursery.analysis.search.metrics import Evaluation
 from nursery.analysis.welfare import RISK_AVERSION, worst_cohort
 from nursery.arrays import FloatArray
+from nursery.assumed import Assumption, assumed_rows
 from nursery.engine.quantiles import percentile_error
 from nursery.errors import InputError
 from nursery.plan.cases import Case, LeftOut, cases
@@ -182,6 +183,7 @@ class Sensitivity:
     last_age: int
     risk_aversion: float
     notices: tuple[str, ...]
+    assumed: tuple[Assumption, ...] = field(default=(), repr=False)
 
     def summary(self) -> dict[str, Any]:
         simulation = self.plan.simulation
@@ -197,6 +199,7 @@ class Sensitivity:
             "rows": self.rows.to_dict("records"),
             "sign_changes": self.sign_changes.to_dict("records"),
             "left_out": [vars(each) for each in self.left_out],
+            "assumed": assumed_rows(self.assumed, named=True),
             "notices": self.notices,
         }
 
@@ -242,6 +245,7 @@ def sensitivity(
     case's assumptions. `risk_aversion` is that of the certainty-equivalent pension.
     """
     plan, evaluator = plan or Plan(), Evaluator(risk_aversion, _MEMORY)
+    assumed = evaluator.model(plan).assumed
     base, (todo, left_out), done = _measure(evaluator, plan, threads), cases(plan), []
     for case in track(todo, say("Changing the assumptions"), len(todo)):
         try:
@@ -262,5 +266,12 @@ def sensitivity(
     table = pd.DataFrame(rows).assign(notices=pd.Series([r["notices"] for r in rows], dtype=object))
     notices = (*base.notices, *_left_out_notices(left_out), *_case_notices(base, done))
     return Sensitivity(
-        plan, table, _sign_changes(table), tuple(left_out), *base.ages, risk_aversion, notices
+        plan,
+        table,
+        _sign_changes(table),
+        tuple(left_out),
+        *base.ages,
+        risk_aversion,
+        notices,
+        assumed,
     )

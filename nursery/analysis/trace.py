@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from nursery.arrays import FloatArray
+from nursery.assumed import assumed_rows
 from nursery.designs import prepare
 from nursery.engine import ledger
 from nursery.engine.design import Design
@@ -213,6 +214,7 @@ def trace(
         "replacement_rate": float(own.get("replacement_rate", np.nan)),
         "drivers": drivers,
         "checks": {"formula_error": difference},
+        "assumed": assumed_rows(design.model.assumed, named=True),
         "notices": notices,
     }
     return Trace(plan, number, pension, drivers, notices, workings, summary)

@@ -12,6 +12,7 @@ from nursery.analysis.compare.outcomes import common_welfare, real_world
 from nursery.analysis.compare.rivals import RIVALS, rival_plans, rival_terms, todays_funding
 from nursery.analysis.shortfall import best_dc
 from nursery.analysis.welfare import RISK_AVERSION, check_risk_aversion
+from nursery.assumed import Assumption, assumed_rows
 from nursery.designs import prepare
 from nursery.engine.design import Design
 from nursery.engine.quantiles import EXACT_UP_TO
@@ -48,6 +49,7 @@ class Comparison:
     ledger_error: float
     notices: tuple[str, ...]
     opening_deficit: float = 0.0
+    assumed: tuple[Assumption, ...] = field(default=(), repr=False)
 
     def summary(self) -> dict[str, Any]:
         simulation = self.plans[0].simulation
@@ -66,6 +68,7 @@ class Comparison:
             "cost": self.cost.to_dict("records"),
             "rivals": dict(self.rivals),
             "checks": {"ledger_error": self.ledger_error},
+            "assumed": assumed_rows(self.assumed, named=True),
             "notices": self.notices,
         }
 
@@ -190,5 +193,6 @@ def compare(
         valuation_scenarios=values.scenarios,
         ledger_error=real.ledger_error,
         notices=tuple(notices),
+        assumed=tuple(dict.fromkeys(entry for model in models for entry in model.assumed)),
         opening_deficit=deficit * first.opening_liability,
     )

@@ -14,6 +14,7 @@ from nursery.analysis.search import files
 from nursery.analysis.search.evaluator import Evaluator
 from nursery.analysis.search.journal import Journal
 from nursery.analysis.search.metrics import CHARGE, Metrics, may_transfer
+from nursery.assumed import Assumption
 from nursery.engine.workers import is_remote, keep_each, thread_count
 from nursery.errors import InputError
 from nursery.plan.loading import anchored
@@ -145,6 +146,16 @@ class Batches:
             work = functools.partial(_measure, self.evaluator, self.measures, inner)
             keep_each(work, plans, keep, task, self.threads)
         return errors
+
+    def assumed(self, designs: Sequence[Design]) -> tuple[Assumption, ...]:
+        """How the designs' files were read. Designs that differ only in figures share a reading."""
+        plans = {
+            repr({k: v for k, v in d.parameters.items() if not isinstance(v, int | float)}): d.plan
+            for d in designs
+            if d.metrics
+        }
+        models = (self.evaluator.model(plan) for plan in plans.values() if plan)
+        return tuple(dict.fromkeys(entry for model in models for entry in model.assumed))
 
     def evaluate(self, changes: Sequence[Mapping[str, Any]], task: str) -> list[Design]:
         """A design for each set of `changes`, in order."""

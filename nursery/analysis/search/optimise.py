@@ -19,6 +19,7 @@ from nursery.analysis.search.metrics import Evaluation
 from nursery.analysis.search.robustness import robustness
 from nursery.analysis.search.table import cell, design_rows, design_table
 from nursery.analysis.welfare import RISK_AVERSION
+from nursery.assumed import assumed_rows
 from nursery.designs import require
 from nursery.errors import InputError
 from nursery.plan.schema import Plan, blamed_on
@@ -221,6 +222,7 @@ def _result(
         "frontier": design_rows(frontier(fair)),
         "designs": design_rows(tried),
         "robustness": cases,
+        "assumed": assumed_rows(climb.batches.assumed(designs), named=True),
         "notices": notices,
     }
     return OptimiseResult(plan, winner, tables, notices, summary)

@@ -22,6 +22,7 @@ from nursery.analysis.search.batch import Batches, Design, Measures
 from nursery.analysis.search.effects import Effects
 from nursery.analysis.search.table import design_rows, design_table
 from nursery.analysis.welfare import RISK_AVERSION
+from nursery.assumed import Assumption, assumed_rows
 from nursery.errors import InputError
 from nursery.plan.schema import Plan
 from nursery.wording import say
@@ -39,6 +40,7 @@ class SweepResult:
     risk_aversion: float
     notices: tuple[str, ...]
     _effects: Effects = field(repr=False)
+    assumed: tuple[Assumption, ...] = field(default=(), repr=False)
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -47,6 +49,7 @@ class SweepResult:
             "price_year": self.plan.simulation.start_year,
             "risk_aversion": self.risk_aversion,
             "designs": design_rows(self._effects.designs),
+            "assumed": assumed_rows(self.assumed, named=True),
             "notices": self.notices,
         }
 
@@ -134,4 +137,5 @@ def sweep(
     _refuse_if_hopeless(designs)
     notices = tuple(_notices(designs, batches))
     effects = Effects(plan, axes, designs, sampled=sobol is not None)
-    return SweepResult(plan, design_table(designs), risk_aversion, notices, effects)
+    assumed = batches.assumed(designs)
+    return SweepResult(plan, design_table(designs), risk_aversion, notices, effects, assumed)

@@ -1,7 +1,7 @@
 """Stress tests, by age and by mechanism."""
 
 import functools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from nursery.analysis.stress.effects import Experiment
 from nursery.analysis.stress.incomes import Incomes
 from nursery.analysis.stress.shocks import LongevityJump, chosen, longevity_notice
 from nursery.arrays import FloatArray
+from nursery.assumed import Assumption, assumed_rows
 from nursery.designs import prepare, require
 from nursery.engine.design import Design
 from nursery.engine.draws import projection_blocks
@@ -49,6 +50,7 @@ class Stress:
     notices: tuple[str, ...]
     losses_at_launch: pd.DataFrame | None = field(default=None, repr=False)
     absorbed_at_launch: pd.DataFrame | None = field(default=None, repr=False)
+    assumed: tuple[Assumption, ...] = field(default=(), repr=False)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -64,6 +66,7 @@ class Stress:
             "price_year": self.plan.simulation.start_year,
             **{key: getattr(self, key) for key in ("year", "last_year", "sizes", "variable_share")},
             **{name: table.to_dict("records") for name, table in self.tables.items()},
+            "assumed": assumed_rows(self.assumed, named=True),
             "notices": self.notices,
         }
 
@@ -189,4 +192,5 @@ def stress(
     if sizes.get("longevity") and model.has_longevity_risk:
         notices += (longevity_notice(model, sizes["longevity"]),)
     share = own.summary.get("variable_share", 0.0)
-    return Stress(plan, launch + index, launch + years - 1, sizes, share, *tables, notices, *early)
+    found = Stress(plan, launch + index, launch + years - 1, sizes, share, *tables, notices, *early)
+    return replace(found, assumed=model.assumed)

@@ -1,12 +1,13 @@
 """Each cohort's collar, and the expected return that it gives up."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from nursery.assumed import Assumption, assumed_rows
 from nursery.designs import require
 from nursery.designs.nursery.frontier import cohort_table, frontier_table, return_sums
 from nursery.designs.nursery.saving import run_accounts, unlevelled_balances
@@ -33,10 +34,11 @@ class CollarResult:
     entry_age: int
     pricing_scenarios: int
     notices: tuple[str, ...]
+    assumed: tuple[Assumption, ...] = field(default=(), repr=False)
 
     def summary(self) -> dict[str, Any]:
         tables = {name: getattr(self, name).to_dict("records") for name in ("cohorts", "frontier")}
-        return {**vars(self), **tables}
+        return {**vars(self), **tables, "assumed": assumed_rows(self.assumed, named=True)}
 
 
 def _block_sums(model: Model, terms: Terms, block: Block) -> Sums:
@@ -70,4 +72,5 @@ def collar(plan: Plan | None = None, *, threads: int | None = None) -> CollarRes
         plan.members.entry_age,
         terms.paths,
         (*model.notices, *terms.notices(model), *frontier_notices(model)),
+        model.assumed,
     )

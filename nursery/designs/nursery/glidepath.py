@@ -1,11 +1,12 @@
 """The glide path, as tables."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from nursery.assumed import Assumption, assumed_rows
 from nursery.designs import require
 from nursery.designs.nursery.portfolio_limits import lending_notices, limits_table, loans_table
 from nursery.mechanisms.lifecycle import GlidePath
@@ -33,6 +34,7 @@ class GlidePathResult:
     notices: tuple[str, ...]
     loans: pd.DataFrame | None = None
     limits: pd.DataFrame | None = None
+    assumed: tuple[Assumption, ...] = field(default=(), repr=False)
 
     def table(self) -> pd.DataFrame:
         """`ages` and `weights` side by side."""
@@ -48,6 +50,7 @@ class GlidePathResult:
                 for age in self.ages.index
             ],
             **{name: rows.to_dict("records") for name, rows in tables.items() if rows is not None},
+            "assumed": assumed_rows(self.assumed, named=True),
             "notices": self.notices,
         }
 
@@ -85,6 +88,7 @@ def glidepath(plan: Plan | None = None) -> GlidePathResult:
         plan = plan.replace({"dc.weights": None, "lifecycle.weights": plan.dc.weights})
     model = assemble(plan)
     result = describe(model.glide, (*model.notices, *lending_notices(model)))
+    result = replace(result, assumed=model.assumed)
     if not model.glide.loans:
         return result
     return replace(result, loans=loans_table(model.glide), limits=limits_table(model))

@@ -1,7 +1,7 @@
 """The optimal pooling age of one life."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from typing import Annotated, Any
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
+from nursery.assumed import Assumption, assumed_rows
 from nursery.errors import InputError
 from nursery.mechanisms.conversion import PAYMENT_TIME, PoolingCurve, Timing, pooling_curve
 from nursery.mortality.table import MAX_AGE, Sex, expectation_of_life
@@ -39,9 +40,11 @@ class PoolingResult:
     life_expectancy: float
     rows: pd.DataFrame
     notices: tuple[str, ...]
+    assumed: tuple[Assumption, ...] = field(default=(), repr=False)
 
     def summary(self) -> dict[str, Any]:
-        return {**vars(self), "rows": self.rows.to_dict("records")}
+        assumed = assumed_rows(self.assumed, named=True)
+        return {**vars(self), "rows": self.rows.to_dict("records"), "assumed": assumed}
 
 
 def curve_rows(curve: PoolingCurve, conversion_age: int) -> pd.DataFrame:
@@ -95,4 +98,5 @@ def pooling_age(
         expectation_of_life(q),
         curve_rows(curve, asked.age),
         mortality.notices,
+        mortality.assumed,
     )

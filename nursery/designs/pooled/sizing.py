@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from nursery.arrays import FloatArray
+from nursery.assumed import assumed_rows
 from nursery.designs import prepare
 from nursery.designs.nursery.sizing.confirmation import verdict
 from nursery.designs.nursery.sizing.needs import enough, enough_error, least_enough
@@ -159,6 +160,7 @@ def size_risk_funding(plan: Plan, max_cut: float, horizon: int, threads: int | N
         "stated_chance": float((needs > stated).mean()),
         "least_chance": float(np.isinf(needs).mean()),
         "risk_sharing": replace(design.launch, settings=sized.risk_sharing).summary(),
+        "assumed": assumed_rows(model.assumed, named=True),
         "notices": notices,
     }
     tables = {"by_share": _by_share(design, horizons, np.sum(sums, axis=0))}

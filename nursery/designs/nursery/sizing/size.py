@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from nursery.arrays import FloatArray
+from nursery.assumed import assumed_rows
 from nursery.designs import require
 from nursery.designs.nursery.pricing import price_collar
 from nursery.designs.nursery.saving import buffer_capital
@@ -241,6 +242,7 @@ def size(
         reserve = self_financing(model, collar, threads)
         summary["reserve"], tables = reserve.figures, tables | reserve.tables
     terms = collar_notices(model, collar) if collar else ()
+    summary["assumed"] = assumed_rows(model.assumed, named=True)
     summary["notices"] = notices = (*model.notices, *terms, *_notices(plan, summary))
     return Sizing(
         plan, designs[own].plan, multiple * payroll, margins[own], tables, notices, summary
