@@ -108,8 +108,18 @@ def test_an_early_claim_is_cut_and_a_later_launch_keeps_the_wage_level():
     assert row["mean_related"] == pytest.approx(related, rel=1e-5)
 
 
-def test_each_tier_bears_its_own_slide_and_the_low_paid_lose_more():
-    plan = certain(market__rate=0.035, simulation__years=60, members__entry_age=45)
+def test_the_cut_for_an_early_claim_goes_by_each_cohorts_year_of_birth():
+    early, usual = (
+        nursery.simulate(certain(public__start_age=age)).tables["public"].set_index("birth_year")
+        for age in (60, 65)
+    )
+    left = early["mean_basic"] / usual["mean_basic"]
+    assert left[[1961, 1962]].tolist() == pytest.approx([0.7, 0.76])
+
+
+@pytest.mark.parametrize(("rate", "inflation", "emptied"), [(0.035, 0.02, 0), (0, 0, 1)])
+def test_each_tier_bears_its_own_slide_and_the_low_paid_lose_more(rate, inflation, emptied):
+    plan = certain(market__rate=rate, market__inflation=inflation, simulation__years=60)
     years = valuation(plan=plan).risk_years.set_index("year")
     table, free = (
         nursery.simulate(each).tables["public"].set_index("retirement_year")
@@ -122,6 +132,7 @@ def test_each_tier_bears_its_own_slide_and_the_low_paid_lose_more():
     for chance in ("chance_below_half", "chance_empty"):
         assert table[chance].to_numpy() == pytest.approx(years[chance][table.index])
     assert 0 < table["chance_below_half"].mean() < 1
+    assert table["chance_empty"].iloc[-1] == emptied
     lost = (free["public_p50"] - table["public_p50"]).to_numpy()
     assert table["mean_lost_to_slide"].to_numpy() == pytest.approx(lost, abs=1e-6)
     richer = launch_joiner(plan.replace({"members.salary": 5e6}))

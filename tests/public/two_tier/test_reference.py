@@ -62,6 +62,13 @@ def test_the_calibration_case_gives_back_its_outlook(published, mhlw):
     )
 
 
+def test_the_mean_subsidy_is_the_outlooks_at_the_prices_of_2024(published, mhlw):
+    outlook, rates = pd.read_csv(mhlw / "outlook-3003.csv"), published.case().rates
+    prices = np.cumprod([1, *(1 + np.interp(range(2025, 2121), rates["year"], rates["inflation"]))])
+    expected = np.mean((outlook["np_subsidy"] + outlook["epi_subsidy"]) / prices)
+    assert solved(published).row()["mean_subsidy"] == pytest.approx(expected, abs=0.001)
+
+
 def test_the_drivers_and_factors_are_the_prototypes(published):
     case = published.case()
     people, rows = exposure(case.population, case.insurance, 2120), [1, 16, 36]

@@ -140,6 +140,13 @@ def test_an_empty_national_pension_pays_as_it_goes():
     assert run.rates[2060 - 2024].sum() < 0.4 < 0.5 < run.rates[2056 - 2024].sum()
 
 
+def test_two_empty_accounts_each_spend_just_their_income():
+    poor = EconomicRates(AHEAD.inflation, AHEAD.wage_growth - 0.015, AHEAD.fund_return - 0.3)
+    _, run = FIXED.run(poor, 2026)
+    both = (run.payable < 1).all(1)[:, 0]
+    assert both.any() and run.reserves[both] == pytest.approx(0, abs=1e-9)
+
+
 def test_chances_rise_when_the_reserve_earns_less():
     plan = SMALL.replace({"simulation.years": 60, "simulation.scenarios": 200})
     usual, timid = (
