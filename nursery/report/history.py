@@ -149,16 +149,18 @@ def sponsors_cost(result: HistoryResult) -> Text:
 
 def findings(result: HistoryResult) -> list[str]:
     """What happened, in words."""
+    rates = _range(result.cohorts, "conversion_rate")
     conversion = say(
         "The first pension for each unit of balance or value ran from {low} ({low_year}) to {high} "
         "({high_year}).",
-        **_range(result.cohorts, "conversion_rate"),
+        **rates,
     )
     if _levels(result) and result.plan.levelling.target == "balance":
         kept = say("Levelling acts on the balance, and leaves that difference as it is.")
         conversion = sentences(conversion, kept)
     one = say("The cohorts share most of their years, so together they are one observation.")
-    told = [answer(result), _terms(result), conversion, sponsors_cost(result), one]
+    varied = conversion if rates["low"] != rates["high"] else None
+    told = [answer(result), _terms(result), varied, sponsors_cost(result), one]
     return [text for text in told if text]
 
 

@@ -8,6 +8,8 @@ from nursery import InputError, Plan
 from nursery.analysis.history import history
 from nursery.designs.nursery.collar import collar
 from nursery.plan.saving import plan_text
+from nursery.report.history import findings
+from tests.plans import riskless
 from tests.readers.scenarios.samples import history_rows, saved
 
 FIXED = Plan(
@@ -155,3 +157,14 @@ def test_the_command_and_its_report_keep_text_as_text(cli, tmp_path):
     assert "=1+1<b>" not in page
     assert "<i>plan" not in page
     assert "On the record of =1+1<b>" in cli(*arguments).out
+
+
+def test_a_cash_balance_plan_opens_with_its_stated_surplus_and_keeps_its_rate(tmp_path):
+    keys = {"members.start": "mature", "members.real_wage_growth": 0, "members.opening_return": 0}
+    plan = riskless(tmp_path, keys | {"conversion.lump_sum": 1}).as_design(
+        "cash-balance", {"fund.opening_funding": 1.2, "cash_balance.conversion_rate": 0.02}
+    )
+    result = history(plan, file=saved(tmp_path, history_rows()), last_year=1990)
+    # Members of 62, 63 and 64 each earn 10, and hold 0, 1 and 2.
+    assert result.years["fund"][0] == pytest.approx(0.2 * 3 / 30)
+    assert not any("for each unit of balance" in text for text in findings(result))

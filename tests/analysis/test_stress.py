@@ -5,6 +5,7 @@ import pytest
 
 import nursery
 from nursery import InputError
+from nursery.analysis.stress.incomes import Incomes
 from nursery.analysis.stress.shocks import LongevityJump, market_shock
 from nursery.analysis.stress.stress import stress
 from nursery.designs.nursery.variants import common_portfolio
@@ -196,3 +197,12 @@ def test_on_scenarios_from_a_file_the_rate_fall_is_left_out(tmp_path):
     nursery.export_scenarios(plan, file=tmp_path / "set.parquet")
     result = nursery.stress(plan.replace({"scenarios.file": str(tmp_path / "set.parquet")}))
     assert any("The rate fall is left out" in notice for notice in result.notices)
+
+
+def test_a_term_pension_counts_only_the_payments_that_follow_the_shock(tmp_path):
+    census = tmp_path / "members.csv"
+    census.write_text("Age,Sex,Annual pension,Remaining term\n66,M,7,5\n70,M,7,2\n")
+    incomes = Incomes.of(assemble(certain(members__census=str(census))), year=1, years=6)
+    # Two years have been paid, so one pension has three to come and the other has ended.
+    assert incomes.opening[incomes.ages == 67].sum() == pytest.approx(3 * 7)
+    assert 71 not in incomes.ages

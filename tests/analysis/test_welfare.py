@@ -109,3 +109,14 @@ def test_the_equivalent_is_continuous_at_logarithmic_utility():
 def test_an_impossible_risk_aversion_is_refused(risk_aversion):
     with pytest.raises(InputError, match="risk aversion from 0 to 20"):
         judged(PLAIN, risk_aversion)
+
+
+def test_cash_taken_at_retirement_does_not_share_in_profits():
+    keys = {
+        "payout.variable_share": 0.2,
+        "conversion.lump_sum": 0.75,
+        "conversion.risk_margin": 0.1,
+    }
+    model = assemble(flat(5).replace(keys))
+    # Of a balance of 1, 0.75 is cash, and the rest buys a pension worth 0.25 × 0.9.
+    assert first_block(model, None).benefits.bonus.share == pytest.approx(0.2 * 0.225 / 0.975)
