@@ -31,7 +31,7 @@ _RULES = {
     "bonds": say("bonds earn the short rate"),
     "wage_growth": say("wages keep pace with prices"),
 }
-_NAMES = {
+SERIES_NAMES = {
     "inflation": say("inflation"),
     "short_rate": say("short rate"),
     "long_yield": say("long yield"),
@@ -53,7 +53,7 @@ class Gap:
     @property
     def text(self) -> str:
         span = str(self.first) if self.first == self.last else f"{self.first}-{self.last}"
-        return say("{series} in {years}", series=_NAMES[self.series], years=span)
+        return say("{series} in {years}", series=SERIES_NAMES[self.series], years=span)
 
     def __str__(self) -> str:
         return self.text

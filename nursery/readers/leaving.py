@@ -41,6 +41,8 @@ _AGES = re.compile(
     r"|(?P<over>[-+~〜]|以上|(?:and|or) (?:over|above|more|older)))?"
 )
 _SUMMARY = re.compile(r"total|all(?: ages)?|average|mean|.{0,2}計|平均|全体|総数")
+_LONGEST_LABEL = 16
+"""Longer text beside a rate is a remark."""
 LARGEST_DECIMAL = 0.5
 """With no unit given, rates are decimals unless most are above this, or one is above 1."""
 
@@ -170,6 +172,29 @@ def _by_age(table: Headings, column: int, rows: list[int], unit: str | None) -> 
     return np.asarray(np.interp(np.arange(MAX_AGE + 1), known, [given[age] for age in known]))
 
 
+def _refuse_stacked(table: Headings, rows: list[int]) -> None:
+    """Refuse one column of rates in which a label or a second heading starts another sex's."""
+    sheet = table.sheet
+
+    def sexes(row: int) -> set[str]:
+        cells = (sheet.label(row, at) for at in range(sheet.width))
+        labels = (cell for cell in cells if row not in rows or len(cell) <= _LONGEST_LABEL)
+        found = (words.sex_in(cell, initials=cell in ("m", "f")) for cell in labels)
+        return {sex for sex in found if sex and sex in SEXES}
+
+    if not rows:
+        return
+    opening = next(filter(None, map(sexes, range(rows[0], -1, -1))), None)
+    for row in range(rows[0] + 1, rows[-1] + 1):
+        if sexes(row) not in (set(), opening):
+            fix = say(
+                "Give each sex a column of its own, or add a column headed sex, or choose one "
+                "block with {option}.",
+                option=sheet.dialect.option("range"),
+            )
+            raise sheet.error(say("the rates of another sex seem to start here"), fix, row)
+
+
 def _sources(table: Headings) -> Mapping[str, tuple[int, list[int]]]:
     """For each sex, the column and the rows of its rates."""
     sheet, found, at = table.sheet, table.found, table.only("age")
@@ -202,6 +227,7 @@ def _sources(table: Headings) -> Mapping[str, tuple[int, list[int]]]:
                 raise sheet.error(cause, say("Write M or F."), row, sex_at)
         sources = {sex: (columns[0], [r for r in rows if sexes[r] == sex]) for sex in SEXES}
     elif len(columns) == 1:
+        _refuse_stacked(table, rows)
         value = say("{heading}, for men and women alike", heading=table.name(columns[0]))
         sheet.assume(say("Leaving rates"), value, "columns", minor=not by_sex)
     said = " ".join([*map(sheet.line, range(table.rows.start)), *map(table.text, columns)]).lower()

@@ -1,7 +1,9 @@
 """Files whose figures are easy to read and to misunderstand. Expected values are the inputs."""
 
 import datetime
+import gettext
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +17,11 @@ from nursery.public.tables.flows import read_flows
 from nursery.public.tables.growth import read_economy
 from nursery.public.tables.population import read_population
 from nursery.readers.leaving import read_leaving
+from nursery.readers.mortality import load_mortality
 from nursery.readers.mortality.groups import graduate
+from nursery.readers.scenarios.reading import Options, read_scenarios
+from nursery.readers.tabular.dialect import Dialect
+from nursery.wording import ENGLISH
 from tests.readers.mortality.samples import q, write_csv
 
 BORN = datetime.date(1980, 1, 1)
@@ -240,3 +246,96 @@ def test_a_merged_heading_covers_exactly_its_columns_within_a_range():
     rows = [[], ["", "Age", "Deaths", "", ""], ["", "", "all", "accidents", "Rate"]]
     file = book([*rows, ["", 20, 0.002, 0.001, 0.1]], "C2:D2")
     assert read_leaving(file, range="B2:E4").rates[0, 20] == 0.1
+
+
+def a_set(*above):
+    rows = [[s, 0, "", "", 0.01] for s in (1, 2)] + [[s, 1, 0.01, s / 20, 0.01] for s in (1, 2)]
+    return text([*above, *rows])
+
+
+PLAIN = Options(Dialect())
+SET = ["scenario", "year", "inflation", "equity", "zero_10"]
+
+
+@pytest.mark.parametrize("unit", ["(log)", "(continuous)", "[ln %]", "（連続複利）"])
+@pytest.mark.parametrize("at", [3, 4])
+def test_a_scenario_set_in_logarithms_is_refused(unit, at):
+    units = [unit if column == at else "" for column in range(5)]
+    with pytest.raises(InputError, match=r"logarithms or continuous rates.*exp\(x\) - 1"):
+        read_scenarios(a_set(SET, units), PLAIN)
+
+
+def test_logarithms_in_a_title_or_over_a_named_column_are_pointed_out():
+    assert "not continuous" in told(read_scenarios(a_set(["Log returns"], SET), PLAIN))
+    assert not told(read_scenarios(a_set(["Log-normal model"], SET), PLAIN))
+    named = Options(Dialect(columns={"equity": "equity (log)"}))
+    reading = read_scenarios(a_set(SET, ["", "", "", "(log)", ""]), named)
+    assert "Compounding of 'equity (log)': annual effective" in told(reading)
+
+
+def test_a_history_in_logarithms_is_refused():
+    rows = [[year, 100, 5, 1, 2] for year in range(1990, 2000)]
+    file = text([["year", "cpi", *HISTORY], ["", "", "(log)", "", ""], *rows])
+    with pytest.raises(InputError, match="logarithms or continuous rates"):
+        read_scenarios(file, PLAIN)
+
+
+def test_one_figure_merged_over_salary_and_balance_is_refused():
+    rows = [["Age", "Sex", "Salary", "Balance"], [40, "M", 5e6, 1e6]]
+    with pytest.raises(InputError, match=r"C3.*merged over C 'Salary', D 'Balance'"):
+        nursery.read_census(book([*rows, [41, "F", 4e6]], "C3:D3"))
+    wide = [["Age", "Sex", "Salary", "", "Balance"], [40, "M", 5e6, "", 1e6]]
+    assert nursery.read_census(book(wide, "C1:D1", "C2:D2")).salaries.sum() == 5e6
+
+
+@pytest.mark.parametrize("last", ["#N/A", "", 0.01])
+def test_the_record_has_the_last_ages_of_a_scale_that_have_no_figure(last):
+    rows = [[age, *[0.01 if age < 90 else last] * 2] for age in range(101)]
+    scale = text([["age", "male", "female"], *rows])
+    table = write_csv(Path("q.csv"), [["age", "qx"], *([age, q(age)] for age in range(111))])
+    keys = {"mortality.table": str(table), "mortality.improvement": scale}
+    plan = nursery.Plan().replace(keys | {"mortality.base_year": 2020})
+    notices = told(load_mortality(plan.mortality))
+    assert ("ages 90-100, where the scale has no figure" in notices) == (last != 0.01)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "Age,Withdrawal rate;Men,;20-29,.1;30-39,.05;Women,;40-49,.2;50-59,.3",
+        "男子,;年齢,脱退率;20-29,.1;30-39,.05;,;女子,;年齢,脱退率;40-49,.2;50-59,.3",
+        "Age,Male;20-29,.1;30-39,.05;Age,Female;40-49,.2;50-59,.3",
+        ",Age,Withdrawal rate;M,20-29,.1;,30-39,.05;F,40-49,.2;,50-59,.3",
+    ],
+)
+def test_leaving_rates_stacked_by_sex_are_not_made_into_one_table(lines):
+    with pytest.raises(InputError, match=r"another sex.*members.leaving_range"):
+        read_leaving(text(lines))
+
+
+def test_a_repeated_heading_or_a_footnote_starts_no_other_sex():
+    file = text("Age,Male;20-29,.1;Age,Male;30-39,.05;Women are in another file,")
+    assert read_leaving(file).rates[0, [25, 35]].tolist() == [0.1, 0.05]
+
+
+class Bracketing(gettext.NullTranslations):
+    def gettext(self, message):
+        return f"<{message}>"
+
+
+@pytest.mark.parametrize(
+    ("lines", "read", "name"),
+    [
+        ("Age,Sex,Balance,Salary grade;40,M,1,2", nursery.read_census, "salary"),
+        ("year,cpi,eq_tr,ltrate;1990,1,.1,2", lambda f: read_scenarios(f, PLAIN), "short rate"),
+        (
+            [["age", "qx (%)"], *([age, 100 * q(age) + 200 * (age == 50)] for age in range(111))],
+            nursery.pooling_age,
+            "per cent",
+        ),
+    ],
+)
+def test_the_names_in_an_error_can_be_translated(lines, read, name):
+    with pytest.raises(InputError) as caught:
+        read(text(lines))
+    assert f"<{name}>" in caught.value.cause.word(replace(ENGLISH, catalogue=Bracketing()))

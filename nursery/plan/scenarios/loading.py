@@ -20,7 +20,6 @@ from nursery.readers.scenarios.columns import REAL_WORLD, RISK_NEUTRAL, SetReadi
 from nursery.readers.scenarios.parquet import is_parquet
 from nursery.readers.scenarios.reading import Options, read_scenarios
 from nursery.readers.tabular.dialect import Dialect
-from nursery.readers.tabular.labels import runs
 from nursery.wording import listed, say
 
 FEWEST_YEARS = 10
@@ -93,17 +92,7 @@ def _bootstrap(
             say(
                 "The record lacks {items}. Incomplete years ({number} in all) are never drawn, "
                 "which flatters the scenarios if they were bad ones.",
-                items=listed(
-                    (
-                        say(
-                            "{series} in {years}",
-                            series=gap.series.replace("_", " "),
-                            years=runs(range(gap.first, gap.last + 1)),
-                        )
-                        for gap in gaps
-                    ),
-                    ";",
-                ),
+                items=listed((gap.text for gap in gaps), ";"),
                 number=last - first + 1 - len(years),
             ),
         )

@@ -20,7 +20,7 @@ from nursery.readers.census.codes import (
 from nursery.readers.census.cohorts import SEXES, PensionGroup
 from nursery.readers.census.forms import read_forms
 from nursery.readers.census.gathering import Rows, gather, reconcile
-from nursery.readers.census.header import AMOUNTS, POINTS, Header
+from nursery.readers.census.header import AMOUNTS, POINTS, ROLE_NAMES, Header
 from nursery.readers.census.leavers import without_leavers
 from nursery.readers.census.members import Members, read_members
 from nursery.readers.census.scaling import group_totals, unit_factor
@@ -74,7 +74,7 @@ def read_extract(header: Header, choices: Choices) -> Extract:
     for role in (role for role in AMOUNTS if role in header.columns):
         figures = np.nan_to_num(np.asarray(members.figures[role]))
         empty = (figures > 0) & (counts == 0) & (role in totals or role == "pension")
-        cause = say("a group of nobody has a {role}", role=role)
+        cause = say("a group of nobody has a {role}", role=ROLE_NAMES[role])
         _refuse(sheet, members, empty, cause, say("Correct the headcount."))
         written = figures if role in totals else figures * counts
         average = written.sum() / (counts[written > 0].sum() or 1.0)
@@ -110,7 +110,7 @@ def _described(header: Header, factors: Mapping[str, float], totals: set[str]) -
             name = say("{column} × {factor:,.12g}", column=name, factor=factors[role])
         if role in totals and "count" in header.columns:
             name = say("{column} as group totals", column=name)
-        parts.append(say("{role} {column}", role=role, column=name))
+        parts.append(say("{role} {column}", role=ROLE_NAMES[role], column=name))
     place = header.headings.sheet.place(header.row)
     return say("{place}: {columns}", place=place, columns=listed(parts))
 

@@ -56,6 +56,28 @@ _NAMES = {
     "|残[存余り]?保証(?:期間|年数|月数)|保証残[存余]?(?:期間|年数|月数)",
 }
 ROLES = (*_NAMES, "contribution", "left", "died")
+ROLE_NAMES = {
+    "birth": say("birth"),
+    "age": say("age"),
+    "sex": say("sex"),
+    "count": say("count"),
+    "status": say("status"),
+    "salary": say("salary"),
+    "balance": say("balance"),
+    "pension": say("pension"),
+    "id": say("id"),
+    "form": say("pension form"),
+    "start": say("pension start"),
+    "end": say("pension end"),
+    "term": say("pension term"),
+    "term_left": say("term left"),
+    "guarantee": say("guarantee"),
+    "guarantee_end": say("guarantee end"),
+    "guarantee_left": say("guarantee left"),
+    "contribution": say("contribution"),
+    "left": say("leaving date"),
+    "died": say("date of death"),
+}
 RESEMBLES = {
     "count": r"\bcount|^number$|(?:number|no\.?) of|\bmembers|\blives|人数|人員|[者員件]数",
     "salary": r"salar|\bpay\b|wage|earning|income|給与|給料|報酬|賃金|[月本]給|[年月]収",
@@ -242,5 +264,7 @@ def _refuse_near_misses(sheet: Sheet, header: Header, named: Mapping[str, str | 
                     chosen=sheet.dialect.setting("columns", {role: header.headings.text(column)}),
                     none=sheet.dialect.setting("columns", {role: ""}),
                 )
-                cause = say("{heading} may be the {role}", heading=shown(cell), role=role)
+                cause = say(
+                    "{heading} may be the {role}", heading=shown(cell), role=ROLE_NAMES[role]
+                )
                 raise sheet.error(cause, fix, header.row, column)

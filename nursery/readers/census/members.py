@@ -63,7 +63,7 @@ def read_members(
     sex_at, status_at, id_at = at.get("sex"), at.get("status"), at.get("id")
     figures = [(at[role], values.append) for role, values in members.figures.items()]
     width = header.width
-    repeats = _merged_figures(sheet, header)
+    repeats, across = _merged_figures(sheet, header), _merged_across(sheet, header)
     ages: dict[Cell, int] = {}
     sexes: dict[Cell, int] = {}
     statuses: dict[Cell, int] = {}
@@ -102,6 +102,14 @@ def read_members(
             if summary == "total" and len(members.total_rows) < _MAX_NOTES:
                 members.total_rows.append((index, row))
             continue
+        for left, column in across.get(index, ()):
+            if is_number(row[column]) and parse(row[column], index, column):
+                cause = say(
+                    "one figure is merged over {columns}",
+                    columns=header.headings.lettered([left, column]),
+                )
+                fix = say("Unmerge the cells, and give each column its own figure.")
+                raise sheet.error(cause, fix, index, left)
         for column, entries in remarks:
             if row[column] != "":
                 entries.setdefault(row[column], []).append(len(members.rows))
@@ -139,6 +147,17 @@ def _merged_figures(sheet: Sheet, header: Header) -> dict[int, set[int]]:
             for row in range(top + 1, bottom + 1):
                 repeats.setdefault(row, set()).add(left)
     return {row: columns for row, columns in repeats.items() if columns & figures}
+
+
+def _merged_across(sheet: Sheet, header: Header) -> dict[int, list[tuple[int, int]]]:
+    """By row, each column of figures that is merged with a headed one to its left, after that."""
+    figures = sorted(header.columns[role] for role in FIGURES if role in header.columns)
+    own = header.headings.own
+    across: dict[int, list[tuple[int, int]]] = {}
+    for top, left, _, right in sheet.merged:
+        if 0 <= left < len(own) and own[left]:
+            across.setdefault(top, []).extend((left, at) for at in figures if left < at <= right)
+    return across
 
 
 def _figure_parser(sheet: Sheet) -> Callable[[Cell, int, int], float]:

@@ -8,7 +8,7 @@ import numpy as np
 from nursery.arrays import BoolArray
 from nursery.readers.census.codes import YOUNGEST_MEMBER, Status
 from nursery.readers.census.gathering import Rows
-from nursery.readers.census.header import AMOUNTS, POINTS, Header
+from nursery.readers.census.header import AMOUNTS, POINTS, ROLE_NAMES, Header
 from nursery.readers.census.members import Members
 from nursery.readers.tabular.labels import shown, spaced
 from nursery.readers.tabular.numbers import is_number
@@ -32,7 +32,7 @@ def _remarks(header: Header, members: Members, rows: Rows) -> Iterator[tuple[str
         dropped = (rows.amounts[role] - rows.kept(role)) * present
         remark = say(
             "The status rules out the {role}, and {total:,.0f} in all is left out",
-            role=role,
+            role=ROLE_NAMES[role],
             total=float(dropped.sum()),
         )
         yield remark, dropped > 0

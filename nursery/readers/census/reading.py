@@ -23,6 +23,7 @@ from nursery.readers.census.header import (
     AMOUNTS,
     EXAMPLE,
     HOLDINGS,
+    ROLE_NAMES,
     ROLES,
     Header,
     find_header,
@@ -231,7 +232,7 @@ def _check_all_used(book: Book, headers: Sequence[Header], choices: Choices) -> 
                 "Leave it out, or name the column with {setting}.",
                 setting=book.dialect.setting("columns", {role: "..."}),
             )
-            cause = say("there is no {role} column", role=role)
+            cause = say("there is no {role} column", role=ROLE_NAMES[role])
             raise InputError(cause, fix, book.file, book.dialect.option(key))
     if book.dialect.date_order and not roles & {
         "birth",

@@ -1,9 +1,10 @@
 """Finding a history's columns by their headings, and one country's rows."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
+from nursery.market.history import SERIES_NAMES
 from nursery.readers.tabular.headings import Headings, find_headings
 from nursery.readers.tabular.labels import all_shown, label, shown, squeezed
 from nursery.readers.tabular.numbers import has_per_cent_sign, is_number
@@ -22,14 +23,19 @@ HEADINGS = {
     "bonds": ("bond tr", "bond return", "債券収益率"),
     "short_rate": ("bill rate", "stir", "short rate", "短期金利"),
     "long_yield": ("ltrate", "long yield", "long rate", "bond rate", "長期金利"),
-    "interpolated": (say("eq tr interp"),),
+    "interpolated": ("eq tr interp",),
 }
 """The headings that each series can go by, the preferred one first."""
 
 REQUIRED = ("year", "prices", "equity", "short_rate", "long_yield")
 EXAMPLE = ("year", "inflation", "equity", "short_rate", "long_yield")
+_NAMES = SERIES_NAMES | {"year": say("year"), "prices": say("prices")}
 _SERIES = {squeezed(name): series for series, names in HEADINGS.items() for name in names}
 _PER_CENT = re.compile(r"\s*[(\[]?(%|per ?cent)[)\]]?$")
+_LOGARITHM = re.compile(
+    r"(?<![a-z])(?:logs?|ln|logarithm(?:s|ic)?|continuous(?:ly)?|cont\.? comp[a-z]*)(?![a-z])"
+    r"(?![- ]?(?:normal|time))|対数(?!正規)|連続複利"
+)
 
 
 def split_unit(heading: str) -> tuple[str, bool]:
@@ -40,6 +46,31 @@ def split_unit(heading: str) -> tuple[str, bool]:
 
 def says_per_cent(heading: str) -> bool:
     return re.search(r"(?<![0-9])%|%$|per ?cent", label(heading)) is not None
+
+
+def check_compounding(headings: Headings, columns: Mapping[str, int], notes: Iterable[int]) -> None:
+    """Refuse `columns` that are headed as logarithms, unless the user named them.
+
+    Those, and titles or rows of `notes` that speak of logarithms, go into the record.
+    """
+    sheet, effective = headings.sheet, say("annual effective, and not continuous")
+    for name, at in columns.items():
+        if not _LOGARITHM.search(label(headings.text(at))):
+            continue
+        if name not in (sheet.dialect.columns or ()):
+            cause = say("{heading} holds logarithms or continuous rates", heading=headings.name(at))
+            fix = say(
+                "Convert each rate x to exp(x) - 1, and correct the heading. If the figures need "
+                "no conversion, set {setting}.",
+                setting=sheet.dialect.setting("columns", {name: headings.text(at)}),
+            )
+            raise sheet.error(cause, fix, headings.row, at)
+        what = say("Compounding of {heading}", heading=headings.name(at))
+        sheet.assume(what, effective, "columns")
+    rows = (row for row in (*range(headings.row), *notes) if row < len(sheet.rows))
+    if any(map(_LOGARITHM.search, (*sheet.above, *map(sheet.line, rows)))):
+        what = say("Compounding, though a title or a note speaks of logarithms")
+        sheet.assume(what, effective, "columns")
 
 
 def _series(heading: str) -> str | None:
@@ -178,7 +209,7 @@ def read_layout(headings: Headings) -> Layout:
             fix = say("Head one {names}.", names=listed(names, "or"))
             fix = sentences(fix, dialect.way_in(*EXAMPLE), none if series == "long_yield" else None)
             raise sheet.error(
-                say("there is no column for {series}", series=series), fix, headings.row
+                say("there is no column for {series}", series=_NAMES[series]), fix, headings.row
             )
     for series, columns in found.items():
         order = [squeezed(name) for name in HEADINGS[series]]
@@ -191,5 +222,6 @@ def read_layout(headings: Headings) -> Layout:
         if series not in named and re.search(r"\breal\b|実質", label(headings.text(at))):
             cause = say("{heading} is real, and a history is nominal", heading=headings.name(at))
             raise sheet.error(cause, dialect.way_in(*EXAMPLE), headings.row, at)
+    check_compounding(headings, layout.columns, ())
     headings.leave_out_others(layout.columns.values(), minor=True)
     return layout

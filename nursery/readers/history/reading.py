@@ -7,7 +7,7 @@ import numpy as np
 
 from nursery.arrays import FloatArray, IntArray
 from nursery.assumed import Assumption, assumed_notices
-from nursery.market.history import Record
+from nursery.market.history import SERIES_NAMES, Record
 from nursery.readers.history.layout import (
     EXAMPLE,
     HEADINGS,
@@ -256,7 +256,7 @@ def read_history(
     parts = [
         say(
             "{series} from {heading} ({unit})",
-            series=series,
+            series=SERIES_NAMES[series],
             heading=layout.heading(series).replace(" ", "_"),
             unit=_UNITS[written],
         )

@@ -13,7 +13,7 @@ from nursery.readers.mortality.groups import BASES, graduate, is_grouped, single
 from nursery.readers.mortality.series import Figure
 from nursery.readers.mortality.settings import MortalitySettings
 from nursery.readers.mortality.source import Source
-from nursery.readers.mortality.units import SPARSE_AGE, read_unit, values
+from nursery.readers.mortality.units import SPARSE_AGE, UNIT_NAMES, read_unit, values
 from nursery.readers.mortality.words import UNITS, spans_group
 from nursery.wording import say, sentences
 
@@ -159,7 +159,7 @@ def column(source: Source, figures: dict[int, Figure], meant: Meaning) -> Column
                 "{value:g} at age {age} is too high for a rate in {unit}",
                 value=figures[age].value,
                 age=age,
-                unit=meant.unit,
+                unit=UNIT_NAMES[meant.unit],
             )
             raise source.error(cause, correct, figures[age].place)
     x = np.array([given[age] for age in ages])

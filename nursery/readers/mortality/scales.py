@@ -12,6 +12,7 @@ from nursery.readers.mortality.settings import MortalitySettings, for_sex
 from nursery.readers.mortality.source import Source
 from nursery.readers.mortality.units import read_unit, values
 from nursery.readers.mortality.words import UNITS
+from nursery.readers.tabular.labels import runs
 from nursery.wording import say, sentences
 
 _LARGEST = 0.2
@@ -38,6 +39,9 @@ def read_scale(
     if not given:
         raise source.error(say("the scale is empty"), say("Check the file."))
     ages = range(min(given), max(given) + 1)
+    if ends := {age for figures in choice.figures.values() for age in figures} - set(ages):
+        what = say("Improvement at ages {ages}, where the scale has no figure", ages=runs(ends))
+        source.assume(what, say("that of the nearest age"), "range")
     for index, (year, rates) in enumerate(zip(years, by_year, strict=True)):
         if year is not None and year != (years[0] or 0) + index:
             raise source.error(

@@ -9,6 +9,7 @@ import numpy as np
 
 from nursery.assumed import assumed_notices
 from nursery.errors import InputError
+from nursery.readers.history.layout import check_compounding
 from nursery.readers.scenarios.columns import (
     KEYS,
     MAX_VALUES,
@@ -102,6 +103,7 @@ def _table(headings: Headings, unit: str | None) -> Table:
     if ordinary:  # so that a column which is formatted only in part is refused
         for column, divisor in zip(columns, divisors, strict=True):
             _careful(sheet, *ordinary, column, divisor)
+    check_compounding(headings, header.columns, skipped)
     if skipped:
         sheet.assume(say("Rows left out"), sheet.lines(skipped), "range", minor=True)
     grid = np.frombuffer(values).reshape(-1, len(names))
