@@ -80,9 +80,8 @@ class CashBalance(Sponsored):
     def factors(self) -> FloatArray:
         """[account, sex]: the balance that buys a first pension of 1."""
         cohorts, tables = self.model.cohorts, self.model.annuities
-        dates = np.minimum(cohorts.conversion_year, self.model.years)
-        starts = zip(dates, cohorts.conversion_age, strict=True)
-        payments = np.array([tables.expected_payments(date, age) for date, age in starts])
+        starts = zip(cohorts.conversion_year, cohorts.conversion_age, strict=True)
+        payments = np.array([self.model.expected_payments(date, age) for date, age in starts])
         return np.asarray(payments @ (1 + self.conversion_rate) ** -tables.maturities)
 
 

@@ -52,7 +52,7 @@ class UnitPayments:
         for account, (term, age) in enumerate(zip(terms, cohorts.conversion_age, strict=True)):
             if (heads := cohorts.members[account, :, min(term, model.years)]).any():
                 mix[account] = heads / heads.sum()
-            expected = tables.expected_payments(min(term, model.years), age)
+            expected = model.expected_payments(term, age)
             by_sex[account, :, term : term + count] = expected * expected_rises(model)
         return cls(by_sex, mix, ahead)
 

@@ -19,6 +19,7 @@ from nursery.mechanisms.payout.opening import opening_pensions, other_groups
 from nursery.membership.cohorts import Cohorts, Year
 from nursery.membership.population import AGES, Membership
 from nursery.mortality.table import Mortality
+from nursery.plan.designs import POOLED
 from nursery.plan.market import economy_notices
 from nursery.plan.notices import conversion_notices, member_notices, mortality_notices
 from nursery.plan.portfolios import glide_path, leverage
@@ -97,6 +98,20 @@ class Model:
     def part(self, stage: str, item: Hashable, build: Callable[[], T]) -> T:
         """The `item` of a `stage`, built unless an earlier plan left it in the store."""
         return self.store.get(self.keys[stage], item, build, self.keys.values())
+
+    @cached_property
+    def _later_annuities(self) -> Annuities:
+        """A pooled plan's benefits today depend on pensions that start past the horizon."""
+        tables, last = self.annuities, int(self.cohorts.conversion_year.max())
+        if self.plan.design not in POOLED or tables.terms is not None:
+            return tables
+        terms = tables.youngest, tables.oldest, last, 0.0
+        return self.part("annuity_tables", terms, lambda: self.basis.tables(*terms))
+
+    def expected_payments(self, date: int, age: int) -> FloatArray:
+        """[sex, payment], of a pension that starts then; past the tables, on their last date."""
+        tables = self._later_annuities if date > self.years else self.annuities
+        return tables.expected_payments(min(date, len(tables.first) - 1), age)
 
     @cached_property
     def glide(self) -> GlidePath:
