@@ -54,7 +54,15 @@ def _answer(result: RiskFunding) -> Text:
     found = say(
         "The chance of a cut within {years} years is under {limit} with none of it funded.", **limit
     )
-    if result.risk_funded:
+    if result.risk_funded and not math.isfinite(summary["risk_funded_standard_error"]):
+        found = say(
+            "To keep the chance of a cut within {years} years to {limit}, fund {share} of the risk "
+            "amount. That is within sampling error of no share being enough, so raise "
+            "simulation.scenarios.",
+            share=percent(result.risk_funded),
+            **limit,
+        )
+    elif result.risk_funded:
         found = say(
             "To keep the chance of a cut within {years} years to {limit}, fund {share} of the risk "
             "amount (standard error {error}).",
@@ -62,7 +70,11 @@ def _answer(result: RiskFunding) -> Text:
             error=percent(summary["risk_funded_standard_error"]),
             **limit,
         )
-    checked = say("On fresh scenarios, benefits are then cut in {fresh}.", fresh=fresh)
+    checked = say(
+        "On fresh scenarios, benefits are then cut in {fresh} (standard error {error}).",
+        fresh=fresh,
+        error=percent(summary["fresh_chance_standard_error"]),
+    )
     doubt = say("That is over the limit by more than sampling error. Raise simulation.scenarios.")
     return sentences(found, checked, None if summary["confirmed"] else doubt)
 
