@@ -226,21 +226,27 @@ def sponsors_cost(result: Comparison, row: Row) -> Text:
         "gross": percent(row["gross_cost_share"], 2),
         "net": percent(row["net_cost_share"], 2),
     }
-    if row["gross_cost_share"] - row["net_cost_share"] > NEGLIGIBLE:
+    left, later = row["gross_cost_share"] - row["net_cost_share"], None
+    cost = say("At market value {design} costs the sponsor {gross} of payroll.", **fields)
+    if left < -NEGLIGIBLE:
+        later = say(
+            "Its benefits cost {net} of payroll, and members who join later pay what the sponsor "
+            "does not.",
+            **fields,
+        )
+    elif left > NEGLIGIBLE and is_pooled(row):
+        later = say(
+            "Its benefits cost {net} of payroll, and the rest goes to members who join later, not "
+            "back to the sponsor.",
+            **fields,
+        )
+    elif left > NEGLIGIBLE:
         cost = say(
             "At market value {design} costs the sponsor {gross} of payroll, or {net} net of the "
             "surplus that is left.",
             **fields,
         )
-    elif row["net_cost_share"] - row["gross_cost_share"] > NEGLIGIBLE:
-        cost = say(
-            "At market value {design} costs the sponsor {gross} of payroll. Its benefits cost "
-            "{net}, and members who join later pay the difference.",
-            **fields,
-        )
-    else:
-        cost = say("At market value {design} costs the sponsor {gross} of payroll.", **fields)
-    return sentences(cost, _capital(result, row), _top_ups(result, row))
+    return sentences(cost, _capital(result, row), _top_ups(result, row), later)
 
 
 def basis(result: Comparison) -> Text:

@@ -33,6 +33,10 @@ _ITEMS = {
     "surplus_at_horizon": say("Surplus left"),
     "net_cost": say("Sponsor: net cost"),
 }
+_POOLED_ITEMS = _ITEMS | {
+    "surplus_at_horizon": say("Surplus left; if pooled, to later members"),
+    "net_cost": say("Net cost, to the sponsor and later members"),
+}
 
 
 def later_plans(result: Comparison) -> list[Row]:
@@ -145,9 +149,31 @@ def _deficit(result: Comparison, row: Row) -> Text | None:
     )
 
 
+def _later(result: Comparison, row: Row) -> Text | None:
+    """What a pooled plan passes between the cohorts shown and those who join after them."""
+    if not is_pooled(row) or abs(row["net_cost_share"] - row["gross_cost_share"]) <= NEGLIGIBLE:
+        return None
+    gap = row["net_cost"] - row["gross_cost"]
+    fields = {
+        "design": row["design"],
+        "amount": amount(result, abs(gap)),
+        "year": result.last_entry_year,
+    }
+    if gap > 0:
+        return say(
+            "In {design}, members who join after {year} pay {amount} toward earlier members' "
+            "benefits. The sponsor does not, so that is left out of its cost here.",
+            **fields,
+        )
+    return say(
+        "In {design}, {amount} is left to members who join after {year}. The sponsor cannot claim "
+        "it, so it is not taken off its cost here.",
+        **fields,
+    )
+
+
 def sponsors_change(result: Comparison, row: Row) -> Text:
-    cost, first = _cost(result, row), rows(result)[0]
-    gross, net = cost["change"][["gross_cost", "net_cost"]]
+    gross, first = _cost(result, row)["change"]["gross_cost"], rows(result)[0]
     fields = {
         "design": row["design"],
         "amount": amount(result, abs(gross)),
@@ -167,18 +193,17 @@ def sponsors_change(result: Comparison, row: Row) -> Text:
             **fields,
         )
     )
+    # A pooled plan's surplus is never the sponsor's, and nor is its deficit.
+    own = [each["gross_cost" if is_pooled(each) else "net_cost"] for each in (first, row)]
+    fields = {"amount": amount(result, abs(own[1] - own[0]))}
     after = (
-        say("Net of the surplus left, the cost rises by {amount}.", amount=amount(result, net))
-        if net > 0
-        else say(
-            "Net of the surplus left, the cost falls by {amount}.", amount=amount(result, -net)
-        )
+        say("Net of the surplus left, the cost rises by {amount}.", **fields)
+        if own[1] > own[0]
+        else say("Net of the surplus left, the cost falls by {amount}.", **fields)
     )
-    if is_pooled(row) or is_pooled(first):
-        later = say(
-            "A pooled plan's surplus or deficit falls on later members, not on the sponsor."
-        )
-        after = sentences(after, later)
+    if is_pooled(first) or is_pooled(row):
+        kept = None if is_pooled(first) and is_pooled(row) else after
+        after = sentences(kept, *(_later(result, each) for each in (first, row)))
     return sentences(whole, after, _others(result, row), _deficit(result, row))
 
 
@@ -193,7 +218,7 @@ def section(result: Comparison, row: Row) -> Section:
     change = row["members_change"], row["members_change_standard_error"]
     lines: list[tuple[Any, ...]] = [(say("Members' benefits"), *benefits, *change)]
     before, after = _cost(result, first), _cost(result, row)
-    for item, name in _ITEMS.items():
+    for item, name in (_POOLED_ITEMS if is_pooled(first) or is_pooled(row) else _ITEMS).items():
         values = (
             before["value"][item],
             *after.loc[item][["value", "change", "change_standard_error"]],

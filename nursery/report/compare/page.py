@@ -53,6 +53,14 @@ def rivals_in_words(result: Comparison) -> Text:
     return sentences(shared, formulas(result.rivals))
 
 
+def _pooled_cost(result: Comparison) -> Text | None:
+    words = say(
+        "A pooled plan's sponsor pays the gross cost and no more. The gap to its net cost is paid "
+        "by later members, or left to them."
+    )
+    return words if "chance_of_cut" in result.designs else None
+
+
 def _sections(result: Comparison) -> list[Section]:
     return [
         *(move.section(result, row) for row in move.later_plans(result)),
@@ -91,12 +99,15 @@ def _sections(result: Comparison) -> list[Section]:
         *yardstick_sections(result),
         Section(
             say("The market value of the sponsor's cost"),
-            say(
-                "As a share of the market value of payroll, for the members at launch and those "
-                "who join up to {year}, who all retire within the projection. Taking investment "
-                "risk does not lower the net cost, and raises the gross cost. The net cost applies "
-                "only if the sponsor can claim the surplus.",
-                year=result.last_entry_year,
+            sentences(
+                say(
+                    "As a share of the market value of payroll, for the members at launch and "
+                    "those who join up to {year}, who all retire within the projection. Taking "
+                    "investment risk does not lower the net cost, and raises the gross cost. The "
+                    "net cost applies only if the sponsor can claim the surplus.",
+                    year=result.last_entry_year,
+                ),
+                _pooled_cost(result),
             ),
             [charts.cost_by_item(result)],
             *tables.cost_table(result),

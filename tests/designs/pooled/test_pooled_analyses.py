@@ -11,6 +11,8 @@ from nursery.designs.pooled.sizing import deepest_cuts
 from nursery.engine.draws import draw, projection_blocks
 from nursery.engine.outcome import Wanted
 from nursery.plan.model import assemble
+from nursery.report.compare.findings import amount, rows, sponsors_cost
+from nursery.report.compare.move import sponsors_change
 from nursery.report.risk_funding import risk_funding_page
 from tests.designs import test_by_hand as plain
 from tests.marking import english_in, page_texts
@@ -23,11 +25,11 @@ CDC = SMALL.replace({"design": "cdc"})
 def test_a_known_cut_is_reported_with_its_size_and_its_date():
     plan = CDC.with_adjustment(lambda fund: {7: 0.9, 8: 1.05, 15: 0.8}.get(fund.year, 1.0))
     adjustment = nursery.simulate(plan).summary()["adjustment"]
-    rows = {
+    cuts = {
         row["years"]: (row["chance_of_cut"], row["mean_if_cut"]) for row in adjustment["within"]
     }
-    assert rows[5] == (0, 0) and rows[10] == pytest.approx((1, 0.1))
-    assert rows[20] == pytest.approx((1, 1 - 0.9 * 1.05 * 0.8))
+    assert cuts[5] == (0, 0) and cuts[10] == pytest.approx((1, 0.1))
+    assert cuts[20] == pytest.approx((1, 1 - 0.9 * 1.05 * 0.8))
     assert adjustment["chance_of_cut"] == 1
 
 
@@ -99,6 +101,37 @@ def test_a_comparison_counts_what_is_left_to_later_members_or_taken_from_them(tm
     assert left[0] > 0.01 and left[1] < -1e-4 and left[2] == pytest.approx(0, abs=1e-12)
 
 
+@pytest.mark.parametrize("accrual", [0.001, 0.04])
+def test_what_later_members_pay_or_are_left_is_not_put_down_to_the_sponsor(tmp_path, accrual):
+    """The sponsor pays the same contributions to both plans, and nothing else."""
+    dc = plain.company(tmp_path, "db").as_design("dc")
+    result = nursery.compare(dc, dc.as_design("cdc", {"cdc.accrual": accrual}), threads=1)
+    own, pooled = rows(result)[:2]
+    benefits = result.cohorts.groupby("design")["market_value"].sum()
+    gap = benefits[pooled["design"]] - benefits[own["design"]]
+    # Later members buy too little with a low accrual, and the rest raises their elders' pensions.
+    assert (gap > 0) == (accrual == 0.001)
+    words, moved = sponsors_change(result, pooled), amount(result, abs(gap))
+    assert (f"pay {moved} toward earlier" if gap > 0 else f"{moved} is left to members") in words
+    assert f"by {moved}" not in words
+    assert "net of the surplus" not in sponsors_cost(result, pooled)
+
+
+@pytest.mark.parametrize(
+    ("design", "keys"),
+    [("cdc", {}), ("risk-sharing", {}), ("risk-sharing", {"risk_sharing.formula": "cash-balance"})],
+)
+def test_the_terms_at_launch_do_not_depend_on_the_horizon(design, keys):
+    """Mortality improves, so pensions that start past the horizon need their own tables."""
+
+    def terms(years):
+        plan = nursery.Plan(members={"female_share": 0}, simulation={"years": years})
+        launched = prepare(assemble(plan.as_design(design, keys)))
+        return launched.accrual if design == "cdc" else launched.launch.summary()
+
+    assert terms(10) == pytest.approx(terms(50), rel=1e-9)
+
+
 def test_a_deficit_that_members_bear_is_no_cost_to_the_sponsor(tmp_path):
     keys = {"design": "cdc", "cdc.accrual": "dynamic", "members.start": "mature"}
     funded = plain.company(tmp_path, "db").replace(keys)
@@ -133,6 +166,13 @@ def test_the_sized_share_is_the_least_that_meets_the_limit():
     curve = result.tables["by_share"].query("years == 5").set_index("risk_funded")["chance_of_cut"]
     assert curve[0.5] == chance(0.5) and curve.is_monotonic_decreasing
     assert not english_in(list(page_texts(risk_funding_page(result), ())))
+
+
+def test_a_share_whose_error_has_no_bound_is_not_passed_off_as_sure():
+    plan = SHARING.replace({"fund.opening_funding": 0.7, "risk_sharing.equity_risk": 0.1})
+    least = nursery.size(plan, max_call=0.25, horizon=10).summary()["least_chance"]
+    words = risk_funding_page(nursery.size(plan, max_call=least, horizon=10)).findings[0]
+    assert "within sampling error of no share being enough" in words and "error -" not in words
 
 
 def test_size_says_when_no_share_is_enough(cli):
