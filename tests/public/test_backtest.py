@@ -13,6 +13,7 @@ from nursery.public.backtest.history import par_bond_returns, proxy_history, ran
 from nursery.public.backtest.performance import excess_statistics
 from nursery.public.backtest.rules import rules_for
 from nursery.public.backtest.trading import Trading, aims_within, follow
+from nursery.public.tables.columns import Layout
 from nursery.public.tables.markets import ASSETS, SIGNALS
 
 TARGETS = np.array([0.67, 0.11, 0.09, 0.08, 0.05])
@@ -113,7 +114,14 @@ def test_the_publishers_files_give_returns_in_yen(data):
         "dividends": "JSTdatasetR6.xlsx",
     }
     files = {key: data / "market" / name for key, name in names.items()}
-    history = proxy_history(files)
+    history = proxy_history(files, layout := Layout({}))
+    record = {(each.option, each.what): each.value for each in layout.assumed}
+    assert record["--japan-stocks", "Columns left out"] == "'SMB', 'HML'"
+    assert (record["--jgb", "Unit of the rates"], record["--dividends", "Country"]) == (
+        "per cent",
+        "JPN",
+    )
+    assert "1990-07 to 2022-07" in record["--yen", "Months left out"]
     assert list(history.index) == list(pd.period_range("1990-07", "2022-07", freq="M"))
     # Read off the files: August 1990's factors, and the 10-year Treasury on 29 December 2000.
     yen = pd.read_csv(files["yen"], index_col=0, na_values=".")["DEXJPUS"]

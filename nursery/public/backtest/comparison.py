@@ -47,7 +47,7 @@ def _history(
         )
     notices: list[str]
     if proxies:
-        history, notices = proxy_history(proxies), [PROXY_NOTICE]
+        history, notices = proxy_history(proxies, layout), [PROXY_NOTICE, *layout.notices]
     elif table is not None:
         history, notices = read_returns(table, layout), list(layout.notices)
     else:

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from nursery.arrays import FloatArray
+from nursery.assumed import Assumption
 from nursery.errors import InputError
 from nursery.public.tables import markets
+from nursery.public.tables.columns import Layout
 from nursery.public.tables.markets import ASSETS
 from nursery.wording import listed, say
 
@@ -31,18 +33,21 @@ def par_bond_returns(yields: FloatArray) -> FloatArray:
     return np.append(np.nan, (coupon / 2 * discount).sum(axis=1) + discount[:, -1] - 1)
 
 
-def proxy_history(files: Mapping[str, str | Path]) -> pd.DataFrame:
-    """The months that the publishers' files share."""
+def proxy_history(files: Mapping[str, str | Path], record: Layout | None = None) -> pd.DataFrame:
+    """The months that the publishers' files share. How they were read is added to `record`."""
     if wrong := sorted(set(files) - {"dividends"} ^ set(_NEEDED)):
         fix = say(
             "The proxies need these files, and may have dividends: {files}.", files=listed(_NEEDED)
         )
         raise InputError(say("this file is missing, or is no proxy"), fix, place=wrong[0])
-    jgb, treasuries = markets.read_yields(files["jgb"]), markets.read_yields(files["treasuries"])
-    japan, world = (markets.read_french(files[key]) for key in ("japan_stocks", "world_stocks"))
+    layouts = {key: Layout({}, key=f"--{key.replace('_', '-')}") for key in files}
+    jgb, treasuries = (markets.read_yields(files[k], layouts[k]) for k in ("jgb", "treasuries"))
+    japan, world = (
+        markets.read_french(files[key], layouts[key]) for key in ("japan_stocks", "world_stocks")
+    )
     months = pd.period_range(japan.index[0] - 1, japan.index[-1])
     jgb, treasuries = jgb.reindex(months), treasuries.reindex(months)
-    yen = markets.read_yen(files["yen"]).reindex(months)
+    yen = markets.read_yen(files["yen"], layouts["yen"]).reindex(months)
     currency = yen / yen.shift()
     history = pd.DataFrame(
         {
@@ -59,9 +64,21 @@ def proxy_history(files: Mapping[str, str | Path]) -> pd.DataFrame:
     )
     if "dividends" in files:
         # A year's figure is first used at the end of January, when it is surely known.
-        yearly = markets.read_dividends(files["dividends"])
+        yearly = markets.read_dividends(files["dividends"], layouts["dividends"])
         history["dividend_yield"] = yearly.reindex(months.year - 1).to_numpy()
-    return history.dropna(subset=list(ASSETS))
+    history = history.dropna(subset=list(ASSETS))
+    if record and len(history):
+        span = say(
+            "all but {first} to {last}, which the files share",
+            first=str(history.index[0]),
+            last=str(history.index[-1]),
+        )
+        for key, layout in layouts.items():
+            record.assumed += layout.assumed
+            if key in _NEEDED:
+                file, option = Path(files[key]).name, str(layout.key)
+                record.assumed += (Assumption(file, say("Months left out"), span, option, True),)
+    return history
 
 
 def random_history(months: int = 360) -> pd.DataFrame:

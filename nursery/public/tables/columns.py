@@ -169,7 +169,7 @@ class Table:
             return column.rate and column.always_per_cent
         return _is_per_cent(self.headings.text(self.places[name])) or self._titled_per_cent
 
-    def _record_unit(self, name: str, rows: Sequence[int]) -> None:
+    def record_unit(self, name: str, rows: Sequence[int]) -> None:
         sheet, at = self.sheet, self.places[name]
         bare = [sheet.number(r, at) for r in rows if not has_per_cent_sign(sheet.cell(r, at))]
         largest = max((abs(value) for value in bare if value), default=0)
@@ -221,7 +221,7 @@ class Table:
         for name in names:
             self._check_basis(name)
             if self.columns[name].rate:
-                self._record_unit(name, rows)
+                self.record_unit(name, rows)
         return pd.DataFrame({name: [self.value(row, name) for row in rows] for name in names})
 
     def by_year(self) -> pd.DataFrame:

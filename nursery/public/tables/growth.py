@@ -55,6 +55,11 @@ def _mhlw_economy(sheet: Sheet) -> pd.DataFrame:
         cause = say("this row lacks the seven numbers that the others have")
         raise sheet.error(cause, say("Correct it."), odd[0])
     frame = table.figures(rows)
+    meaning = say(
+        "MHLW's: years from 2000 in 1, and in per cent the real return in 2, real wage growth in "
+        "6 and inflation in 7"
+    )
+    sheet.assume(say("Columns, which have no headings"), meaning, "columns", minor=True)
     if (jumps := np.flatnonzero(np.diff(frame["year"]) != 1)).size:
         cause = say("this year does not follow the one above it")
         raise sheet.error(cause, say("Give every year once, in order."), rows[jumps[0] + 1], 0)
@@ -70,6 +75,7 @@ def read_economy(path: str | Path, layout: Layout | None = None) -> pd.DataFrame
             frame = table.by_year()
         else:
             frame = _mhlw_economy(book.sheet(book.names[0]))
+            book.used.append(book.names[0])
     if "fund_return" not in frame:
         frame["fund_return"] = (1 + frame["real_return"]) * (1 + frame["inflation"]) - 1
     return frame

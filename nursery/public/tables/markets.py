@@ -50,20 +50,31 @@ def read_returns(path: str | Path, layout: Layout | None = None) -> pd.DataFrame
         return table.figures(rows, "date").set_axis(months).sort_index()
 
 
-def _month_ends(path: str | Path, columns: dict[str, Column]) -> pd.DataFrame:
-    with reading(path) as book:
+def _record_per_cent(table: Table) -> None:
+    if any(column.always_per_cent for column in table.columns.values()):
+        table.sheet.assume(say("Unit of the rates"), say("per cent"), "unit", minor=True)
+
+
+def _month_ends(
+    path: str | Path, layout: Layout | None, columns: dict[str, Column]
+) -> pd.DataFrame:
+    with reading(path, layout) as book:
         table = table_in(book, {"date": _DATE, **columns}, "date", *columns)
         rows = table.rows()
         days = table.figures(rows, "date").set_axis(_dates(table, rows)).sort_index()
+        _record_per_cent(table)
+        last = say("its last figure, if that is from the 22nd or later")
+        table.sheet.assume(say("The end of a month"), last, "range", minor=True)
     # A file that stops early in a month has no value for that month's end.
     late = days[pd.DatetimeIndex(days.index).day >= 22]
     return late.groupby(pd.DatetimeIndex(late.index).to_period("M")).last()
 
 
-def read_yields(path: str | Path) -> pd.DataFrame:
+def read_yields(path: str | Path, layout: Layout | None = None) -> pd.DataFrame:
     """Month-end yields at 1 ("short") and 10 years ("long") from a daily file in per cent."""
     return _month_ends(
         path,
+        layout,
         {
             name: Column(
                 tuple(f"{term}{unit}" for unit in ("y", " yr", "年")), -0.05, 0.3, True, True, True
@@ -73,15 +84,15 @@ def read_yields(path: str | Path) -> pd.DataFrame:
     )
 
 
-def read_yen(path: str | Path) -> "pd.Series[float]":
+def read_yen(path: str | Path, layout: Layout | None = None) -> "pd.Series[float]":
     """Month-end yen per dollar from the Federal Reserve's daily series."""
-    return _month_ends(path, {"yen": Column(("dexjpus",), 10, 1000, gaps=True)})["yen"]
+    return _month_ends(path, layout, {"yen": Column(("dexjpus",), 10, 1000, gaps=True)})["yen"]
 
 
-def read_french(path: str | Path) -> "pd.Series[float]":
+def read_french(path: str | Path, layout: Layout | None = None) -> "pd.Series[float]":
     """Monthly dollar returns on the market from a factor file of Kenneth French's library."""
     factor = Column((), -1, 1, rate=True, always_per_cent=True)
-    with reading(path) as book:
+    with reading(path, layout) as book:
         found = table_in(book, {"Mkt-RF": factor, "RF": factor}, "Mkt-RF", "RF")
         first = min(found.places.values()) - 1
         table = Table(found.headings, {**found.places, "date": first}, found.columns)
@@ -92,17 +103,21 @@ def read_french(path: str | Path) -> "pd.Series[float]":
             )
             raise InputError(cause, say("Give the monthly file, not the daily one."))
         figures = table.figures(list(months), "date").set_axis(pd.PeriodIndex([*months.values()]))
+        _record_per_cent(table)
+        table.headings.leave_out_others(table.places.values(), minor=True)
+        below = range(table.headings.rows.stop, len(table.sheet.rows))
+        table.sheet.leave_out_rows(set(below) - set(months))
     return figures.where(figures > -0.99).sum(axis=1, skipna=False).sort_index()
 
 
-def read_dividends(path: str | Path) -> "pd.Series[float]":
+def read_dividends(path: str | Path, layout: Layout | None = None) -> "pd.Series[float]":
     """Year-end dividend yields by year: a plain table, or Japan's in the Macrohistory database."""
     columns = {
         "year": YEAR,
         "iso": Column(),
         "dividend_yield": Column(("eq dp",), 0, 0.3, True, True),
     }
-    with reading(path) as book:
+    with reading(path, layout) as book:
         table = table_in(book, columns, "year", "dividend_yield")
         country = table.places.get("iso")
         rows = [
@@ -112,4 +127,7 @@ def read_dividends(path: str | Path) -> "pd.Series[float]":
             raise InputError(
                 say("no row has the country JPN"), say("Remove the column iso to use every row.")
             )
+        if country is not None:
+            table.sheet.assume(say("Country"), "JPN", "columns", minor=True)
+        table.record_unit("dividend_yield", rows)
         return pd.Series({table.year(row): table.value(row, "dividend_yield") for row in rows})

@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from nursery.assumed import Assumption, assumed_notices
 from nursery.errors import InputError
 from nursery.parameters import Schedule, interpolate
 from nursery.public.economy import EconomicRates, table_paths
+from nursery.public.tables.columns import Layout
 from nursery.public.tables.growth import read_economy
 from nursery.public.two_tier import compact
 from nursery.public.two_tier.calibration import calibrate
@@ -56,6 +58,7 @@ class Case:
     calibration: Calibration
     premium: Schedule
     notices: tuple[str, ...]
+    assumed: tuple[Assumption, ...]
 
     def paths(self, last_year: int = HORIZON) -> EconomicRates:
         return table_paths(self.rates, np.arange(FIRST_YEAR, last_year + 1))
@@ -66,9 +69,9 @@ class Case:
         return build_system(people, self.calibration, self.premium, matched)
 
 
-def _with_history(file: Path) -> tuple[pd.DataFrame, tuple[str, ...]]:
+def _with_history(file: Path, layout: Layout) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """A table of rates. The years before its first are those of the calibration case."""
-    table = read_economy(file)
+    table = read_economy(file, layout)
     first = int(table["year"].iloc[0])
     if first <= FIRST_YEAR:
         return table, ()
@@ -131,7 +134,7 @@ def published_calibration(
     folder: Folder, population: Population, insured: Insurance
 ) -> Calibration:
     """The factors with which these people give the outlook in `folder`."""
-    rates, _ = _with_history(folder.file(_ECONOMY_FILE, CALIBRATED))
+    rates, _ = _with_history(folder.file(_ECONOMY_FILE, CALIBRATED), folder.layout)
     indices = Indices.of(table_paths(rates, np.arange(FIRST_YEAR, HORIZON + 1)))
     return calibrate(exposure(population, insured, HORIZON), indices, folder.outlook())
 
@@ -184,9 +187,11 @@ class Inputs:
             raise InputError(cause, say("Give --data with MHLW's files."), place="labour")
         return compact.population(fitted), compact.insurance(fitted, labour)
 
-    def _rates(self, economy: str) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    def _rates(self, economy: str, layout: Layout) -> tuple[pd.DataFrame, tuple[str, ...]]:
         if self.folder and economy.isdecimal():
-            return _with_history(self.folder.file(_ECONOMY_FILE, economy, "economy"))
+            return _with_history(
+                self.folder.file(_ECONOMY_FILE, economy, "economy"), self.folder.layout
+            )
         if economy in OFFICIAL:
             return compact.economy(compact.parameters(), economy), ()
         if not Path(economy).exists():
@@ -194,7 +199,7 @@ class Inputs:
             fix = say("Name a table of rates, or {cases}.", cases=listed(names, "or"))
             cause = say("{name} is neither a case nor a file", name=economy)
             raise InputError(cause, fix, place="economy")
-        return _with_history(Path(economy))
+        return _with_history(Path(economy), layout)
 
     def case(
         self,
@@ -206,11 +211,13 @@ class Inputs:
         economy = {case.name: code for code, case in OFFICIAL.items()}.get(
             str(economy), str(economy)
         )
-        rates, notices = self._rates(economy)
+        layout = Layout({}, key="--economy")
+        rates, notices = self._rates(economy, layout)
         labour, on_labour = _labour(economy, population, labour)
         people, insured = self._people(population, labour)
         calibration, about = self._calibration
         premium = self.folder.premium() if self.folder else 1.0
+        assumed = (*layout.assumed, *(self.folder.assumed() if self.folder else ()))
         return Case(
             economy,
             population,
@@ -220,5 +227,6 @@ class Inputs:
             insured,
             calibration,
             premium,
-            about + notices + on_labour,
+            about + notices + on_labour + assumed_notices(assumed),
+            assumed,
         )

@@ -6,7 +6,7 @@ with a number.
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 
 from nursery.arrays import FloatArray
+from nursery.assumed import Assumption
 from nursery.errors import InputError
-from nursery.public.tables.columns import YEAR, Column, reading, table_in
+from nursery.public.tables.columns import YEAR, Column, Layout, reading, table_in
 from nursery.public.tables.population import read_population
 from nursery.public.two_tier.law import BASE_YEAR, FIRST_YEAR, HORIZON, OLDEST
 from nursery.public.two_tier.people import (
@@ -28,6 +29,8 @@ from nursery.public.two_tier.people import (
     Population,
 )
 from nursery.public.two_tier.system import FLOWS
+from nursery.readers.tabular.book import Book
+from nursery.readers.tabular.labels import runs
 from nursery.readers.tabular.sheet import Sheet
 from nursery.readers.tabular.text import read_bytes
 from nursery.wording import listed, say
@@ -35,16 +38,20 @@ from nursery.wording import listed, say
 OUTLOOK, PREMIUMS = "outlook-3003.csv", "hoken17000.csv"
 _LAW_PREMIUM = 17_000
 _YOUNGEST = 15
+_OPTION = "--data"
 _LAST_LABOUR_YEAR = 2040
 _AS_PUBLISHED = say("Use the file as MHLW published it.")
 
 
 @dataclass(frozen=True)
 class _Rows:
-    """A sheet's rows of data, by the whole numbers in its first columns."""
+    """A sheet's rows of data, by the whole numbers in its first columns, and those read so far."""
 
+    book: Book
     sheet: Sheet
     rows: dict[tuple[int, ...], list[int]]
+    read_columns: set[int]
+    read_rows: set[int] = field(default_factory=set)
 
     @classmethod
     def of(cls, file: Path, keys: int = 1, width: int | None = None) -> "_Rows":
@@ -64,7 +71,14 @@ class _Rows:
                     "the figures end in column {found}, not {width}", found=last + 1, width=width
                 )
                 raise sheet.error(cause, _AS_PUBLISHED, row)
-        return cls(sheet, rows)
+        return cls(book, sheet, rows, set(range(keys)))
+
+    def assumed(self) -> tuple[Assumption, ...]:
+        sheet, columns = self.sheet, runs(at + 1 for at in self.read_columns)
+        value = say("{columns}, by position, and no others", columns=columns)
+        sheet.assume(say("Columns read"), value, "columns", minor=True)
+        sheet.leave_out_rows({row for rows in self.rows.values() for row in rows} - self.read_rows)
+        return tuple(replace(each, option=_OPTION) for each in self.book.assumed([sheet.name]))
 
     def figures(
         self, keys: Iterable[tuple[int, ...]], columns: range, high: float = 1, times: int = 1
@@ -81,6 +95,8 @@ class _Rows:
                 )
                 raise self.sheet.error(cause, _AS_PUBLISHED, rows[-1] if rows else None)
             found.append([[self._figure(row, at, high) for at in columns] for row in rows])
+            self.read_rows.update(rows)
+        self.read_columns.update(columns)
         return np.array(found).swapaxes(0, 1)
 
     def _figure(self, row: int, column: int, high: float) -> float:
@@ -108,9 +124,11 @@ def _at_ages(values: FloatArray, first: int) -> FloatArray:
 
 @dataclass(frozen=True)
 class Folder:
-    """A folder of MHLW's files."""
+    """A folder of MHLW's files. `layout` holds the record of those that are read by headings."""
 
     path: Path
+    layout: Layout = field(default_factory=lambda: Layout({}, key=_OPTION), compare=False)
+    _read: dict[Path, _Rows] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         if not self.path.is_dir():
@@ -124,6 +142,15 @@ class Folder:
         for file in sorted(self.path.rglob("*.csv")):
             found.setdefault(file.name, []).append(file)
         return found
+
+    def _rows(self, file: Path, keys: int = 1, width: int | None = None) -> _Rows:
+        self._read[file] = _Rows.of(file, keys, width)
+        return self._read[file]
+
+    def assumed(self) -> tuple[Assumption, ...]:
+        """The record of all the files that have been read."""
+        by_position = (each for rows in self._read.values() for each in rows.assumed())
+        return tuple(dict.fromkeys((*self.layout.assumed, *by_position)))
 
     def has(self, name: str) -> bool:
         return name in self._files
@@ -155,7 +182,7 @@ class Folder:
         files = [self.file(f"pop{sex}-{{}}.csv", code, "population") for sex in (1, 2)]
         years, sexes = np.arange(FIRST_YEAR, HORIZON + 1), []
         for file in files:
-            known, counts = read_population([file])
+            known, counts = read_population([file], self.layout)
             if not np.isin(years, known).all() or counts.shape[1] != OLDEST + 1:
                 cause = say("the table lacks some of the years 2020 to 2120 or the ages to 105")
                 raise InputError(cause, _AS_PUBLISHED, file)
@@ -170,13 +197,13 @@ class Folder:
         years = np.arange(MAP_YEAR, LAST_SHARE_YEAR + 1)
         stated = range(MAP_YEAR, _LAST_LABOUR_YEAR + 1)
         held = years.clip(max=_LAST_LABOUR_YEAR) - MAP_YEAR
-        rates = _Rows.of(self.file("syugyor2024-{}.csv", labour, "labour"), 2)
+        rates = self._rows(self.file("syugyor2024-{}.csv", labour, "labour"), 2)
         men, wives, single = (rates.by_age((y, kind) for y in stated)[held] for kind in (1, 3, 4))
-        married = _Rows.of(self.file("yuhaigr_suikei-2020.csv")).by_age(
+        married = self._rows(self.file("yuhaigr_suikei-2020.csv")).by_age(
             (y,) for y in years.tolist()
         )
 
-        work = _Rows.of(self.file("syosettei2022-{}.csv", labour, "labour"), width=23)
+        work = self._rows(self.file("syosettei2022-{}.csv", labour, "labour"), width=23)
         part_time, hours, covered = (
             work.figures(((year,) for year in stated), columns)[0]
             for columns in (range(2, 3), range(12, 17), range(17, 23))
@@ -192,7 +219,7 @@ class Folder:
 
     def insurance(self, labour: int, population: Population) -> Insurance:
         """The shares of the insured, which start from their count at the end of fiscal 2022."""
-        counted = _Rows.of(self.file("2022map.csv"), width=13)
+        counted = self._rows(self.file("2022map.csv"), width=13)
         ages = ((age,) for age in range(_YOUNGEST, EMPLOYEES_UNTIL))
         heads = _at_ages(counted.figures(ages, range(1, 11), 1e8, 2).swapaxes(1, 2), _YOUNGEST)
         people = population.at(np.array([MAP_YEAR, MAP_YEAR + 1])).mean(1).clip(1e-9)
@@ -203,7 +230,7 @@ class Folder:
         trend = self._participation(labour)
         trend = np.divide(trend, trend[:, :1], out=np.ones_like(trend), where=trend[:, :1] > 0)
 
-        premiums = _Rows.of(self.file("noufu_menjo2022.csv"), 2, width=15)
+        premiums = self._rows(self.file("noufu_menjo2022.csv"), 2, width=15)
         rates = np.concatenate(
             [
                 premiums.figures(((kind, age) for age in AGES[COMPULSORY].tolist()), range(2, 12))
@@ -222,8 +249,10 @@ class Folder:
         """The National Pension premium by year, over that in law. The file may be absent."""
         years: Sequence[int] = range(BASE_YEAR, HORIZON + 1)
         if not self.has(PREMIUMS):
+            value = say("that in law, since the folder lacks this file")
+            self.layout.assumed += (Assumption(PREMIUMS, say("Premium"), value, _OPTION, True),)
             return dict.fromkeys(years, 1.0)
-        (yen,) = _Rows.of(self.file(PREMIUMS)).figures(((y,) for y in years), range(1, 2), 1e5)
+        (yen,) = self._rows(self.file(PREMIUMS)).figures(((y,) for y in years), range(1, 2), 1e5)
         return dict(zip(years, (yen[:, 0] / _LAW_PREMIUM).tolist(), strict=True))
 
     def outlook(self) -> pd.DataFrame:
@@ -231,7 +260,7 @@ class Folder:
         names = [name.replace("net_levy", "basic_levy") for name in FLOWS]
         columns = {name: Column((), 0, 10_000) for name in (*names, "np_reserve", "epi_reserve")}
         columns |= {name: Column((), 0.01, 1, rate=True) for name in ("rate_basic", "rate_related")}
-        with reading(self.file(OUTLOOK)) as book:
+        with reading(self.file(OUTLOOK), self.layout) as book:
             table = table_in(book, columns | {"year": YEAR}, "year", *columns).by_year()
             table = table[table["year"].between(BASE_YEAR, HORIZON)].reset_index(drop=True)
             if len(table) != HORIZON - BASE_YEAR + 1:

@@ -140,5 +140,6 @@ def valuation(
         risk=found.figures if found else None,
         risk_years=found.years if found else None,
         notices=notices,
+        assumed=case.assumed,
         scope=law_scope(matched),
     )

@@ -111,3 +111,16 @@ def test_the_command_keeps_its_interface(cli, mhlw, tmp_path):
 def test_each_kind_of_answer_has_its_report(cli, tmp_path, arguments, finding):
     assert finding in cli("public", "valuation", *arguments.split(), "--out", "out").out
     assert finding in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
+def test_the_record_says_what_was_read_of_each_file(copied):
+    file = copied / "hoken17000.csv"
+    lines = file.read_bytes().splitlines()
+    file.write_bytes(b"\n".join([*lines, b"2999,17000"]))
+    record = {(each.file, each.what): each for each in valuation(copied).assumed}
+    assert record["hoken17000.csv", "Rows left out"].value.endswith(str(len(lines) + 1))
+    assert record["syosettei2022-2.csv", "Columns read"].value.startswith("1, 3, 13-23, by")
+    assert "per cent" in record["econ-3003.csv", "Columns, which have no headings"].value
+    assert {each.option for each in record.values()} == {"--data"}
+    file.unlink()
+    assert "Premium" in [each.what for each in valuation(copied).assumed]
