@@ -193,6 +193,10 @@ def sponsors_change(result: Comparison, row: Row) -> Text:
             **fields,
         )
     )
+    if abs(gross) <= 1e-9 * abs(first["gross_cost"]):
+        whole = say(
+            "The move to {design} leaves the sponsor's gross cost at {after} of payroll.", **fields
+        )
     # A pooled plan's surplus is never the sponsor's, and nor is its deficit.
     own = [each["gross_cost" if is_pooled(each) else "net_cost"] for each in (first, row)]
     fields = {"amount": amount(result, abs(own[1] - own[0]))}
@@ -202,7 +206,7 @@ def sponsors_change(result: Comparison, row: Row) -> Text:
         else say("Net of the surplus left, the cost falls by {amount}.", **fields)
     )
     if is_pooled(first) or is_pooled(row):
-        kept = None if is_pooled(first) and is_pooled(row) else after
+        kept = after if abs(own[1] - own[0] - gross) > NEGLIGIBLE * result.payroll else None
         after = sentences(kept, *(_later(result, each) for each in (first, row)))
     return sentences(whole, after, _others(result, row), _deficit(result, row))
 

@@ -104,7 +104,7 @@ def test_a_comparison_counts_what_is_left_to_later_members_or_taken_from_them(tm
 @pytest.mark.parametrize("accrual", [0.001, 0.04])
 def test_what_later_members_pay_or_are_left_is_not_put_down_to_the_sponsor(tmp_path, accrual):
     """The sponsor pays the same contributions to both plans, and nothing else."""
-    dc = plain.company(tmp_path, "db").as_design("dc")
+    dc = plain.company(tmp_path, "db").as_design("dc", {"conversion.risk_margin": 0})
     result = nursery.compare(dc, dc.as_design("cdc", {"cdc.accrual": accrual}), threads=1)
     own, pooled = rows(result)[:2]
     benefits = result.cohorts.groupby("design")["market_value"].sum()
@@ -113,7 +113,7 @@ def test_what_later_members_pay_or_are_left_is_not_put_down_to_the_sponsor(tmp_p
     assert (gap > 0) == (accrual == 0.001)
     words, moved = sponsors_change(result, pooled), amount(result, abs(gap))
     assert (f"pay {moved} toward earlier" if gap > 0 else f"{moved} is left to members") in words
-    assert f"by {moved}" not in words
+    assert "leaves the sponsor's gross cost at" in words and "Net of the surplus" not in words
     assert "net of the surplus" not in sponsors_cost(result, pooled)
 
 
