@@ -41,7 +41,11 @@ class Text(str):
 
 
 def worded(value: Any, language: Language) -> Any:
-    """A `Text` in `language`, and anything else as it is."""
+    """A `Text` in `language`, a copy of a list or dict with its texts so, and the rest as it is."""
+    if isinstance(value, dict):
+        return {key: worded(entry, language) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [worded(entry, language) for entry in value]
     return value.word(language) if isinstance(value, Text) else value
 
 

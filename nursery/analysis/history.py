@@ -24,6 +24,7 @@ from nursery.mechanisms.returns import implied_rates
 from nursery.plan.model import Model, assemble
 from nursery.plan.scenarios import checks
 from nursery.plan.schema import Plan, blamed_on
+from nursery.provenance import Recorded, recorded
 from nursery.readers.history.reading import read_history
 from nursery.readers.tabular.book import open_book
 from nursery.readers.tabular.dialect import Columns, Dialect
@@ -33,7 +34,7 @@ _EARLIEST_LAUNCH = 1900
 
 
 @dataclass(frozen=True)
-class HistoryResult:
+class HistoryResult(Recorded):
     """`cohorts` is by year of retirement; `years` and `gaps` describe the record as replayed.
 
     `terms` holds those that every cohort had, such as the floor and cap, and `pricing` says how
@@ -213,6 +214,7 @@ def _gap_notices(gaps: list[Gap], table: pd.DataFrame, moved: float) -> Iterator
         )
 
 
+@recorded
 def history(
     plan: Plan | None = None,
     *,

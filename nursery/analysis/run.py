@@ -23,6 +23,7 @@ from nursery.engine.workers import each
 from nursery.plan.model import Model, assemble
 from nursery.plan.saving import toml_value
 from nursery.plan.schema import Plan, plan_keys, plan_values
+from nursery.provenance import Recorded, recorded
 from nursery.wording import say
 
 if TYPE_CHECKING:
@@ -58,7 +59,7 @@ class RunBlock:
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Recorded):
     """A run's `tables` by name. Money is in launch prices; `summary()` has the headline figures."""
 
     plan: Plan
@@ -184,6 +185,7 @@ def _headlines(tally: Tally) -> dict[str, Any]:
     }
 
 
+@recorded
 def simulate(
     plan: Plan | None = None, *, levelling: UserRule | None = None, threads: int | None = None
 ) -> Result:

@@ -23,6 +23,7 @@ from nursery.plan.cases import Case, LeftOut, cases
 from nursery.plan.saving import toml_value
 from nursery.plan.schema import Plan, plan_keys
 from nursery.progress import listening, track
+from nursery.provenance import Recorded, recorded
 from nursery.wording import listed, say, sentences
 
 BASE = "base"
@@ -160,7 +161,7 @@ def _sign_changes(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 @dataclass(frozen=True)
-class Sensitivity:
+class Sensitivity(Recorded):
     """`rows` has the plan as it stands, then a row for each case. Money is in launch prices.
 
     replacement_rate     the median of the cohort aged `age` at launch; `last_age` is the youngest
@@ -236,6 +237,7 @@ def _case_notices(base: _Measured, done: Sequence[tuple[Case, _Measured]]) -> It
         yield say("{names}: {notice}", names=listed(titles, ";"), notice=notice)
 
 
+@recorded
 def sensitivity(
     plan: Plan | None = None, *, risk_aversion: float = RISK_AVERSION, threads: int | None = None
 ) -> Sensitivity:

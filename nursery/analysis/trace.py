@@ -23,6 +23,7 @@ from nursery.market.paths import Paths
 from nursery.mechanisms.returns import implied_rates
 from nursery.plan.model import Model, assemble
 from nursery.plan.schema import Plan
+from nursery.provenance import Recorded, recorded
 from nursery.wording import say
 
 TOLERANCE = 1e-9
@@ -34,7 +35,7 @@ class TraceError(ArithmeticError):
 
 
 @dataclass(frozen=True)
-class Trace:
+class Trace(Recorded):
     """`first_pension` is the engine's, in launch prices, as a run has it for this `scenario`.
 
     `drivers` sets the scenario against all the others. `tables` holds every step of the
@@ -161,6 +162,7 @@ def _choice(scenario: int | str, count: int) -> tuple[int | None, float | None]:
     )
 
 
+@recorded
 def trace(
     plan: Plan | None = None,
     *,

@@ -4,18 +4,29 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from nursery import kernels, progress
 from nursery.report.jsontext import json_text
 from nursery.report.text import Column, cell, columns_of, percent
-from nursery.wording import say
+from nursery.wording import ENGLISH, Language, say
 
 if TYPE_CHECKING:
     import pandas as pd
     from rich.console import Console
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+language: Language = ENGLISH
+"""That of all that the command prints and writes for people."""
+
+
+def report(result: object, folder: Path, *, parquet: bool = False, csv: bool = False) -> Path:
+    from nursery.report.writing import write_report
+
+    return write_report(result, folder, parquet=parquet, csv=csv, language=language.code)
 
 
 def printable(text: object) -> str:

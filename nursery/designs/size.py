@@ -5,8 +5,10 @@ from nursery.designs.nursery.sizing import size as cushions
 from nursery.designs.nursery.sizing.size import CONFIDENCE, LIMIT, Sizing
 from nursery.designs.pooled.sizing import USUAL_HORIZON, RiskFunding, size_risk_funding
 from nursery.plan.schema import Plan
+from nursery.provenance import recorded
 
 
+@recorded
 def size(
     plan: Plan | None = None,
     *,

@@ -12,6 +12,7 @@ from typing import Any, Protocol, TypeVar
 
 from nursery.errors import InputError
 from nursery.progress import track
+from nursery.provenance import joining
 from nursery.wording import say
 
 T = TypeVar("T")
@@ -105,7 +106,7 @@ def _in_order(work: Callable[[T], R], items: Sequence[T], threads: int) -> Gener
         if threads == 1:
             yield from map(work, items)
             return
-        pool = ThreadPoolExecutor(threads)
+        pool = ThreadPoolExecutor(threads, initializer=joining())
         try:
             # Few results wait at a time, so memory does not grow with the number of blocks.
             waiting: deque[Future[R]] = deque()

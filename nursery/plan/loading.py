@@ -10,6 +10,7 @@ from typing import Any
 from nursery.errors import InputError
 from nursery.parameters import FileName
 from nursery.plan.schema import Plan, plan_keys, plan_values
+from nursery.provenance import Provenance, recording
 from nursery.readers.tabular.text import read_text
 from nursery.wording import say
 
@@ -86,7 +87,9 @@ def load_plan(
             raise InputError(
                 say("a plan file is at most 1 MB"), say("Check that this is the plan."), file
             )
-        if not (text := read_text(file)).strip():
+        with recording() as read:
+            text = read_text(file)
+        if not text.strip():
             raise InputError(
                 say("the file is empty"), say("For the default plan, write format = 2."), file
             )
@@ -94,6 +97,7 @@ def load_plan(
         text = re.sub(r"(?m)^[^\"'#\n]+", lambda m: re.sub("[\u3000\xa0]", " ", m[0]), text)
         plan = parse_plan(re.sub(r"\r\n?", "\n", text), file)
         plan = plan.replace(anchored(plan_values(plan, only_set=True), file.parent))
+        plan._provenance = Provenance(tuple(read))
     return plan.replace(changes | anchored(changes, Path()))
 
 

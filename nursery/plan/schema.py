@@ -35,6 +35,7 @@ from nursery.plan.messages import explain, unknown_key
 from nursery.plan.public import PublicSettings
 from nursery.plan.scenarios.settings import ScenarioSettings
 from nursery.plan.sections import CostSettings, SimulationSettings
+from nursery.provenance import Provenance
 from nursery.readers.mortality import MortalitySettings
 from nursery.wording import listed, say, say_count, sentences
 
@@ -85,6 +86,7 @@ class Plan(Section):
     public: PublicSettings = PublicSettings()
 
     _file: Path | None = PrivateAttr(None)
+    _provenance: Provenance = PrivateAttr(Provenance())
     _dropped: dict[str, str] = PrivateAttr({})
     """Keys that `replace` took out, each with the reason."""
     _flattened: dict[str, Any] = PrivateAttr({})
@@ -177,6 +179,7 @@ class Plan(Section):
             dropped = {k: why for k, why in draft.unused().items() if k in idle}
             plan = Plan(**nested({k: v for k, v in values.items() if k not in dropped}))
         plan._file, plan._flattened = self._file, flattened
+        plan._provenance = self._provenance | Provenance(keys_set=tuple(sorted(changed)))
         plan._rule = self._rule if plan.design == self.design else None
         plan._dropped = {k: why for k, why in (self._dropped | dropped).items() if k not in changed}
         return plan

@@ -10,6 +10,7 @@ from nursery.analysis.economy import FIRST_YEARS, YIELD_MATURITY, Outlook, outlo
 from nursery.errors import InputError
 from nursery.market.assets import asset_words
 from nursery.plan.schema import Plan
+from nursery.provenance import recording
 from nursery.report import style
 from nursery.report.layouts import Layout
 from nursery.report.layouts.assumptions import economy_tables
@@ -134,10 +135,14 @@ def with_economy(
 ) -> tuple[Page, Mapping[str, pd.DataFrame], Layout]:
     """The report with the plan's economy added, before any table of its assumptions.
 
-    The plan's files are read again. If they have gone since the run, the report still stands.
+    The plan's files are read again. If they have gone or changed since the run, the report stands
+    without it.
     """
     try:
-        found = outlook(plan)
+        with recording() as read:
+            found = outlook(plan)
+        for file in sorted(read - set(page.provenance.files)):
+            raise InputError(say("this file has changed since the run"), file=file.name)
     except InputError as error:
         text = say("It cannot be shown. {error}", error=str(error))
         return replace(page, sections=[*page.sections, Section(_TITLE, text)]), tables, layout

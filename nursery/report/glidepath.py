@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from nursery.designs.nursery.glidepath import GlidePathResult
-from nursery.report.text import Column, heading
+from nursery.market.assets import asset_words
+from nursery.report.text import Column
 from nursery.wording import say
 
 
@@ -13,7 +14,7 @@ def tables(result: GlidePathResult) -> Iterator[tuple[str, pd.DataFrame, dict[st
     """Each one's title, rows and columns."""
     columns = {"age": Column(say("Age"), "d")}
     held = (str(asset) for asset in result.weights if result.weights[asset].any())
-    columns |= {asset: Column(heading(asset), ".1%") for asset in held}
+    columns |= {asset: Column(asset_words(asset), ".1%") for asset in held}
     columns |= {
         "hedging": Column(say("Hedging"), ".1%"),
         "borrowed": Column(say("Borrowed"), ".1%"),
@@ -35,7 +36,9 @@ def tables(result: GlidePathResult) -> Iterator[tuple[str, pd.DataFrame, dict[st
                 "Who lends what, at median balances. The gain is in a joiner's "
                 "certainty-equivalent pension, were 1% more of the plan's assets there to lend."
             ),
-            loans.assign(**ranges),
+            loans.assign(
+                **ranges, asset=pd.Series(map(asset_words, loans["asset"]), loans.index, object)
+            ),
             {
                 "asset": Column(say("Asset")),
                 "share_of_assets": Column(say("Share of the plan's assets"), ".1%"),

@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from pathlib import Path
 
 import pandas as pd
 
 from nursery.analysis.history import HistoryResult
 from nursery.plan.saving import plan_text
 from nursery.report import style
-from nursery.report.bundle import write_bundle
+from nursery.report.bundle import Bundle
 from nursery.report.charts import RETIREMENT, YEAR
 from nursery.report.labels import design_name, subject
 from nursery.report.layouts.analyses import HISTORY
-from nursery.report.page import Page, Section
+from nursery.report.page import Board, Page, Section
 from nursery.report.pooled import replayed
 from nursery.report.style import BLUE, GREEN, GREY, ORANGE, RED, Chart, axis, chart, line
 from nursery.report.terms import formula
@@ -119,9 +118,9 @@ def _terms(result: HistoryResult) -> Text:
 
 def sponsors_cost(result: HistoryResult) -> Text:
     if "adjustment" in result.years:
-        return replayed(result.plan, result.years)[0]
+        return say("What the sponsor pays is fixed at launch, whatever the record.")
     if not (fund := _fund(result)):
-        return sentences()
+        return say("On this record the sponsor pays no more than the contributions.")
     years = result.years
     called, launch = years[years["sponsor_call"] > 0], years["year"].min()
     calls = say("From a launch in {launch}, the sponsor never had to top it up.", launch=launch)
@@ -159,8 +158,17 @@ def findings(result: HistoryResult) -> list[str]:
         kept = say("Levelling acts on the balance, and leaves that difference as it is.")
         conversion = sentences(conversion, kept)
     one = say("The cohorts share most of their years, so together they are one observation.")
-    varied = conversion if rates["low"] != rates["high"] else None
-    told = [answer(result), _terms(result), varied, sponsors_cost(result), one]
+    if rates["low"] == rates["high"]:
+        conversion = say("Every cohort's first pension is the same for each unit of balance or value.")
+    pooled = "adjustment" in result.years
+    told = [
+        Board.ANSWER(answer(result)),
+        Board.ANSWER(replayed(result.plan, result.years)[0] if pooled else None),
+        (Board.GAINS if _levels(result) else Board.BASIS)(_terms(result)),
+        Board.GAINS(conversion),
+        Board.COST(sponsors_cost(result)),
+        Board.BASIS(one),
+    ]
     return [text for text in told if text]
 
 
@@ -252,11 +260,11 @@ def history_page(result: HistoryResult) -> Page:
         findings(result),
         result.notices,
         list(_sections(result)),
+        say("What would this plan have paid, had it been in force through the past?"),
     )
 
 
-def write_history(result: HistoryResult, folder: Path) -> Path:
-    """Write the report, its tables and the plan; return the report's path."""
+def history_bundle(result: HistoryResult) -> Bundle:
     tables = {"cohorts": result.cohorts, "years": result.years, "gaps": result.gaps}
     page, extra = history_page(result), {"plan.toml": plan_text(result.plan)}
-    return write_bundle(folder, page, tables, result.summary(), extra, layout=HISTORY)
+    return Bundle(page, tables, result.summary(), extra, layout=HISTORY)

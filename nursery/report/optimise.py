@@ -1,7 +1,6 @@
 """The optimiser's report: the winner, its confirmation, and the frontier."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,7 +9,7 @@ from nursery.analysis.search.metrics import CHARGE
 from nursery.analysis.search.optimise import OptimiseResult
 from nursery.plan.saving import plan_text
 from nursery.report import style
-from nursery.report.bundle import write_bundle
+from nursery.report.bundle import Bundle
 from nursery.report.designs import (
     ANY_CALL,
     BUFFER_CALL,
@@ -23,6 +22,7 @@ from nursery.report.designs import (
     settings_text,
     value_text,
 )
+from nursery.report.labels import design_name
 from nursery.report.layouts.search import SEARCH
 from nursery.report.optimise_findings import breaks, case_name, findings, objective
 from nursery.report.page import Page, Section
@@ -191,7 +191,7 @@ def optimise_page(result: OptimiseResult) -> Page:
         ),
     ]
     return Page(
-        title=say("{plan}: the best design", plan=summary["name"]),
+        title=say("{plan}: the best design", plan=design_name(summary["name"])),
         subtitle=say(
             "Money is in {unit}.", unit=prices(summary["currency"], summary["price_year"])
         ),
@@ -202,16 +202,18 @@ def optimise_page(result: OptimiseResult) -> Page:
             (TRANSFER.text(fresh["best"][TRANSFER.name]), TRANSFER.label),
         ],
         findings=findings(result),
+        question=say(
+            "Which design gives members the most, within the limits on the sponsor's risk and on "
+            "transfers between generations?"
+        ),
         notices=result.notices,
         sections=sections,
     )
 
 
-def write_optimise(result: OptimiseResult, folder: Path) -> Path:
-    """Write the report, tables, summary and `best.toml`. Returns the report's path."""
+def optimise_bundle(result: OptimiseResult) -> Bundle:
     extra = {"best.toml": plan_text(result.best)}
-    return write_bundle(
-        folder,
+    return Bundle(
         optimise_page(result),
         result.tables,
         result.summary(),

@@ -9,7 +9,8 @@ from nursery.analysis.search.optimise import OptimiseResult
 from nursery.analysis.search.robustness import RISK_AVERSION
 from nursery.plan.cases import case_title
 from nursery.report.cohorts import NEGLIGIBLE, cohort
-from nursery.report.designs import ANY_CALL, Metric, pension_metric
+from nursery.report.designs import ANY_CALL, Metric, pension_metric, settings_text
+from nursery.report.page import Board
 from nursery.report.terms import rests_on
 from nursery.report.text import money, percent, rate, signed
 from nursery.wording import Text, listed, say, sentences
@@ -187,11 +188,13 @@ def other_cases(result: OptimiseResult) -> Text:
 
 
 def findings(result: OptimiseResult) -> list[str]:
+    best = result.summary()["best"]["parameters"]
+    keys = say("The best design has {settings}.", settings=settings_text(best)) if best else None
     return [
-        answer(result),
-        gains_and_losses(result),
-        *sponsors_cost(result),
-        _transfers(result),
-        other_cases(result),
+        Board.ANSWER(answer(result), keys),
+        Board.GAINS(gains_and_losses(result)),
+        *map(Board.COST, sponsors_cost(result)),
+        Board.GAINS(_transfers(result)),
+        Board.BASIS(other_cases(result)),
         rests_on(result.plan),
     ]

@@ -1,17 +1,18 @@
-"""One offline HTML page: findings in words, then sections of text, charts and tables."""
+"""What a report says: a page for the board, further findings, and sections of charts and tables."""
 
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from importlib import metadata, resources
-from pathlib import Path
+from enum import Enum
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from nursery.report.jsontext import json_text
-from nursery.report.style import Chart
+from nursery.provenance import Provenance
 from nursery.report.text import Column, cell, columns_of
+from nursery.wording import Text, say, sentences
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from nursery.report.style import Chart
 
 R = TypeVar("R")
 
@@ -22,7 +23,7 @@ class Section:
 
     title: str
     text: str = ""
-    charts: Sequence[Chart] = ()
+    charts: "Sequence[Chart]" = ()
     table: "pd.DataFrame | None" = None
     formats: Mapping[str, Column | str] = field(default_factory=dict)
 
@@ -40,9 +41,28 @@ class Section:
         ]
 
 
+class Board(Enum):
+    """The parts of the page for the board. `Board.COST(text)` is a finding that belongs in one."""
+
+    ANSWER, GAINS, COST, BASIS = range(4)
+
+    def __call__(self, *texts: str | None) -> "BoardFinding":
+        finding = BoardFinding(sentences(*texts).word)
+        finding.part = self
+        return finding
+
+
+class BoardFinding(Text):
+    part: Board
+
+
 @dataclass(frozen=True)
 class Page:
-    """A report. `figures` are headline pairs of a number and its label. All text is escaped."""
+    """A report. `figures` are headline pairs of a number and its label.
+
+    Each of the `findings` is printed once: on the page for the board if it names a part of that,
+    and else after it. A public pension is not `sponsored`.
+    """
 
     title: str
     subtitle: str = ""
@@ -50,6 +70,25 @@ class Page:
     findings: Sequence[str] = ()
     notices: Sequence[str] = ()
     sections: Sequence[Section] = ()
+    question: str = ""
+    sponsored: bool = True
+    provenance: Provenance = field(default_factory=Provenance)
+
+    def part(self, part: Board | None) -> list[str]:
+        """The findings in one part of the page for the board; with None, the further ones."""
+        return [text for text in self.findings if text and getattr(text, "part", None) is part]
+
+    def board(self) -> list[tuple[str, list[str]]]:
+        """The page for the board, as headings and their paragraphs."""
+        cost = say("What it costs the sponsor") if self.sponsored else say("What it costs")
+        parts = [
+            (say("The question"), [self.question] if self.question else []),
+            (say("The answer"), self.part(Board.ANSWER)),
+            (say("Who gains and who loses"), self.part(Board.GAINS)),
+            (cost, self.part(Board.COST)),
+            (say("What the answer rests on"), self.part(Board.BASIS)),
+        ]
+        return [(heading, texts) for heading, texts in parts if texts]
 
 
 def _nothing(result: object) -> Iterable[Any]:
@@ -74,28 +113,4 @@ def told(page: Page, topics: Iterable[Topic[R]], result: R, has: Container[str])
         figures=[figure for topic in topics for figure in topic.figures(result)],
         findings=[text for topic in topics for text in topic.findings(result) if text],
         sections=[section for topic in topics for section in topic.sections(result)],
-    )
-
-
-def plotly_script() -> str:
-    """Plotly's JavaScript, from the installed package."""
-    script = metadata.distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
-    return Path(str(script)).read_text(encoding="utf-8")
-
-
-def _embedded(chart: Chart) -> str:
-    return json_text(chart, indent=None).replace("<", "\\u003c")
-
-
-def render(page: Page) -> str:
-    """The page as HTML that loads nothing from the network."""
-    import jinja2
-
-    source = resources.files("nursery.report").joinpath("templates/page.html")
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    return environment.from_string(source.read_text(encoding="utf-8")).render(
-        page=page,
-        embedded=_embedded,
-        plotly=plotly_script(),
-        version=metadata.version("nursery-plan"),
     )

@@ -9,7 +9,7 @@ import pandas as pd
 from nursery.plan.schema import Plan
 from nursery.report import style
 from nursery.report.charts import SCENARIO_SHARE, YEAR
-from nursery.report.page import Section, Topic
+from nursery.report.page import Board, Section, Topic
 from nursery.report.style import Chart, axis, chart, fan, line
 from nursery.report.text import Column, chance, money, percent, rate, signed
 from nursery.wording import Text, say, sentences
@@ -128,9 +128,9 @@ def _fixed_cost(result: "Result") -> Text:
 def _findings(result: "Result") -> Iterator[str]:
     summary = result.summary()
     cuts = (_cut(row, summary["scenarios"]) for row in summary["adjustment"]["within"])
-    yield sentences(cut_means(result.plan), *cuts)
-    yield _course(result)
-    yield _fixed_cost(result)
+    yield Board.ANSWER(cut_means(result.plan), *cuts)
+    yield Board.ANSWER(_course(result))
+    yield Board.COST(_fixed_cost(result))
 
 
 def _figures(result: "Result") -> Iterator[tuple[str, str]]:
@@ -230,7 +230,7 @@ def _risk_findings(result: "Result") -> Iterator[str]:
             loss=money(max(launch["loss_in_first_review_p95"], 0), currency),
         )
     yield sentences(amount, year, review)
-    yield fixed_contributions(plan, launch, summary["payroll"])
+    yield Board.COST(fixed_contributions(plan, launch, summary["payroll"]))
 
 
 def first_valuation(plan: Plan, launch: Mapping[str, float]) -> Section:

@@ -1,17 +1,16 @@
 """The report of `size` for a risk-sharing plan: the chance of a cut against the share funded."""
 
 import math
-from pathlib import Path
 
 import pandas as pd
 
 from nursery.designs.pooled.sizing import RiskFunding
 from nursery.plan.saving import plan_text
 from nursery.report import style
-from nursery.report.bundle import contents_table, write_bundle
+from nursery.report.bundle import Bundle, contents_table
 from nursery.report.labels import design_name
 from nursery.report.layouts import AGE, CHANCE, SHARE, VALUE, Heading, Layout, TableLayout
-from nursery.report.page import Page, Section
+from nursery.report.page import Board, Page, Section
 from nursery.report.pooled import cut_means, first_valuation, fixed_contributions
 from nursery.report.style import Chart, axis, chart, line
 from nursery.report.terms import rests_on
@@ -91,10 +90,14 @@ def findings(result: RiskFunding) -> list[str]:
         years=summary["horizon"],
         chance=chance(summary["stated_chance"], summary["scenarios"]),
     )
+    borne = say(
+        "Members and pensioners bear every cut, so the more that the sponsor funds, the less of "
+        "the risk is theirs."
+    )
     return [
-        sentences(_answer(result), cut_means(plan)),
-        sentences(amount, fixed_contributions(plan, launch, summary["payroll"])),
-        stated,
+        Board.ANSWER(_answer(result), cut_means(plan)),
+        Board.COST(amount, fixed_contributions(plan, launch, summary["payroll"])),
+        Board.GAINS(borne, stated),
         rests_on(plan),
     ]
 
@@ -163,19 +166,20 @@ def risk_funding_page(result: RiskFunding) -> Page:
             (money(launch["risk_amount"], summary["currency"]), say("Risk amount")),
         ],
         findings=findings(result),
+        question=say(
+            "How much of the risk amount must the sponsor fund, for cuts in benefits to be rare "
+            "enough?"
+        ),
         notices=result.notices,
         sections=[share_section(result), first_valuation(result.sized_plan, launch)],
     )
 
 
-def write_risk_funding(result: RiskFunding, folder: Path) -> Path:
-    """Write the report, its table, the summary and `sized.toml`. Returns the report's path."""
+def risk_funding_bundle(result: RiskFunding) -> Bundle:
     about = say(
         "By share of the risk amount funded and by horizon: the chance of a cut, and the mean of "
         "the deepest where there is one. Risk contributions are valued at the valuation rate."
     )
     tables = {"contents": contents_table({"by_share": about}, result.tables), **result.tables}
     page, extra = risk_funding_page(result), {"sized.toml": plan_text(result.sized_plan)}
-    return write_bundle(
-        folder, page, tables, result.summary(), extra, layout=_LAYOUT, plan=result.plan
-    )
+    return Bundle(page, tables, result.summary(), extra, layout=_LAYOUT, plan=result.plan)

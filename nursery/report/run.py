@@ -1,19 +1,14 @@
 """The report of a run."""
 
-import functools
-import shutil
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator
 
 from nursery.analysis.run import Result
-from nursery.outputs import Content, drafting
 from nursery.plan.saving import plan_text
-from nursery.report import by_scenario
-from nursery.report.bundle import write_bundle
+from nursery.report.bundle import Bundle
 from nursery.report.columns import contents
 from nursery.report.labels import design_name
 from nursery.report.layouts.run import RUN
-from nursery.report.page import Page, Section, Topic, told
+from nursery.report.page import Board, Page, Section, Topic, told
 from nursery.report.pooled import ADJUSTMENT, RISK_AMOUNT
 from nursery.report.terms import rests_on
 from nursery.report.text import Column, prices
@@ -46,7 +41,7 @@ TOPICS: tuple[Topic[Result], ...] = (
     PENSIONS,
     Topic(
         "public",
-        lambda result: [total_income_finding(result)],
+        lambda result: [Board.ANSWER(total_income_finding(result))],
         sections=lambda result: [total_income_section(result)],
     ),
     INVESTING,
@@ -72,19 +67,13 @@ def run_page(result: Result) -> Page:
         years=simulation.years,
         unit=prices(result.plan.members.currency, simulation.start_year),
     )
-    page = Page(design_name(result.plan.name), subtitle, notices=result.notices)
+    question = say("What pension does this plan give, and what does it ask of the sponsor?")
+    page = Page(design_name(result.plan.name), subtitle, notices=result.notices, question=question)
     return told(page, TOPICS, result, {*result.tables, *result.summary()})
 
 
-def write_run(result: Result, folder: Path, by_scenario_as: Sequence[str] = ()) -> Path:
-    """Write a run's report, tables, summary and resolved plan. Returns the report's path."""
+def run_bundle(result: Result) -> Bundle:
     summary = result.summary()
-    tables = {"contents": contents(result.tables, summary["currency"], summary["price_year"])}
-    extra: dict[str, Content] = {"plan.toml": plan_text(result.plan)}
-    with drafting(folder) as scratch:
-        for name in by_scenario.write_scenarios(result, scratch.path, by_scenario_as):
-            extra[name] = functools.partial(shutil.move, scratch.path / name)
-        tables |= result.tables
-        return write_bundle(
-            folder, run_page(result), tables, summary, extra, layout=RUN, plan=result.plan
-        )
+    about = contents(result.tables, summary["currency"], summary["price_year"])
+    tables, extra = {"contents": about, **result.tables}, {"plan.toml": plan_text(result.plan)}
+    return Bundle(run_page(result), tables, summary, extra, layout=RUN, plan=result.plan)

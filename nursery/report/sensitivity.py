@@ -1,7 +1,6 @@
 """The report of a sensitivity analysis: what moves each answer, and which conclusions turn."""
 
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,11 +9,13 @@ from nursery.analysis.sensitivity import SURE, Sensitivity, is_sure, sign_of
 from nursery.plan.cases import STEPS, case_title
 from nursery.plan.saving import plan_text
 from nursery.report import style
-from nursery.report.bundle import write_bundle
+from nursery.report.bundle import Bundle
 from nursery.report.charts import money_axis
+from nursery.report.labels import design_name
 from nursery.report.layouts.assumptions import SENSITIVITY
-from nursery.report.page import Page, Section
+from nursery.report.page import Board, Page, Section
 from nursery.report.style import Chart, axis, chart
+from nursery.report.terms import rests_on
 from nursery.report.text import Column, cell, money, money_unit, percent, points, prices, signed
 from nursery.wording import listed, say, sentences
 
@@ -117,7 +118,7 @@ def _cut_finding(result: Sensitivity) -> Iterator[str]:
             years=result.plan.simulation.years,
             chance=percent(result.rows["chance_of_cut"][0]),
         )
-        yield sentences(opening, _span(result, "chance_of_cut", percent))
+        yield Board.ANSWER(opening, _span(result, "chance_of_cut", percent))
 
 
 def _turns(result: Sensitivity, figure: str) -> Iterator[str]:
@@ -165,8 +166,11 @@ def _turns(result: Sensitivity, figure: str) -> Iterator[str]:
 
 def _gain_findings(result: Sensitivity) -> Iterator[str]:
     if not _has_rival(result):
-        if result.plan.design == "dc":
-            yield say("This plan is individual DC itself, so it has no gain over DC.")
+        yield Board.GAINS(
+            say("This plan is individual DC itself, so it has no gain over DC.")
+            if result.plan.design == "dc"
+            else say("The gain over individual DC could not be worked out for this plan.")
+        )
         return
     base = result.rows.iloc[0]
     openings = {
@@ -189,13 +193,14 @@ def _gain_findings(result: Sensitivity) -> Iterator[str]:
         ),
     }
     for figure, opening in openings.items():
-        yield sentences(opening, _span(result, figure, signed), *_turns(result, figure))
+        yield Board.GAINS(opening, _span(result, figure, signed), *_turns(result, figure))
+    caution = say(
+        "These gains do not charge members for the sponsor's capital or its calls, nor for any "
+        "deficit left at the end: `nursery compare` shows the cost. Each case has its own "
+        "worst-off cohort."
+    )
     if result.plan.design != "dc":
-        yield say(
-            "These gains do not charge members for the sponsor's capital or its calls, nor for any "
-            "deficit left at the end: `nursery compare` shows the cost. Each case has its own "
-            "worst-off cohort."
-        )
+        yield Board.BASIS(caution)
 
 
 def _missing(result: Sensitivity) -> Iterator[str]:
@@ -208,8 +213,15 @@ def _missing(result: Sensitivity) -> Iterator[str]:
 
 
 def findings(result: Sensitivity) -> list[str]:
-    told = [_pension_finding(result), _call_finding(result), *_cut_finding(result)]
-    return [*_missing(result), *told, *_gain_findings(result), _SOLVED_AGAIN]
+    return [
+        *map(Board.ANSWER, _missing(result)),
+        Board.ANSWER(_pension_finding(result)),
+        Board.COST(_call_finding(result)),
+        *_cut_finding(result),
+        *_gain_findings(result),
+        Board.BASIS(_SOLVED_AGAIN),
+        rests_on(result.plan),
+    ]
 
 
 def tornado(rows: pd.DataFrame, values: "pd.Series[float]", title: str, tickformat: str) -> Chart:
@@ -355,19 +367,17 @@ def sensitivity_page(result: Sensitivity) -> Page:
     if _has_rival(result):
         figures.append((span("against_dc", signed), say("Members' mean gain over DC")))
     return Page(
-        title=say("{name}: sensitivity to the assumptions", name=result.plan.name),
+        title=say("{name}: sensitivity to the assumptions", name=design_name(result.plan.name)),
         subtitle=subtitle(result),
         figures=figures,
         findings=findings(result),
+        question=say("How far do the answers move if one of the main assumptions is wrong?"),
         notices=result.notices,
         sections=list(_sections(result)),
     )
 
 
-def write_sensitivity(result: Sensitivity, folder: Path) -> Path:
-    """Write the report, its tables, the summary and the plan. Returns the report's path."""
+def sensitivity_bundle(result: Sensitivity) -> Bundle:
     tables = {"cases": result.rows, "sign_changes": result.sign_changes}
     page, extra = sensitivity_page(result), {"plan.toml": plan_text(result.plan)}
-    return write_bundle(
-        folder, page, tables, result.summary(), extra, layout=SENSITIVITY, plan=result.plan
-    )
+    return Bundle(page, tables, result.summary(), extra, layout=SENSITIVITY, plan=result.plan)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from nursery.report import produced_by
 from nursery.report.cells import (
     BOLD,
     GREY,
@@ -134,7 +135,12 @@ def _summary_sheet(
         unit = units.of(heading.unit) if heading.unit.is_money else ""
         label = say("{what} ({unit})", what=heading.words, unit=unit) if unit else heading.words
         sheet.wrap(row, 1, label, PROSE, right)
-    for title, texts in ((say("Findings"), page.findings), (say("Notes"), page.notices)):
+    for title, texts in (
+        *page.board(),
+        (say("Further findings"), page.part(None)),
+        (say("Notes"), page.notices),
+        (produced_by.TITLE, produced_by.lines(page.provenance)),
+    ):
         for row, text in part(title, texts):
             sheet.wrap(row, 0, text, PROSE, left + right, 2)
     for row, (other, note) in part(say("Sheets"), sheets):

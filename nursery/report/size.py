@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,13 +12,14 @@ from nursery.designs.nursery.sizing.size import Sizing
 from nursery.plan.saving import plan_text
 from nursery.plan.schema import Plan
 from nursery.report import style
-from nursery.report.bundle import contents_table, write_bundle
+from nursery.report.bundle import Bundle, contents_table
 from nursery.report.charts import money_axis
 from nursery.report.labels import design_name
 from nursery.report.layouts.analyses import SIZE
-from nursery.report.page import Page, Section
+from nursery.report.page import Board, Page, Section
 from nursery.report.style import Chart, axis, bars, chart, line
-from nursery.report.text import Column, cell, money, percent, prices, rate
+from nursery.report.terms import rests_on
+from nursery.report.text import Column, cell, money, percent, prices, rate, signed
 from nursery.wording import Text, listed, say, sentences
 
 _GUARANTEED, _WITH_PROFITS = say("Guaranteed"), say("With-profits")
@@ -132,14 +132,15 @@ def _margin(summary: Mapping[str, Any], part: Mapping[str, Any], pensions: str) 
 
 def _margin_findings(summary: Mapping[str, Any]) -> Iterator[str]:
     if capital := summary["payout_capital"]:
-        yield say(
+        opening = say(
             "The payout fund must also open with the sized margin on the pensions already in "
             "payment. That is {amount} of capital, or {times:.3f} times payroll, on top of the "
             "buffer.",
             amount=money(capital, summary["currency"]),
             times=capital / summary["payroll"],
         )
-    yield _margin(summary, summary["guaranteed"], say("pensions guaranteed"))
+        yield Board.COST(opening)
+    yield Board.ANSWER(_margin(summary, summary["guaranteed"], say("pensions guaranteed")))
     shared, borne = summary["with_profits"], None
     if not math.isnan(shared["risk_margin"]) and shared["pension_cut"] > 1e-9:
         borne = say(
@@ -150,7 +151,7 @@ def _margin_findings(summary: Mapping[str, Any]) -> Iterator[str]:
             most=percent(shared["pension_cut"]),
         )
     pensions = say("{share} of each pension with-profits", share=rate(shared["variable_share"]))
-    yield sentences(_margin(summary, shared, pensions), borne)
+    yield Board.GAINS(_margin(summary, shared, pensions), borne)
 
 
 def _basis_finding(basis: Mapping[str, Any]) -> str:
@@ -234,7 +235,7 @@ def _reserve_findings(plan: Plan, summary: Mapping[str, Any]) -> Iterator[str]:
             name: money(terms[name], summary["currency"])
             for name in ("levies", "guarantee", "difference_standard_error", "cuts")
         }
-        yield sentences(
+        yield (Board.ANSWER if key == "self_financing" else sentences)(
             say("The reserve is self-financing at a levy of {levy}.", levy=_levy(terms, gains))
             if key == "self_financing"
             else say("The plan's own levy is {levy}.", levy=_levy(terms, gains)),
@@ -249,15 +250,46 @@ def _reserve_findings(plan: Plan, summary: Mapping[str, Any]) -> Iterator[str]:
         )
 
 
+def _who_pays_the_margin(result: Sizing) -> Text:
+    own = result.plan.conversion.risk_margin
+    pay = say("Members pay the margin, out of their balances as they retire.")
+    if math.isnan(result.risk_margin):
+        return pay
+    moves = say(
+        "Against the plan's own margin of {own}, the sized one changes every new pension by "
+        "{change}.",
+        own=rate(own),
+        change=signed((1 - result.risk_margin) / (1 - own) - 1),
+    )
+    return sentences(pay, moves)
+
+
+def _whole_capital(summary: Mapping[str, Any]) -> Text:
+    total = summary["buffer_capital"] + summary["payout_capital"]
+    if math.isnan(total):
+        return say("The capital has no total, since no amount meets the limits.")
+    if not total:
+        return say("The sponsor need put up no capital at launch.")
+    return say(
+        "In all, the sponsor puts up {amount} at launch, or {payroll} of a year's payroll, beyond "
+        "the contributions.",
+        amount=money(total, summary["currency"]),
+        payroll=percent(total / summary["payroll"]),
+    )
+
+
 def findings(result: Sizing) -> list[str]:
     summary = result.summary()
     reserve = _reserve_findings(result.plan, summary) if summary["reserve"] else ()
     return [
-        _buffer_finding(result.plan, summary),
+        Board.ANSWER(_buffer_finding(result.plan, summary)),
         *_margin_findings(summary),
-        _basis_finding(summary["margin_basis"]),
-        _mortality_finding(result.plan, summary),
+        Board.COST(_whole_capital(summary)),
+        Board.GAINS(_who_pays_the_margin(result)),
+        Board.BASIS(_basis_finding(summary["margin_basis"])),
+        Board.BASIS(_mortality_finding(result.plan, summary)),
         *reserve,
+        rests_on(result.plan),
     ]
 
 
@@ -388,17 +420,18 @@ def size_page(result: Sizing) -> Page:
             ),
         ],
         findings=findings(result),
+        question=say(
+            "How much capital, and how large a risk margin, does the plan need to keep its "
+            "promises?"
+        ),
         notices=result.notices,
         sections=list(_sections(result)),
     )
 
 
-def write_size(result: Sizing, folder: Path) -> Path:
-    """Write the report, its tables, the summary and `sized.toml`. Returns the report's path."""
+def size_bundle(result: Sizing) -> Bundle:
     summary = result.summary()
     contents = _contents(prices(summary["currency"], summary["price_year"]))
     tables = {"contents": contents_table(contents, result.tables), **result.tables}
     extra = {"sized.toml": plan_text(result.sized_plan)}
-    return write_bundle(
-        folder, size_page(result), tables, summary, extra, layout=SIZE, plan=result.plan
-    )
+    return Bundle(size_page(result), tables, summary, extra, layout=SIZE, plan=result.plan)

@@ -1,20 +1,22 @@
 """The report of a stress test: its findings, its charts and its page."""
 
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import dataclass
+from operator import attrgetter
 
 import pandas as pd
 
 from nursery.analysis.stress.shocks import YIELD_MATURITY
 from nursery.analysis.stress.stress import Stress
 from nursery.report import style
-from nursery.report.bundle import contents_table, write_bundle
+from nursery.report.bundle import Bundle, contents_table
 from nursery.report.charts import money_axis
 from nursery.report.cohorts import NEGLIGIBLE
 from nursery.report.labels import colour, design_name, label, subject, variant
 from nursery.report.layouts.analyses import STRESS
-from nursery.report.page import Page, Section
+from nursery.report.page import Board, Page, Section
 from nursery.report.style import Chart, axis, band, bars, chart, line
+from nursery.report.terms import rests_on
 from nursery.report.text import Column, money, percent, prices, rate, signed
 from nursery.wording import Text, say, say_count, sentences
 
@@ -127,18 +129,19 @@ def _ages_at(loss: "pd.Series[float]", level: float) -> Text:
     return say("ages {first} to {last}", first=ages.min(), last=ages.max())
 
 
-def gains_and_losses(losses: pd.DataFrame, mean: float) -> Text:
-    """The mean over ages, and the ages at either end."""
-    loss = losses.set_index("age")["loss"].round(9)
-    if loss.abs().max() < NEGLIGIBLE:
+def answer(losses: pd.DataFrame, mean: float) -> Text:
+    if losses["loss"].abs().max() < NEGLIGIBLE:
         return say("Members' real pensions do not change.")
-    told = [
-        say("Over all ages, members lose {share} of their real pensions.", share=percent(mean))
-        if mean >= 0
-        else say(
-            "Over all ages, members gain {share} of their real pensions.", share=percent(-mean)
+    if mean >= 0:
+        return say(
+            "Over all ages, members lose {share} of their real pensions.", share=percent(mean)
         )
-    ]
+    return say("Over all ages, members gain {share} of their real pensions.", share=percent(-mean))
+
+
+def gains_and_losses(losses: pd.DataFrame) -> Text:
+    """The ages at either end."""
+    loss, told = losses.set_index("age")["loss"].round(9), []
     if loss.max() >= 10 * NEGLIGIBLE:
         fields = {"ages": _ages_at(loss, loss.max()), "share": percent(loss.max())}
         told.append(say("The largest loss is {share}, at {ages}.", **fields))
@@ -170,18 +173,63 @@ def sponsors_cost(result: Stress, row: "pd.Series[float]", last_year: int) -> Te
     return sentences(*told, calls)
 
 
-def findings(result: Stress, shock: str) -> Iterator[str]:
-    """One for the shock in its year, and one for the same shock at launch if that was run."""
+@dataclass(frozen=True)
+class _Dated:
+    """A shock in one year, told part by part. `harm` is to members, and `cost` to the sponsor."""
+
+    when: Text
+    told: dict[Board, Text]
+    harm: float
+    cost: tuple[float, float]
+
+
+def _dated(result: Stress, shock: str) -> Iterator[_Dated]:
+    """The shock in its year, and at launch if that was run."""
     title, cases = shock_title(shock, result.sizes[shock]), list(_cases(result, shock))
     dated = {result.year: cases[0]}
     if result.losses_at_launch is not None:
         dated[result.plan.simulation.start_year] = cases[-1]
     for year, (_, losses, row) in dated.items():
-        yield sentences(
-            say("{shock} at the end of {year}.", shock=title, year=year),
-            gains_and_losses(losses, row["members_loss"]),
-            sponsors_cost(result, row, result.last_year - result.year + year),
-        )
+        told = {
+            Board.ANSWER: answer(losses, row["members_loss"]),
+            Board.GAINS: gains_and_losses(losses),
+            Board.COST: sponsors_cost(result, row, result.last_year - result.year + year),
+        }
+        when = say("{shock} at the end of {year}.", shock=title, year=year)
+        cost = round(row.get("sponsor", 0.0), 2), row[_parties(result)].sum()
+        yield _Dated(when, told, row["members_loss"], cost)
+
+
+def findings(result: Stress, shock: str) -> list[str]:
+    return [sentences(each.when, *each.told.values()) for each in _dated(result, shock)]
+
+
+def _page_findings(result: Stress) -> Iterator[str]:
+    """The board sees each shock in the year that is worse for the party in question."""
+    for shock in result.sizes:
+        dates = list(_dated(result, shock))
+        harsh, dear = max(dates, key=attrgetter("harm")), max(dates, key=attrgetter("cost"))
+        for each in dates:
+            rest = []
+            for part, text in each.told.items():
+                if each is not (dear if part is Board.COST else harsh):
+                    rest.append(text)
+                elif text:
+                    yield part(each.when, text)
+            if any(rest):
+                yield sentences(each.when, *rest)
+
+
+def _basis(result: Stress) -> Text:
+    alone = say(
+        "Each shock comes alone, on top of every scenario, and is measured against the same "
+        "scenario without it. How likely it is plays no part."
+    )
+    dates = say(
+        "This page gives the year that is worse for members, or for the sponsor. The further "
+        "findings give the other."
+    )
+    return Board.BASIS(alone, None if result.losses_at_launch is None else dates)
 
 
 def subtitle(result: Stress) -> Text:
@@ -254,18 +302,21 @@ def stress_page(result: Stress) -> Page:
         )
         for shock, size in result.sizes.items()
     ]
+    told = list(_page_findings(result))
+    if not Page("", findings=told).part(Board.GAINS):
+        told.append(Board.GAINS(say("No age gains or loses by any of these shocks.")))
     return Page(
         title=say("{plan}: stress tests", plan=design_name(result.plan.name)),
         subtitle=subtitle(result),
         figures=list(_figures(result)),
-        findings=[text for shock in result.sizes for text in findings(result, shock)],
+        findings=[*told, _basis(result), rests_on(result.plan)],
+        question=say("When a shock comes, who bears it: members, the funds or the sponsor?"),
         notices=result.notices,
         sections=[*sections, _method(result)],
     )
 
 
-def write_stress(result: Stress, folder: Path) -> Path:
-    """Write the report, its tables and the summary. Returns the report's path."""
+def stress_bundle(result: Stress) -> Bundle:
     summary = result.summary()
     early = say("The same for the plan alone, with the shock at the end of its first year.")
     contents = {
@@ -283,6 +334,4 @@ def write_stress(result: Stress, folder: Path) -> Path:
         "absorbed_at_launch": early,
     }
     tables = {"contents": contents_table(contents, result.tables), **result.tables}
-    return write_bundle(
-        folder, stress_page(result), tables, summary, layout=STRESS, plan=result.plan
-    )
+    return Bundle(stress_page(result), tables, summary, layout=STRESS, plan=result.plan)

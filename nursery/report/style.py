@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from nursery.wording import edited, say
+from nursery.wording import Language, edited, say, worded
 
 Trace = dict[str, Any]
 Chart = dict[str, Any]
@@ -26,7 +26,14 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
 )
 GREY = "#6B7280"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, YELLOW)
-FONT = 'system-ui, -apple-system, "Segoe UI", "Hiragino Sans", "Noto Sans CJK JP", sans-serif'
+_LATIN = '-apple-system, "Segoe UI", Helvetica, Arial'
+_JAPANESE = '"Hiragino Sans", "Yu Gothic UI", Meiryo, "Noto Sans CJK JP", "Noto Sans JP"'
+
+
+def font(language: Language) -> str:
+    """A CSS font family. An English report may hold Japanese names."""
+    faces = (_JAPANESE, _LATIN) if language.code == "ja" else (_LATIN, _JAPANESE)
+    return ", ".join([*faces, "sans-serif"])
 
 
 def _escaped(text: str) -> str:
@@ -119,7 +126,7 @@ def chart(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: A
             "xaxis": x,
             "yaxis": y,
             "height": 380,
-            "font": {"family": FONT, "size": 13, "color": "#1F2933"},
+            "font": {"size": 13, "color": "#1F2933"},
             "margin": {"l": 60, "r": 20, "t": 30, "b": 50},
             "legend": {
                 "orientation": "h",
@@ -135,3 +142,10 @@ def chart(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: A
             **layout,
         },
     }
+
+
+def worded_chart(chart: Chart, language: Language) -> Chart:
+    """The chart as Plotly takes it: in the words and the font of `language`."""
+    drawn: Chart = worded(chart, language)
+    drawn["layout"]["font"]["family"] = font(language)
+    return drawn

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator
-from pathlib import Path
 
 import pandas as pd
 
@@ -10,7 +9,7 @@ from nursery.analysis.search.effects import PARTS, Effects
 from nursery.analysis.search.sweep import SweepResult
 from nursery.plan.saving import plan_text
 from nursery.report import style
-from nursery.report.bundle import write_bundle
+from nursery.report.bundle import Bundle
 from nursery.report.designs import (
     ANY_CALL,
     BUFFER_CALL,
@@ -26,11 +25,11 @@ from nursery.report.designs import (
 )
 from nursery.report.labels import design_name
 from nursery.report.layouts.search import SEARCH
-from nursery.report.page import Page, Section
+from nursery.report.page import Board, Page, Section
 from nursery.report.style import Chart
-from nursery.report.terms import welfare_basis
+from nursery.report.terms import rests_on, welfare_basis
 from nursery.report.text import Column
-from nursery.wording import Text, say, say_count, sentences
+from nursery.wording import Text, listed, say, say_count, sentences
 
 FILES = ["report.html", "results.xlsx", "summary.json", "designs.csv", "base.toml"]
 MOST_ROWS = 500
@@ -87,8 +86,18 @@ def _basis(result: SweepResult) -> Text:
 
 def findings(result: SweepResult) -> list[str]:
     if not (metrics := _metrics(result)):
-        return [say("No design can work.")]
-    return [*(_span(result, metric) for metric in metrics[:3]), _basis(result)]
+        return [Board.ANSWER(say("No design can work."))]
+    parts = {ANY_CALL: Board.COST, BUFFER_CALL: Board.COST, LOW: Board.GAINS, TRANSFER: Board.GAINS}
+    told: list[str] = [parts.get(m, Board.ANSWER)(_span(result, m)) for m in metrics]
+    if {ANY_CALL, BUFFER_CALL}.isdisjoint(metrics):
+        told.append(Board.COST(say("No design calls on the sponsor.")))
+    cohorts = say(
+        "A sweep does not follow each cohort. To see who gains and who loses between two of its "
+        "designs, run `nursery compare` on them."
+    )
+    cost = say("The designs' contributions and opening capital are not weighed against that.")
+    basis = Board.BASIS(_basis(result))
+    return [*told, Board.GAINS(cohorts), Board.COST(cost), basis, rests_on(result.plan)]
 
 
 def tornado(effects: Effects, metric: Metric) -> Chart:
@@ -235,14 +244,17 @@ def sweep_page(result: SweepResult) -> Page:
         ),
         subtitle=say("Each is the plan in base.toml with the keys shown changed."),
         findings=findings(result),
+        question=say(
+            "How do the pension and the sponsor's risk change with {keys}?",
+            keys=listed((axis.key for axis in result._effects.axes), "and"),
+        ),
         notices=result.notices,
         sections=[*_chart_sections(result), designs],
     )
 
 
-def write_sweep(result: SweepResult, folder: Path) -> Path:
-    """Write a sweep's report, table, summary and base plan. Returns the report's path."""
+def sweep_bundle(result: SweepResult) -> Bundle:
     tables, extra = {"designs": result.table}, {"base.toml": plan_text(result.plan)}
-    return write_bundle(
-        folder, sweep_page(result), tables, result.summary(), extra, layout=SEARCH, plan=result.plan
+    return Bundle(
+        sweep_page(result), tables, result.summary(), extra, layout=SEARCH, plan=result.plan
     )

@@ -1,11 +1,13 @@
 """A design's terms and the economy's main assumptions, in words."""
 
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from nursery.plan.schema import Plan, plan_values
+from nursery.report.page import Board
 from nursery.report.text import percent, rate
-from nursery.wording import Text, say, sentences
+from nursery.wording import Text, listed, say, sentences
 
 
 def _dc(terms: Mapping[str, Any]) -> Iterator[str]:
@@ -87,8 +89,7 @@ def formula(plan: Plan, worked_out: Mapping[str, Any]) -> Text:
     return formulas({**plan_values(plan), **worked_out})
 
 
-def rests_on(plan: Plan) -> Text:
-    """The assumptions that move a pension most."""
+def _economy(plan: Plan) -> Text:
     market = plan.market
     if plan.scenarios.file:
         return say("These figures rest on the scenarios in scenarios.file.")
@@ -121,10 +122,31 @@ def rests_on(plan: Plan) -> Text:
     )
 
 
+def _people(plan: Plan) -> Iterator[Text]:
+    if census := plan.members.census:
+        yield say("The members are those in {file}.", file=Path(census).name)
+    else:
+        yield say("The members are a model workforce, and not a census.")
+    table = plan.mortality.table
+    if table == "japan":
+        yield say("Mortality is projected from that of Japan's whole population.")
+    else:
+        tables = table.values() if isinstance(table, Mapping) else [table]
+        names = dict.fromkeys(Path(name).name for name in tables)
+        yield say("Mortality is from {tables}.", tables=listed(names, "and"))
+    if plan.mortality.multiplier != 1:
+        yield say("Its rates are scaled by mortality.multiplier.")
+
+
+def rests_on(plan: Plan) -> Text:
+    """The assumptions that move a pension most."""
+    return Board.BASIS(_economy(plan), *_people(plan))
+
+
 def welfare_basis(plan: Plan) -> Text:
     """What a certainty equivalent leaves out."""
     stayers = say("It is that of a member who stays to retirement, so leavers do not count in it.")
-    return sentences(
+    return Board.BASIS(
         say(
             "The certainty equivalent ignores bequests: death benefits, and what is left of a "
             "guarantee."

@@ -5,14 +5,14 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from importlib import metadata
 from pathlib import Path
 
 from nursery.analysis.trace import YIELD_TERM, Trace
 from nursery.engine.formulas import Measure, Source, Table
 from nursery.outputs import write_files
 from nursery.plan.designs import DESIGNS
-from nursery.report import formula_sheets
+from nursery.provenance import Provenance
+from nursery.report import formula_sheets, produced_by
 from nursery.report.cells import (
     BOLD,
     HEADING,
@@ -27,8 +27,9 @@ from nursery.report.cells import (
     workbook,
 )
 from nursery.report.formula_sheets import LOOKS, FormulaSheets
+from nursery.report.labels import design_name
 from nursery.report.text import Column, money
-from nursery.wording import ENGLISH, Language, say, sentences
+from nursery.wording import Language, say, sentences
 
 FILE = "trace.xlsx"
 _MARKET = {
@@ -180,13 +181,17 @@ def _scenario_sheet(sheet: Worksheet, result: Trace) -> None:
 
 
 def _front_sheet(
-    sheet: Worksheet, result: Trace, top: int, sheets: list[tuple[Worksheet, str]]
+    sheet: Worksheet,
+    result: Trace,
+    top: int,
+    sheets: list[tuple[Worksheet, str]],
+    provenance: Provenance,
 ) -> None:
     """All of the summary but its formulas, which end above the row `top`."""
     left, rows = formula_sheets.STEP_WIDTH, itertools.count(top)
     right = formula_sheets.VALUE_WIDTH + formula_sheets.UNIT_WIDTH + formula_sheets.HOW_WIDTH
     sheet.sheet.hide_gridlines(2)
-    sheet.write(0, 0, result.plan.name, TITLE)
+    sheet.write(0, 0, design_name(result.plan.name), TITLE)
     sheet.wrap(1, 0, subtitle(result), PROSE, left + right, 4)
 
     def part(title: str) -> None:
@@ -204,17 +209,17 @@ def _front_sheet(
     for other, note in sheets:
         sheet.link(row := next(rows), 0, other)
         sheet.wrap(row, 1, note, PROSE | LEFT, right, 4)
-    part(say("Notes"))
-    origin = say(
-        "Written by nursery {version}, with the seed {seed}.",
-        version=metadata.version("nursery-plan"),
-        seed=result.plan.simulation.seed,
-    )
-    for text in (*result.notices, origin):
-        sheet.wrap(next(rows), 0, text, PROSE, left + right, 5)
+    for title, texts in (
+        (say("Notes"), result.notices),
+        (produced_by.TITLE, produced_by.lines(provenance)),
+    ):
+        if texts:
+            part(title)
+        for text in texts:
+            sheet.wrap(next(rows), 0, text, PROSE, left + right, 5)
 
 
-def trace_bytes(result: Trace, language: Language = ENGLISH) -> bytes:
+def trace_bytes(result: Trace, provenance: Provenance, language: Language) -> bytes:
     content, workings, check = io.BytesIO(), result.workings, _checked(result)
     with workbook(content, language) as book:
         front, scenario = book.add(say("Summary")), book.add(say("Scenario"))
@@ -232,11 +237,11 @@ def trace_bytes(result: Trace, language: Language = ENGLISH) -> bytes:
         for table in workings.tables:
             formulas.write(table)
         _scenario_sheet(scenario, result)
-        _front_sheet(front, result, top - 2, sheets)
+        _front_sheet(front, result, top - 2, sheets, provenance)
     return content.getvalue()
 
 
-def write_trace(result: Trace, folder: Path) -> Path:
+def write_trace(result: Trace, folder: Path, provenance: Provenance, language: Language) -> Path:
     """Write `trace.xlsx`, beside any report that is in the folder. Returns its path."""
-    write_files(folder, {FILE: trace_bytes(result)}, beside=True)
+    write_files(folder, {FILE: trace_bytes(result, provenance, language)}, beside=True)
     return folder / FILE

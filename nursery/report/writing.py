@@ -1,11 +1,17 @@
 """One way to write the report of any result."""
 
+import functools
 import importlib
+import shutil
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
+from nursery import catalogues
 from nursery.errors import InputError
-from nursery.wording import say
+from nursery.outputs import drafting
+from nursery.wording import Language, say
 
 # By the name of the result's class, so that writing one report does not import every analysis.
 _WRITERS = {
@@ -24,13 +30,19 @@ _WRITERS = {
 
 
 def write_report(
-    result: object, folder: str | PathLike[str], *, parquet: bool = False, csv: bool = False
+    result: object,
+    folder: str | PathLike[str],
+    *,
+    parquet: bool = False,
+    csv: bool = False,
+    language: str = "en",
 ) -> Path:
     """Write `report.html`, `results.xlsx`, CSV tables and `summary.json`; return the first's path.
 
-    `result` comes from `simulate`, `fairness`, `size`, `compare`, `stress`, `sweep`, `optimise` or
-    `history`. With `parquet` or `csv`, the per-scenario results of `simulate` are written too.
-    The result of `trace` is written as `trace.xlsx` alone.
+    `result` comes from `simulate`, `fairness`, `size`, `compare`, `stress`, `sensitivity`, `sweep`,
+    `optimise` or `history`. With `parquet` or `csv`, the per-scenario results of `simulate` are
+    written too. The result of `trace` is written as `trace.xlsx` alone. `language`, "en" or "ja",
+    is that of the report and the workbook.
     """
     name = _WRITERS.get(type(result).__name__)
     if name is None:
@@ -40,5 +52,27 @@ def write_report(
         raise InputError(
             say("only a run has results by scenario"), say("Leave it out."), place=formats[0]
         )
-    write = getattr(importlib.import_module(f"nursery.report.{name}"), f"write_{name}")
-    return Path(write(result, Path(folder), formats) if formats else write(result, Path(folder)))
+    words = catalogues.language(language)
+    return _write(result, name, Path(folder), formats, words)
+
+
+def _write(result: Any, name: str, folder: Path, formats: list[str], language: Language) -> Path:
+    module = importlib.import_module(f"nursery.report.{name}")
+    plan = result.plans[0] if name == "compare" else result.plan
+    provenance = replace(result._provenance, seed=plan.simulation.seed)
+    if name == "trace":
+        return Path(module.write_trace(result, folder, provenance, language))
+
+    from nursery.report.bundle import write_bundle
+
+    bundle = getattr(module, f"{name}_bundle")(result)
+    if not formats:
+        return write_bundle(folder, bundle, provenance, language)
+
+    from nursery.report.by_scenario import write_scenarios
+
+    with drafting(folder) as scratch:
+        names = write_scenarios(result, scratch.path, formats)
+        moves = {file: functools.partial(shutil.move, scratch.path / file) for file in names}
+        bundle = replace(bundle, extra=bundle.extra | moves)
+        return write_bundle(folder, bundle, provenance, language)

@@ -17,7 +17,7 @@ from starlette.staticfiles import StaticFiles
 
 from nursery.analysis.calculator import Calculator
 from nursery.plan.schema import Plan
-from nursery.report.page import plotly_script
+from nursery.report.html import plotly_script
 from nursery.wording import say, sentences
 from nursery.workbench import downloads, layout
 from nursery.workbench.bench import Bench, failure

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from nursery.analysis.run import simulate
 from nursery.plan.saving import plan_text
-from nursery.report.run import write_run
+from nursery.report.writing import write_report
 from nursery.scratch import Scratch
 from nursery.workbench.library import Design
 
@@ -41,5 +41,5 @@ def run_file(
         notices=tuple(map(scrubbed, result.notices)),
     )
     with Scratch() as scratch:
-        write_run(result, scratch.path)
+        write_report(result, scratch.path)
         return RUN_FILES[kind], (scratch.path / RUN_FILES[kind]).read_bytes()

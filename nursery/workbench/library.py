@@ -66,7 +66,7 @@ def _swapped(plan: Plan, swap: Swap) -> Plan:
     swapped = plan.replace(
         {k: _within(values[k], k, marker, swap) for k, marker in markers.items()}
     )
-    swapped._file = None
+    swapped._file, swapped._provenance = None, plan._provenance
     return swapped
 
 
@@ -173,7 +173,9 @@ class Library:
             return self.add(name_of(key, path), scheme)
 
         # Afresh, since the notices of how the plan was changed may quote a path.
-        return _swapped(Plan(**nested(plan_values(plan, only_set=True))), copy_all)
+        fresh = Plan(**nested(plan_values(plan, only_set=True)))
+        fresh._provenance = plan._provenance
+        return _swapped(fresh, copy_all)
 
     def design(self, plan: Plan) -> Design:
         """Match every file that `plan` names to one held here, or say which to upload."""

@@ -11,8 +11,8 @@ from nursery.plan.designs import DESIGNS
 from nursery.report.compare.page import compare_page
 from nursery.report.fairness.page import fairness_page
 from nursery.report.history import history_page
+from nursery.report.html import render
 from nursery.report.optimise import optimise_page
-from nursery.report.page import render
 from nursery.report.run import run_page
 from nursery.report.size import size_page
 from nursery.report.stress import stress_page

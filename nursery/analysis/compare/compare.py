@@ -19,11 +19,12 @@ from nursery.engine.quantiles import EXACT_UP_TO
 from nursery.errors import InputError
 from nursery.plan.model import assemble
 from nursery.plan.schema import Plan, blamed_on
+from nursery.provenance import Recorded, recorded
 from nursery.wording import listed, say
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Recorded):
     """The `plans` as they were run, then three rivals and the best DC. Money is in launch prices.
 
     designs  a row for each: the pension of the cohort aged `age` at launch, the cost and its risk
@@ -114,6 +115,7 @@ def _cost_columns(cost: pd.DataFrame) -> dict[str, Any]:
     }
 
 
+@recorded
 def compare(
     *plans: Plan,
     rivals: Mapping[str, Any] | None = None,

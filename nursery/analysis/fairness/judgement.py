@@ -23,11 +23,12 @@ from nursery.engine.design import Design, Purpose, UserRule
 from nursery.engine.generations import Generations
 from nursery.plan.model import assemble
 from nursery.plan.schema import Plan
+from nursery.provenance import Recorded, recorded
 from nursery.wording import say
 
 
 @dataclass(frozen=True)
-class FairnessResult:
+class FairnessResult(Recorded):
     """`tables` by name, and the `headlines`. `summary()` holds both."""
 
     plan: Plan
@@ -85,6 +86,7 @@ def _notices(design: Design, accounts: GenerationalAccounts, lived: Experience) 
         )
 
 
+@recorded
 def fairness(
     plan: Plan | None = None,
     *,

@@ -8,6 +8,7 @@ from typing import Any
 
 from nursery.plan.loading import file_keys
 from nursery.plan.schema import Plan, plan_values
+from nursery.provenance import note_read
 from nursery.scratch import Scratch
 from nursery.wording import edited
 
@@ -52,9 +53,12 @@ def stamp(path: str) -> Stamp:
 def content(path: str) -> bytes | None:
     """The file's bytes; None if it cannot be read, which its reader will explain."""
     try:
-        return Path(path).read_bytes() if Path(path).is_file() else None
+        data = Path(path).read_bytes() if Path(path).is_file() else None
     except (OSError, ValueError):
         return None
+    if data is not None:
+        note_read(path, data)
+    return data
 
 
 def pack(plans: Iterable[Plan]) -> dict[str, bytes | None]:

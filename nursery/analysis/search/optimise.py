@@ -24,6 +24,7 @@ from nursery.designs import require
 from nursery.errors import InputError
 from nursery.plan.schema import Plan, blamed_on
 from nursery.progress import announce, listening
+from nursery.provenance import Recorded, recorded
 from nursery.wording import listed, say
 
 FEWEST_DESIGNS = 10
@@ -31,7 +32,7 @@ MAX_TRANSFER = 0.02
 
 
 @dataclass(frozen=True)
-class OptimiseResult:
+class OptimiseResult(Recorded):
     """The `best` plan, and the `plan` that the search began with.
 
     `tables` holds "choices", "confirmation", "frontier", "designs" and "robustness".
@@ -228,6 +229,7 @@ def _result(
     return OptimiseResult(plan, winner, tables, notices, summary)
 
 
+@recorded
 def optimise(
     plan: Plan | None = None,
     *,

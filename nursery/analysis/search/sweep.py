@@ -25,6 +25,7 @@ from nursery.analysis.welfare import RISK_AVERSION
 from nursery.assumed import Assumption, assumed_rows
 from nursery.errors import InputError
 from nursery.plan.schema import Plan
+from nursery.provenance import Recorded, recorded
 from nursery.wording import say
 
 _BEFORE_THE_FIREWALL = ("levelling.", "buffer.")
@@ -32,7 +33,7 @@ _UNMEASURED = ("name", "format", "public.")
 
 
 @dataclass(frozen=True)
-class SweepResult:
+class SweepResult(Recorded):
     """`table` has a row for each design: its parameters, its metrics, and why if it has none."""
 
     plan: Plan
@@ -107,6 +108,7 @@ def _notices(designs: Sequence[Design], batches: Batches) -> Iterator[str]:
             yield group[0]
 
 
+@recorded
 def sweep(
     plan: Plan | None = None,
     *,

@@ -20,6 +20,7 @@ from nursery.engine.workers import each
 from nursery.errors import InputError
 from nursery.plan.model import Model, assemble
 from nursery.plan.schema import Plan
+from nursery.provenance import Recorded, recorded
 from nursery.wording import say
 
 PLAN = "plan"
@@ -30,7 +31,7 @@ _LEAST_FOLLOWED = 30
 
 
 @dataclass(frozen=True)
-class Stress:
+class Stress(Recorded):
     """Shocks of `sizes` at the end of the calendar `year`, followed to `last_year`.
 
     `losses` has a row for each shock, design and age in that year: the fall in expected real
@@ -157,6 +158,7 @@ def _tables(
     return ages, parties
 
 
+@recorded
 def stress(
     plan: Plan | None = None,
     *,

@@ -48,7 +48,7 @@ def compare(
     from nursery.analysis.compare.compare import compare
     from nursery.analysis.welfare import check_risk_aversion
     from nursery.plan.loading import parse_overrides
-    from nursery.report.compare import move, tables, write_compare
+    from nursery.report.compare import move, tables
     from nursery.report.compare.findings import who
     from nursery.report.compare.page import compare_page, rivals_in_words
 
@@ -60,7 +60,7 @@ def compare(
         raise InputError(error.cause, fix, place="--rival") from None
     with show.working():
         result = compare(*designs, rivals=rivals, risk_aversion=risk_aversion, threads=threads)
-        report = out and write_compare(result, out)
+        report = out and show.report(result, out)
 
     def text() -> Iterator[Block]:
         page = compare_page(result)

@@ -43,14 +43,13 @@ def fairness(
 
     from nursery.analysis.fairness import fairness as judge
     from nursery.analysis.welfare import check_risk_aversion
-    from nursery.report.fairness import write_fairness
     from nursery.report.fairness.page import fairness_page
     from nursery.report.fairness.values import sample_accounts
 
     check_risk_aversion(risk_aversion, "--risk-aversion")
     with show.working():
         result = judge(design, risk_aversion=risk_aversion, target=goal, threads=threads)
-        report = write_fairness(result, out) if out else None
+        report = show.report(result, out) if out else None
 
     def text() -> list[Block]:
         page = fairness_page(result)

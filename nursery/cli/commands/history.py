@@ -57,7 +57,7 @@ def history(
         check_folder(out, ["plan.toml"])
 
     from nursery.analysis.history import history
-    from nursery.report.history import cohort_section, findings, write_history
+    from nursery.report.history import cohort_section, findings
 
     with show.working():
         result = history(
@@ -75,7 +75,7 @@ def history(
             encoding=encoding,
             threads=threads,
         )
-        report = write_history(result, out) if out else None
+        report = show.report(result, out) if out else None
 
     def text() -> list[Block]:
         table = cohort_section(result)

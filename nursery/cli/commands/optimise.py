@@ -94,7 +94,6 @@ def optimise(
         CHOICE_FORMATS,
         FILES,
         choice_table,
-        write_optimise,
     )
     from nursery.report.optimise_findings import findings
 
@@ -116,7 +115,7 @@ def optimise(
             save=out,
             threads=threads,
         )
-        report = write_optimise(result, out)
+        report = show.report(result, out)
 
     def text() -> list[Block]:
         choices = Section("", table=choice_table(result), formats=CHOICE_FORMATS)

@@ -42,11 +42,10 @@ def run(
     from nursery.analysis.run import simulate
     from nursery.report.by_scenario import csv_notices
     from nursery.report.run import run_page
-    from nursery.report.writing import write_report
 
     with cluster_from(scheduler, threads), show.working():
         result = simulate(design, threads=threads)
-        report = write_report(result, out, parquet=parquet, csv=csv)
+        report = show.report(result, out, parquet=parquet, csv=csv)
 
     def text() -> list[Block]:
         page = run_page(result)

@@ -31,7 +31,7 @@ def sensitivity(
     check_risk_aversion(risk_aversion, "--risk-aversion")
     with show.working():
         result = sensitivity(design, risk_aversion=risk_aversion, threads=threads)
-        report = out and told.write_sensitivity(result, out)
+        report = out and show.report(result, out)
 
     def text() -> Iterator[Block]:
         yield told.subtitle(result)

@@ -64,7 +64,6 @@ def size(
     from nursery.designs.size import size
     from nursery.report import risk_funding
     from nursery.report.size import RISK_FORMATS, findings, risk_table
-    from nursery.report.writing import write_report
 
     with show.working():
         result = size(
@@ -75,7 +74,7 @@ def size(
             variable_share=share_from(variable_share),
             threads=threads,
         )
-        report = out and write_report(result, out)
+        report = out and show.report(result, out)
 
     def text() -> list[Block]:
         if isinstance(result, RiskFunding):

@@ -51,7 +51,7 @@ def stress(
 
     from nursery.analysis.stress.shocks import LIMITS, option
     from nursery.analysis.stress.stress import stress
-    from nursery.report.stress import design_table, findings, subtitle, write_stress
+    from nursery.report.stress import design_table, findings, subtitle
 
     def size(shock: str, text: str | None) -> float | None:
         return None if text is None else rate_from(text, option(shock), *LIMITS[shock])
@@ -67,7 +67,7 @@ def stress(
             variable_share=share_from(variable_share),
             threads=threads,
         )
-        report = out and write_stress(result, out)
+        report = out and show.report(result, out)
 
     def text() -> Iterator[Block]:
         yield subtitle(result)

@@ -77,7 +77,7 @@ def sweep(
     from nursery.analysis.search.sweep import sweep
     from nursery.plan.loading import parse_overrides
     from nursery.report.designs import settings_text
-    from nursery.report.sweep import FILES, design_view, findings, write_sweep
+    from nursery.report.sweep import FILES, design_view, findings
 
     axes = parse_vary(vary or [])
     for key in parse_overrides(overrides or []).keys() & axes.keys():
@@ -96,7 +96,7 @@ def sweep(
             save=out,
             threads=threads,
         )
-        report = write_sweep(result, out)
+        report = show.report(result, out)
 
     def text() -> Iterator[Block]:
         designs = result.summary()["designs"]

@@ -42,11 +42,11 @@ def trace(
     check_folder(out, ["trace.xlsx"])
 
     from nursery.analysis.trace import trace as work_out
-    from nursery.report.trace import findings, subtitle, write_trace
+    from nursery.report.trace import findings, subtitle
 
     with show.working():
         result = work_out(design, age=age, scenario=scenario, threads=threads)
-        written = write_trace(result, out)
+        written = show.report(result, out)
     finish(result, json, lambda: [subtitle(result), findings(result)], written)
 
 

@@ -32,6 +32,7 @@ from nursery.engine.workers import each
 from nursery.errors import InputError
 from nursery.plan.model import assemble
 from nursery.plan.schema import Plan
+from nursery.provenance import Recorded
 from nursery.wording import say
 
 USUAL_HORIZON = 10
@@ -41,7 +42,7 @@ _TAIL = 10
 
 
 @dataclass(frozen=True)
-class RiskFunding:
+class RiskFunding(Recorded):
     """`risk_funded` is NaN where no share meets the limit. `sized_plan` has it written in."""
 
     plan: Plan = field(repr=False)

@@ -15,6 +15,7 @@ from nursery.plan.scenarios import checks
 from nursery.plan.scenarios.settings import BLOCK_YEARS, ScenarioSettings
 from nursery.plan.scenarios.sources import Sources
 from nursery.plan.schema import Plan
+from nursery.provenance import InputFile, note, recording
 from nursery.readers.history.reading import HistoryReading
 from nursery.readers.scenarios.columns import REAL_WORLD, RISK_NEUTRAL, SetReading
 from nursery.readers.scenarios.parquet import is_parquet
@@ -29,8 +30,11 @@ _SAMPLE = 2000
 
 
 @functools.lru_cache(maxsize=2)
-def _read_once(file: str, options: Options, version: object) -> SetReading | HistoryReading:
-    return read_scenarios(file, options)
+def _read_once(
+    file: str, options: Options, version: object
+) -> tuple[SetReading | HistoryReading, set[InputFile]]:
+    with recording() as files:
+        return read_scenarios(file, options), files
 
 
 def _read(file: str, options: Options) -> SetReading | HistoryReading:
@@ -40,7 +44,9 @@ def _read(file: str, options: Options) -> SetReading | HistoryReading:
     except (OSError, ValueError):
         return read_scenarios(file, options)
     version = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
-    return _read_once(file, options, version)
+    reading, files = _read_once(file, options, version)
+    note(files)
+    return reading
 
 
 def _options(settings: ScenarioSettings) -> Options:

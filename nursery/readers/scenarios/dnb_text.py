@@ -16,6 +16,7 @@ from nursery.arrays import FloatArray
 from nursery.assumed import Assumption
 from nursery.errors import InputError
 from nursery.progress import track
+from nursery.provenance import note_read
 from nursery.readers.scenarios.columns import MAX_VALUES, RISK_NEUTRAL
 from nursery.readers.scenarios.dnb import DnbWorkbook, inflation_number
 from nursery.readers.tabular.dialect import Dialect
@@ -89,6 +90,8 @@ def read_dnb_text(file: str, dialect: Dialect, country: str | None) -> DnbWorkbo
     alike = takewhile(lambda line: _start(line[1]) in (opening[0], None), _lines(file))
     count = sum(1 for _ in alike)
     check_limit(5 * count * dates, MAX_VALUES, say("values"), file)
+    with Path(file).open("rb") as stream:
+        note_read(file, stream)
     lines, sheets, unread = _lines(file), {}, []
     cut_short = InputError(say("this DNB set is cut short"), say("Download it again."), file)
 

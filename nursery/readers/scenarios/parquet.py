@@ -10,6 +10,7 @@ import numpy as np
 from nursery.arrays import FloatArray
 from nursery.assumed import Assumption, assumed_notices
 from nursery.errors import InputError
+from nursery.provenance import note_read
 from nursery.readers.scenarios import shape
 from nursery.readers.scenarios.columns import (
     KEYS,
@@ -120,6 +121,7 @@ def read_parquet(file: str, dialect: Dialect, unit: str | None) -> SetReading:
             pq.ParquetFile(stream, page_checksum_verification=True) as source,
         ):
             _check_size(source.metadata, file)
+            note_read(file, stream)
             table, note = (
                 _table(source, dialect, unit),
                 (source.metadata.metadata or {}).get(shape.KEY),

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from nursery.errors import InputError
+from nursery.provenance import note_read
 from nursery.readers.tabular.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES, MEGABYTE, check_limit
 from nursery.wording import listed, say
 
@@ -39,6 +40,7 @@ def read_bytes(path: str | PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
             say("it cannot be read ({reason})", reason=str(cause)), fix, path
         ) from None
     check_limit(len(data), limit, say("bytes"), path)
+    note_read(path, data)
     return data
 
 

@@ -1,3 +1,3 @@
 """The report of a comparison."""
 
-from nursery.report.compare.page import write_compare as write_compare
+from nursery.report.compare.page import compare_bundle as compare_bundle

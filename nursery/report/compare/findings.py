@@ -256,7 +256,8 @@ def basis(result: Comparison) -> Text:
     return sentences(welfare_basis(result.plans[0]), differ if len(guarantees) > 1 else None)
 
 
-def members_finding(result: Comparison, row: Row) -> Text:
+def members_findings(result: Comparison, row: Row) -> tuple[Text, Text]:
+    """What a design gives, and who gains and loses by it."""
     if row["design"] == rows(result)[0]["design"]:
-        return _first(result, row)
-    return sentences(answer(result, row), gains_and_losses(result, row), _market_value(result, row))
+        return _first(result, row), sentences()
+    return answer(result, row), sentences(gains_and_losses(result, row), _market_value(result, row))

@@ -1,21 +1,28 @@
 """The page and the files of a comparison."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from nursery.analysis.compare.basis import MAX_PLANS
 from nursery.analysis.compare.compare import Comparison
 from nursery.plan.saving import plan_text
-from nursery.report.bundle import contents_table, write_bundle
+from nursery.report.bundle import Bundle, contents_table
 from nursery.report.compare import charts, move, tables
-from nursery.report.compare.findings import amount, basis, members_finding, rows, sponsors_cost, who
+from nursery.report.compare.findings import (
+    amount,
+    basis,
+    members_findings,
+    rows,
+    sponsors_cost,
+    who,
+)
 from nursery.report.layouts.analyses import COMPARE
 from nursery.report.limit import against_best_dc, yardstick_sections
-from nursery.report.page import Page, Section
+from nursery.report.page import Board, Page, Section
 from nursery.report.terms import formulas, rests_on
 from nursery.report.text import percent, prices, signed
-from nursery.wording import Text, say, sentences
+from nursery.wording import Text, listed, say, sentences
 
+_BOARD_PLANS = 3
 _PLAN_FILES = tuple(f"plan-{number}.toml" for number in range(1, MAX_PLANS + 1))
 
 
@@ -128,13 +135,40 @@ def _sections(result: Comparison) -> list[Section]:
     ]
 
 
+def _before_the_board(result: Comparison) -> int:
+    """How many designs the first page tells of: the plans, or one plan and its rivals."""
+    return len(result.designs) if len(result.plans) == 1 else min(len(result.plans), _BOARD_PLANS)
+
+
 def _findings(result: Comparison) -> Iterator[str]:
+    shown = _before_the_board(result)
     for at, row in enumerate(rows(result)):
-        yield from (members_finding(result, row), sponsors_cost(result, row))
+        answer, gains = members_findings(result, row)
+        told = [
+            (Board.ANSWER, answer),
+            (Board.GAINS, gains),
+            (Board.COST, sponsors_cost(result, row)),
+        ]
         if 0 < at < len(result.plans):
-            yield from (move.gains_and_losses(result, row), move.sponsors_change(result, row))
+            told += [
+                (Board.GAINS, move.gains_and_losses(result, row)),
+                (Board.COST, move.sponsors_change(result, row)),
+            ]
+        yield from (part(text) if at < shown else text for part, text in told if text)
     yield from against_best_dc(result)
-    yield from (basis(result), rests_on(result.plans[0]))
+    yield from (Board.BASIS(basis(result)), rests_on(result.plans[0]))
+
+
+def _question(result: Comparison) -> Text:
+    first, *others = (row["design"] for row in rows(result)[: _before_the_board(result)])
+    asked = say(
+        "What would members gain or lose, and what would the sponsor pay, with {others} in place "
+        "of {first}?",
+        others=listed(others, "or"),
+        first=first,
+    )
+    later = say("The further findings tell of the other plans.")
+    return sentences(asked, later if len(result.plans) > _BOARD_PLANS else None)
 
 
 def _figures(result: Comparison) -> Iterator[tuple[str, str]]:
@@ -177,19 +211,17 @@ def compare_page(result: Comparison) -> Page:
         ),
         figures=list(_figures(result)),
         findings=list(_findings(result)),
+        question=_question(result),
         notices=result.notices,
         sections=_sections(result),
     )
 
 
-def write_compare(result: Comparison, folder: Path) -> Path:
-    """Write the report, its tables, the summary and the plans as run. Returns the report's path."""
+def compare_bundle(result: Comparison) -> Bundle:
     summary = result.summary()
     own = {name: getattr(result, name) for name in ("designs", "cohorts", "cost", "top_ups")}
     own["rivals"] = tables.rival_table(result)[0]
     contents = contents_table(_contents(prices(summary["currency"], summary["price_year"])), own)
     plans = dict(zip(_PLAN_FILES, map(plan_text, result.plans), strict=False))
     sheets, page = {"contents": contents, **own}, compare_page(result)
-    return write_bundle(
-        folder, page, sheets, summary, plans, _PLAN_FILES, layout=COMPARE, plan=result.plans[0]
-    )
+    return Bundle(page, sheets, summary, plans, _PLAN_FILES, layout=COMPARE, plan=result.plans[0])

@@ -1,3 +1,3 @@
 """The report on fairness."""
 
-from nursery.report.fairness.page import write_fairness as write_fairness
+from nursery.report.fairness.page import fairness_bundle as fairness_bundle

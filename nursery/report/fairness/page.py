@@ -1,10 +1,8 @@
 """The page and the folder."""
 
-from pathlib import Path
-
 from nursery.analysis.fairness import FairnessResult
 from nursery.plan.saving import plan_text
-from nursery.report.bundle import contents_table, write_bundle
+from nursery.report.bundle import Bundle, contents_table
 from nursery.report.fairness.outcomes import SPREAD, TARGET
 from nursery.report.fairness.values import CUTS, VALUES
 from nursery.report.fairness.welfare import JOINING, WELFARE
@@ -85,17 +83,18 @@ def fairness_page(result: FairnessResult) -> Page:
             years=result.plan.simulation.years,
             unit=prices(headlines["currency"], headlines["price_year"]),
         ),
+        question=say(
+            "Is the plan fair to each generation, and would members rather have it than individual "
+            "DC?"
+        ),
         notices=result.notices,
     )
     return told(page, TOPICS, result, {*result.tables, *headlines})
 
 
-def write_fairness(result: FairnessResult, folder: Path) -> Path:
-    """Write the report, its tables, the summary and the plan. Returns the report's path."""
+def fairness_bundle(result: FairnessResult) -> Bundle:
     summary = result.summary()
     contents = _contents(summary["currency"], prices(summary["currency"], summary["price_year"]))
     tables = {"contents": contents_table(contents, result.tables), **result.tables}
     extra = {"plan.toml": plan_text(result.plan)}
-    return write_bundle(
-        folder, fairness_page(result), tables, summary, extra, layout=FAIRNESS, plan=result.plan
-    )
+    return Bundle(fairness_page(result), tables, summary, extra, layout=FAIRNESS, plan=result.plan)

@@ -9,7 +9,7 @@ from nursery.report.charts import money_axis
 from nursery.report.cohorts import cohort, cohorts
 from nursery.report.fairness import charts
 from nursery.report.labels import item_label, label, subject
-from nursery.report.page import Section, Topic
+from nursery.report.page import Board, Section, Topic
 from nursery.report.text import Column, money, percent
 from nursery.wording import Text, say, say_count, sentences
 
@@ -185,13 +185,14 @@ def _cut_findings(result: FairnessResult) -> Iterator[str]:
     table = charts.shares(result.tables["cohorts"])
     if table["subsidies_cut"].any():
         most = table.iloc[int(table["subsidies_cut"].argmax())]
-        yield say(
+        cut = say(
             "Subsidies are cut when the buffer is empty. At market value that costs {cohort} the "
             "most, {share} of contributions. A cohort's chance of a cut is at most {chance}.",
             cohort=cohort(result.plan, most["age"]),
             share=percent(most["subsidies_cut"], 2),
             chance=percent(result.tables["cuts"]["chance_of_cut"].max()),
         )
+        yield Board.GAINS(cut)
 
 
 def _cut_sections(result: FairnessResult) -> Iterator[Section]:
@@ -207,6 +208,9 @@ def _cut_sections(result: FairnessResult) -> Iterator[Section]:
 
 
 VALUES: Topic[FairnessResult] = Topic(
-    "parties", lambda result: [verdict(result), sponsors_cost(result)], _figures, _sections
+    "parties",
+    lambda result: [Board.ANSWER(verdict(result)), Board.COST(sponsors_cost(result))],
+    _figures,
+    _sections,
 )
 CUTS = Topic("cuts", _cut_findings, sections=_cut_sections)

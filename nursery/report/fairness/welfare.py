@@ -10,7 +10,7 @@ from nursery.designs.nursery.joining import YIELD_TERM
 from nursery.report.cohorts import NEGLIGIBLE, clear, cohort, cohorts
 from nursery.report.fairness import charts
 from nursery.report.labels import label, subject
-from nursery.report.page import Section, Topic
+from nursery.report.page import Board, Section, Topic
 from nursery.report.terms import welfare_basis
 from nursery.report.text import Column, percent, signed
 from nursery.wording import Text, say, sentences
@@ -136,8 +136,12 @@ def gains_and_losses(result: FairnessResult) -> Text:
 
 
 def _findings(result: FairnessResult) -> list[str]:
-    basis = welfare_basis(result.plan)
-    return [answer(result), _treatments(result), gains_and_losses(result), basis]
+    return [
+        Board.ANSWER(answer(result)),
+        Board.ANSWER(_treatments(result)),
+        Board.GAINS(gains_and_losses(result)),
+        welfare_basis(result.plan),
+    ]
 
 
 def _figures(result: FairnessResult) -> Iterator[tuple[str, str]]:

@@ -1,14 +1,17 @@
 """Pages for Hirose's analyses of what is unfunded, and of which cohorts bear it."""
 
 import math
+from collections.abc import Iterator
+
+import pandas as pd
 
 from nursery.public.aaron import Aaron
 from nursery.public.balance_sheets import BalanceSheet
 from nursery.public.household import Transfers
 from nursery.report import style
-from nursery.report.page import Page, Section
+from nursery.report.page import Board, Page, Section
 from nursery.report.public.parts import MONEY, in_unit, labelled, lines
-from nursery.report.text import Column
+from nursery.report.text import Column, percent, signed
 from nursery.wording import say, say_count
 
 _ITEMS = {
@@ -22,19 +25,21 @@ _ITEMS = {
 }
 
 
-def balance_sheet_page(result: BalanceSheet) -> Page:
-    findings = [
+def _balance_findings(result: BalanceSheet) -> Iterator[str]:
+    yield Board.ANSWER(
         say(
-            "In {unit}, the open-fund balance is {balance:,.1f}. A level contribution rate of "
-            "{rate:.2%} would clear it, as would a change of {change:+.1%} in all pensions.",
+            "In {unit}, the open-fund balance is {balance:,.1f}.",
             unit=result.scope.unit,
             balance=result.open_balance,
-            rate=result.balancing_rate,
-            change=-round(result.balancing_cut, 3) + 0.0,
         )
-    ]
+    )
+    clearing = say(
+        "A level contribution rate of {rate:.2%} would clear the open-fund balance.",
+        rate=result.balancing_rate,
+    )
+    yield Board.COST(clearing)
     if math.isfinite(result.accrued_balance):
-        findings.append(
+        yield Board.ANSWER(
             say(
                 "The accrued-to-date balance is {balance:,.1f}. Future service costs {cost:.2%} "
                 "of wages.",
@@ -42,6 +47,29 @@ def balance_sheet_page(result: BalanceSheet) -> Page:
                 cost=result.normal_cost,
             )
         )
+    yield Board.GAINS(
+        say(
+            "If pensioners are to clear the open-fund balance in place of contributors, all "
+            "pensions change by {change}.",
+            change=signed(-result.balancing_cut),
+        ),
+        say(
+            "Pensions already earned exceed the reserve, and the difference falls on future "
+            "service."
+        )
+        if result.accrued_balance < 0
+        else None,
+    )
+    yield Board.BASIS(
+        say(
+            "The open-fund balance is the reserve and all future contributions, less all future "
+            "pensions net of subsidy. Below zero it is unfunded. Flows are discounted at the "
+            "reserve's return, which is taken as certain."
+        )
+    )
+
+
+def balance_sheet_page(result: BalanceSheet) -> Page:
     items, value = labelled(result.items.dropna(), _ITEMS, "item"), say("Present value")
     bars = style.bars(items["value"], items["item"], value, style.BLUE, orientation="h")
     up = style.axis("", autorange="reversed")
@@ -65,7 +93,54 @@ def balance_sheet_page(result: BalanceSheet) -> Page:
         )
         chart = lines(result.generations[:220], names, value, x="birth_year")
         sections.append(Section(in_unit(say("Generational accounts"), result), text, [chart]))
-    return Page(say("Actuarial balance sheets"), findings=findings, sections=sections)
+    return Page(
+        say("Actuarial balance sheets"),
+        question=say("How much of the pensions promised is unfunded?"),
+        findings=list(_balance_findings(result)),
+        sections=sections,
+    )
+
+
+def _transfer_findings(cohorts: pd.DataFrame, first_loser: int | None) -> Iterator[str]:
+    yield Board.ANSWER(
+        say(
+            "The first of these cohorts to pay more than it draws, with the employer's share "
+            "counted, is born in {year}.",
+            year=first_loser,
+        )
+        if first_loser
+        else say("Every cohort draws at least what it pays.")
+    )
+    shares = (cohorts["benefits"] / cohorts["contributions"]).to_dict()
+    worst, best = (
+        {"year": row["birth_year"], "share": percent(shares[at], 0)}
+        for at, row in cohorts.sort_values("net_transfer").iloc[[0, -1]].iterrows()
+    )
+    yield Board.GAINS(
+        say(
+            "The household born in {year:.0f} fares best: it draws {share} of what is paid for it.",
+            **best,
+        ),
+        say(
+            "The household born in {year:.0f} fares worst: it draws {share} of what is "
+            "paid for it.",
+            **worst,
+        ),
+    )
+    yield Board.COST(
+        say(
+            "Leaving out the employer's share, {count} of the {total} cohorts pay more than they "
+            "draw.",
+            count=(cohorts["effective_transfer"] < 0).sum(),
+            total=len(cohorts),
+        )
+    )
+    yield Board.BASIS(
+        say(
+            "One model couple stands for each cohort, with fixed careers and lifetimes. Their "
+            "contributions and their old-age and survivor's pensions are valued when he retires."
+        )
+    )
 
 
 def transfers_page(result: Transfers) -> Page:
@@ -84,24 +159,13 @@ def transfers_page(result: Transfers) -> Page:
         "net_transfer": Column(net, ",.0f"),
         "effective_transfer": Column(own, ",.0f"),
     }
-    findings = [say("Every cohort draws at least what it pays.")]
-    if result.first_losing_cohort:
-        worst = cohorts.iloc[int(cohorts["net_transfer"].argmin())]
-        findings = [
-            say(
-                "The first of these cohorts to pay more than it draws, with the employer's share "
-                "counted, is born in {year}.",
-                year=result.first_losing_cohort,
-            ),
-            say(
-                "The household born in {year:.0f} fares worst: it draws {share:.0%} of what is "
-                "paid for it.",
-                year=worst["birth_year"],
-                share=worst["benefits"] / worst["contributions"],
-            ),
-        ]
     section = Section(in_unit(say("Values at retirement"), result), "", [chart], cohorts, formats)
-    return Page(say("Net transfers to a model household"), findings=findings, sections=[section])
+    return Page(
+        say("Net transfers to a model household"),
+        question=say("Which cohorts draw more from the public pension than is paid in for them?"),
+        findings=list(_transfer_findings(cohorts, result.first_losing_cohort)),
+        sections=[section],
+    )
 
 
 def aaron_page(result: Aaron) -> Page:
@@ -130,5 +194,22 @@ def aaron_page(result: Aaron) -> Page:
         len(periods),
         cheaper=periods["payg_cheaper"].sum(),
     )
-    section = Section(say("By period"), "", [chart], periods, formats)
-    return Page(say("Aaron's condition"), findings=[finding], sections=[section])
+    gains = say(
+        "In such a period, contributors get more from pay-as-you-go than they would from a fund, "
+        "and in any other they get less."
+    )
+    cost = say(
+        "In the last period, {period}, funding cost {ratio:.3f} times what pay-as-you-go did.",
+        period=periods["period"].iloc[-1],
+        ratio=periods["funded_over_payg"].iloc[-1],
+    )
+    basis = say(
+        "Each period's yearly rates are compared as they stand. Neither risk nor the cost of "
+        "moving from one way to the other is counted."
+    )
+    return Page(
+        say("Aaron's condition"),
+        question=say("Did the wage bill grow faster than funds earned?"),
+        findings=[Board.ANSWER(finding), Board.GAINS(gains), Board.COST(cost), Board.BASIS(basis)],
+        sections=[Section(say("By period"), "", [chart], periods, formats)],
+    )

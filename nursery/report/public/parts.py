@@ -71,3 +71,27 @@ def depletion(year: int | None, last: int) -> Text:
     if year:
         return say("The reserve runs out in {year}.", year=year)
     return say("The reserve lasts through {year}.", year=last)
+
+
+def mean_return(years: pd.DataFrame) -> Text:
+    return say(
+        "The reserve is taken to earn {rate:.2%} a year on average, with no uncertainty.",
+        rate=years["fund_return"].mean(),
+    )
+
+
+def contributions(years: pd.DataFrame) -> Text:
+    """What is paid in, in the last year."""
+    last = years.iloc[-1]
+    return say(
+        "In {year:.0f}, contributions are {rate:.1%} of wages, and the state's subsidy is "
+        "{subsidy:.1%}.",
+        year=last["year"],
+        rate=last["contribution_rate"],
+        subsidy=last["subsidy"] / last["payroll"],
+    )
+
+
+GIVEN_FLOWS = say(
+    "Wages, pensions and the subsidy are the source's, and do not respond to the reserve."
+)

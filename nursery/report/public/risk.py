@@ -1,24 +1,37 @@
 """Pages for the analyses after Kitamura and Nakashima."""
 
+from collections.abc import Iterator
+
 from nursery.public.projection import Projection
 from nursery.public.revisions import Revisions
 from nursery.public.risk import Risk
 from nursery.public.scope import TRILLIONS
 from nursery.report import style
-from nursery.report.page import Page, Section
+from nursery.report.cohorts import NEGLIGIBLE
+from nursery.report.page import Board, Page, Section
 from nursery.report.public.parts import (
     IN_YEARS_OF_OUTGO,
     MONEY,
     YEAR,
+    contributions,
     depletion,
     in_unit,
     labelled,
     lines,
+    mean_return,
     selected_years,
 )
-from nursery.report.text import Column
+from nursery.report.text import Column, signed
 from nursery.wording import say
 
+_COMPOUNDED = (
+    "inflation",
+    "wage_growth",
+    "revision_new",
+    "revision_existing",
+    "unslid_new",
+    "unslid_existing",
+)
 _POLICIES = {
     "maintained": say("Maintained"),
     "floor": say("Floor"),
@@ -27,19 +40,20 @@ _POLICIES = {
 }
 
 
-def _projection_findings(result: Projection) -> list[str]:
+def _projection_findings(result: Projection) -> Iterator[str]:
     years, final = result.years, result.final_replacement_rate
-    findings: list[str] = [
+    first, last = years["replacement_rate"].iloc[0], years["year"].iloc[-1]
+    yield Board.ANSWER(
         say(
             "The model household's new pension goes from {first:.1%} of the net wage to "
             "{final:.1%} in {year}.",
-            first=years["replacement_rate"].iloc[0],
+            first=first,
             final=final,
-            year=years["year"].iloc[-1],
+            year=last,
         )
-    ]
+    )
     if result.current_law_rate:
-        findings.append(
+        yield Board.ANSWER(
             say(
                 "This {final:.1%} is not the figure under current law. The law slides the basic "
                 "and the earnings-related pension separately, and MHLW's 2024 valuation then ends "
@@ -49,16 +63,32 @@ def _projection_findings(result: Projection) -> list[str]:
                 official=result.current_law_rate,
             )
         )
-    findings.append(depletion(result.depletion_year, years["year"].iloc[-1]))
+    yield Board.ANSWER(depletion(result.depletion_year, last))
     if result.balanced_in:
-        findings.append(
+        yield Board.ANSWER(
             say(
                 "The fund first balances in {year}, at {rate:.1%}.",
                 year=result.balanced_in,
                 rate=result.replacement_rate_then,
             )
         )
-    return findings
+    yield Board.GAINS(
+        say(
+            "Against wages, those who retire in {year} start with a pension that is {change:.1%} "
+            "lower than that of the first year's.",
+            year=last,
+            change=1 - final / first,
+        )
+        if final < first - NEGLIGIBLE
+        else say(
+            "Against wages, those who retire last start with no less than those who retire first."
+        )
+    )
+    yield Board.COST(contributions(years))
+    model = say(
+        "The model has one account and one slide, and coverage and earnings by age never change."
+    )
+    yield Board.BASIS(mean_return(years), model)
 
 
 def projection_page(result: Projection) -> Page:
@@ -101,8 +131,12 @@ def projection_page(result: Projection) -> Page:
         Section(title, "", charts, selected_years(years), formats),
         Section(say("Members by age"), "", [style.chart(ages, style.axis(say("Age")), counts)]),
     ]
-    findings = _projection_findings(result)
-    return Page(say("The public pension and its slide"), findings=findings, sections=sections)
+    return Page(
+        say("The public pension and its slide"),
+        question=say("How far do pensions slide, and does the reserve last?"),
+        findings=list(_projection_findings(result)),
+        sections=sections,
+    )
 
 
 def revisions_page(result: Revisions) -> Page:
@@ -124,47 +158,96 @@ def revisions_page(result: Revisions) -> Page:
         "carried_existing": say("Carried over, existing"),
     }
     formats = {"year": YEAR} | {name: Column(label, ".1%") for name, label in rates.items()}
-    growth = {name: (1 + years[name].to_numpy(float)).prod() - 1 for name in rates}
-    findings = [
+    return Page(
+        say("Revisions under the slide"),
+        question=say("By how much does the rule revise pensions in these years?"),
+        findings=list(_revision_findings(result)),
+        sections=[Section(say("By year"), "", [style.chart(traces, *axes)], years, formats)],
+    )
+
+
+def _revision_findings(result: Revisions) -> Iterator[str]:
+    years = result.years
+    growth = {name: (1 + years[name].to_numpy(float)).prod() - 1 for name in _COMPOUNDED}
+    yield Board.ANSWER(
         say(
             "Over these years prices change by {prices:+.1%} and existing pensions by "
             "{pensions:+.1%}.",
             prices=growth["inflation"],
             pensions=growth["revision_existing"],
         )
-    ]
+    )
     if result.differences is not None:
-        findings.append(
+        yield Board.ANSWER(
             say("The rule misses {count} of the published revisions.", count=result.differences)
         )
-    section = Section(say("By year"), "", [style.chart(traces, *axes)], years, formats)
-    return Page(say("Revisions under the slide"), findings=findings, sections=[section])
+
+    def against(name: str, other: str) -> str:
+        return signed((1 + growth[name]) / (1 + growth[other]) - 1)
+
+    yield Board.GAINS(
+        say(
+            "What an existing pension buys changes by {existing}. Against wages, a new pension "
+            "changes by {new}.",
+            existing=against("revision_existing", "inflation"),
+            new=against("revision_new", "wage_growth"),
+        )
+    )
+    yield Board.COST(
+        say(
+            "Against the same revisions with no slide, the scheme's cost changes by {existing} for "
+            "an existing pension, and by {new} for a new one.",
+            existing=against("revision_existing", "unslid_existing"),
+            new=against("revision_new", "unslid_new"),
+        )
+    )
+    yield Board.BASIS(
+        say(
+            "Each year's inflation, wage growth and slide rate are taken as given, and revisions "
+            "are rounded to a tenth of a point."
+        )
+    )
 
 
 def _risk_findings(result: Risk) -> list[str]:
     ends = result.policies.set_index("policy")
+    policies = say(
+        "The policies: maintained (no slide, higher contributions), floor (the slide with its "
+        "floor), no floor (the slide without) and frozen (no slide, the base year's rates)."
+    )
+    answer = say(
+        "With the slide and its floor, the reserve has run out by {year} in {floor:.1%} of "
+        "scenarios, and the median new pension is then {rate:.1%} of the net wage. With "
+        "nothing changed it has run out in {frozen:.1%}.",
+        year=result.year,
+        floor=ends.at["floor", "depletion_probability"],
+        rate=ends.at["floor", "replacement_rate"],
+        frozen=ends.at["frozen", "depletion_probability"],
+    )
+    floor = say(
+        "In {unit}, the floor is worth {value:,.1f} (standard error {standard_error:.2f}) to "
+        "those who draw pensions up to {year}, at the reserve's expense. Of that, "
+        "{intrinsic_value:,.1f} would arise with no uncertainty.",
+        unit=result.scope.unit,
+        year=result.year,
+        **result.floor_option,
+    )
+    cost = say(
+        "In {year}, contributions are {floor:.1%} of wages with the slide, and {maintained:.1%} "
+        "if pensions are maintained.",
+        year=result.year,
+        floor=ends.at["floor", "contribution_rate"],
+        maintained=ends.at["maintained", "contribution_rate"],
+    )
+    basis = say(
+        "All four meet the same random inflation, wages and returns, which are independent from "
+        "year to year. The population is certain."
+    )
     return [
-        say(
-            "The policies: maintained (no slide, higher contributions), floor (the slide with its "
-            "floor), no floor (the slide without) and frozen (no slide, the base year's rates)."
-        ),
-        say(
-            "With the slide and its floor, the reserve has run out by {year} in {floor:.1%} of "
-            "scenarios, and the median new pension is then {rate:.1%} of the net wage. With "
-            "nothing changed it has run out in {frozen:.1%}.",
-            year=result.year,
-            floor=ends.at["floor", "depletion_probability"],
-            rate=ends.at["floor", "replacement_rate"],
-            frozen=ends.at["frozen", "depletion_probability"],
-        ),
-        say(
-            "In {unit}, the floor is worth {value:,.1f} (standard error {standard_error:.2f}) to "
-            "those who draw pensions up to {year}, at the reserve's expense. Of that, "
-            "{intrinsic_value:,.1f} would arise with no uncertainty.",
-            unit=result.scope.unit,
-            year=result.year,
-            **result.floor_option,
-        ),
+        Board.ANSWER(answer),
+        Board.GAINS(floor),
+        Board.COST(cost),
+        Board.BASIS(policies, basis),
     ]
 
 
@@ -225,4 +308,9 @@ def risk_page(result: Risk) -> Page:
             running_out,
         ),
     ]
-    return Page(say("The reserve at risk"), findings=_risk_findings(result), sections=sections)
+    return Page(
+        say("The reserve at risk"),
+        question=say("Can the reserve run out, and what does the floor under the slide cost?"),
+        findings=_risk_findings(result),
+        sections=sections,
+    )

@@ -1,24 +1,30 @@
 """Pages for Hirose's analyses of a fund's cash flows."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from nursery.public.fund import Fund
 from nursery.public.target_rates import ContributionRates
 from nursery.report import style
-from nursery.report.page import Page, Section
+from nursery.report.cohorts import NEGLIGIBLE
+from nursery.report.page import Board, Page, Section
 from nursery.report.public.parts import (
+    GIVEN_FLOWS,
     IN_YEARS_OF_OUTGO,
     MONEY,
     SHARE_OF_WAGES,
     YEAR,
+    contributions,
     depletion,
     in_unit,
     lines,
+    mean_return,
     selected_years,
 )
-from nursery.report.text import Column
-from nursery.wording import say
+from nursery.report.text import Column, points
+from nursery.wording import say, sentences
 
 _STAGES = {
     1: (say("Stage 1: cash income covers pensions"), style.GREEN),
@@ -98,16 +104,85 @@ def fund_page(result: Fund) -> Page:
     if result.reported is not None:
         table, title = selected_years(result.reported), say("The table's own accounts")
         sections.append(Section(title, "", (), table, {"year": YEAR} | _RATIOS))
+    return Page(
+        say("The public fund"),
+        question=say("Where do these cash flows take the reserve?"),
+        findings=_fund_findings(result),
+        sections=sections,
+    )
+
+
+def _fund_findings(result: Fund) -> list[str]:
+    years = result.years
     peak = years.loc[years["cost_rate"] == years["cost_rate"].max()].iloc[0]
-    findings = [
-        depletion(result.depletion_year, years["year"].iloc[-1]),
-        say(
-            "The cost rate peaks at {rate:.1%} of wages in {year:.0f}.",
-            rate=peak["cost_rate"],
-            year=peak["year"],
-        ),
+    cost = say(
+        "The cost rate peaks at {rate:.1%} of wages in {year:.0f}.",
+        rate=peak["cost_rate"],
+        year=peak["year"],
+    )
+    short = years["year"][years["cash_flow"] < 0]
+    drawn = say(
+        "Contributions and the subsidy cover each year's pensions, with no help from the reserve."
+    )
+    if len(short):
+        drawn = say(
+            "In {count} of {total} years, first in {year}, contributions and the subsidy fall "
+            "short of pensions, and those years' members draw on what earlier ones left.",
+            count=len(short),
+            total=len(years),
+            year=short.iloc[0],
+        )
+    after = say("Once the reserve is gone, contributors must pay more or pensioners get less.")
+    return [
+        Board.ANSWER(depletion(result.depletion_year, years["year"].iloc[-1])),
+        Board.GAINS(drawn, after if result.depletion_year else None),
+        Board.COST(cost, contributions(years)),
+        Board.BASIS(mean_return(years), GIVEN_FLOWS),
     ]
-    return Page(say("The public fund"), findings=findings, sections=sections)
+
+
+def _rates_findings(result: ContributionRates) -> Iterator[str]:
+    yield Board.ANSWER(
+        say(
+            "A level {funding:.2%} of wages reaches the funding ratio in {year}, and "
+            "{balance:.2%} the balance ratio.",
+            funding=result.funding_ratio_rate,
+            year=result.target_year,
+            balance=result.balance_ratio_rate,
+        )
+    )
+    yield Board.ANSWER(
+        say("At {rate:.2%} or more the reserve never falls.", rate=result.reserve_keeping_rate)
+    )
+    stepped, later = None, say("A level rate asks the same share of wages of every generation.")
+    if result.ultimate_rate is not None:
+        stepped = say(
+            "The stepped schedule ends at {rate:.2%}, from {year}.",
+            rate=result.ultimate_rate,
+            year=result.ultimate_from,
+        )
+        if (extra := result.ultimate_rate - result.funding_ratio_rate) > NEGLIGIBLE:
+            more = say(
+                "Steps spare the first years' contributors, and later ones pay {gap} more than the "
+                "level rate.",
+                gap=points(extra, 2),
+            )
+            later = sentences(later, more)
+    yield Board.GAINS(later, stepped)
+    peak = result.years.iloc[int(result.years["net_cost_rate"].argmax())]
+    yield Board.COST(
+        say(
+            "With no reserve, contributions would have to reach {rate:.1%} of wages, in "
+            "{year:.0f}.",
+            rate=peak["net_cost_rate"],
+            year=peak["year"],
+        )
+    )
+    ratios = say(
+        "The funding ratio is the reserve in years of pensions, and the balance ratio is the share "
+        "of investment income that is spent. Returns are certain."
+    )
+    yield Board.BASIS(ratios, GIVEN_FLOWS)
 
 
 def rates_page(result: ContributionRates) -> Page:
@@ -118,24 +193,6 @@ def rates_page(result: ContributionRates) -> Page:
     }
     rates = {f"{key}_rate": name for key, name in names.items()}
     ratios = {f"{key}_funding_ratio": name for key, name in names.items()}
-    findings = [
-        say(
-            "A level {funding:.2%} of wages reaches the funding ratio in {year}, and "
-            "{balance:.2%} the balance ratio.",
-            funding=result.funding_ratio_rate,
-            year=result.target_year,
-            balance=result.balance_ratio_rate,
-        ),
-        say("At {rate:.2%} or more the reserve never falls.", rate=result.reserve_keeping_rate),
-    ]
-    if result.ultimate_rate is not None:
-        findings.append(
-            say(
-                "The stepped schedule ends at {rate:.2%}, from {year}.",
-                rate=result.ultimate_rate,
-                year=result.ultimate_from,
-            )
-        )
     rates["net_cost_rate"] = say("Cost rate, net of subsidy")
     charts = [
         lines(result.years, rates, SHARE_OF_WAGES, ".0%", dashed=["stepped_rate"]),
@@ -150,5 +207,9 @@ def rates_page(result: ContributionRates) -> Page:
         "stepped_funding_ratio": Column(say("Funding ratio at the stepped rate"), ".2f"),
     }
     section = Section(say("Rolled forward"), "", charts, selected_years(result.years), formats)
-    title = say("Contribution rates that reach a target")
-    return Page(title, findings=findings, sections=[section])
+    return Page(
+        say("Contribution rates that reach a target"),
+        question=say("Which contribution rate brings the reserve to its target?"),
+        findings=list(_rates_findings(result)),
+        sections=[section],
+    )

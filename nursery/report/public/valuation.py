@@ -190,5 +190,9 @@ def valuation_page(result: Valuation) -> Page:
         say("How far Japan's public pension slides"),
         figures=figures,
         findings=valuation_findings(result),
+        question=say(
+            "How far must pensions fall against wages, for the public pension to balance over a "
+            "hundred years?"
+        ),
         sections=sections,
     )

@@ -8,6 +8,7 @@ import pandas as pd
 from nursery.public.two_tier.cases import OFFICIAL
 from nursery.public.two_tier.law import BASE_RATES, BASE_YEAR, HORIZON, PENSION_AGE
 from nursery.public.two_tier.valuation import Valuation
+from nursery.report.page import Board
 from nursery.wording import Text, say, sentences
 
 ACCOUNTS = {
@@ -108,10 +109,10 @@ def _ageing(cohorts: pd.DataFrame) -> Iterator[Text]:
         )
 
 
-def _cost(alternatives: pd.DataFrame) -> Iterator[Text]:
+def _cost(alternatives: pd.DataFrame) -> Text:
     separate, matched = alternatives[:2].sort_values("matched").to_dict("records")
     if pd.notna(separate["total"]) and pd.notna(matched["total"]):
-        yield say(
+        return say(
             "Contribution rates are fixed by law, and the state's subsidy averages {subsidy:.1f} "
             "trillion yen a year to {horizon} at the prices of {base}. Matched periods would end "
             "at {matched:.1%} where separate ones end at {separate:.1%}. They move the basic "
@@ -126,6 +127,10 @@ def _cost(alternatives: pd.DataFrame) -> Iterator[Text]:
             related=100 * (matched["related"] - separate["related"]),
             extra=matched["mean_subsidy"] - separate["mean_subsidy"],
         )
+    return say(
+        "Contribution rates are fixed by law, and the state pays half of the basic pension. A "
+        "shortfall beyond that has nobody to meet it."
+    )
 
 
 def _basis(result: Valuation) -> Text:
@@ -198,11 +203,14 @@ def _risks(risk: dict[str, Any], spread: float) -> Iterator[Text]:
 
 def valuation_findings(result: Valuation) -> list[str]:
     sliding = result.replacement_rate["total"] is not None and any(result.slide_ends.values())
+    tiers = list(_tiers(result)) if sliding else []
+    risks = list(_risks(result.risk, result.case["spread"])) if result.risk else []
     return [
-        _answer(result),
-        *(_tiers(result) if sliding else ()),
-        *_ageing(result.cohorts),
-        *_cost(result.alternatives),
-        _basis(result),
-        *(_risks(result.risk, result.case["spread"]) if result.risk else ()),
+        *map(Board.ANSWER, (_answer(result), *tiers[:1])),
+        *map(Board.GAINS, (*tiers[1:], *_ageing(result.cohorts))),
+        Board.COST(_cost(result.alternatives)),
+        Board.BASIS(_basis(result)),
+        *map(Board.ANSWER, risks[:1]),
+        *map(Board.BASIS, risks[1:2]),
+        *map(Board.COST, risks[2:]),
     ]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from nursery.analysis.run import Result
 from nursery.report import charts
 from nursery.report.cohorts import cohort, cohorts
-from nursery.report.page import Section, Topic
+from nursery.report.page import Board, Section, Topic
 from nursery.report.text import chance, money, percent, points
 from nursery.report.topics.pensions import member_mean, salaried, who
 from nursery.wording import Text, say, sentences
@@ -127,9 +127,9 @@ def gains_and_losses(result: Result) -> Text:
 def _findings(result: Result) -> Iterator[str]:
     terms = result.summary()["levelling"]
     if "floor" in terms:
-        yield _terms(result)
+        yield Board.ANSWER(_terms(result))
     if terms["rule"] != "none":
-        yield from (_headline_effect(result), gains_and_losses(result))
+        yield from (_headline_effect(result), Board.GAINS(gains_and_losses(result)))
 
 
 def _figures(result: Result) -> Iterator[tuple[str, str]]:

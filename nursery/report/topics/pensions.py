@@ -9,7 +9,7 @@ from nursery.analysis.run import Result
 from nursery.plan.schema import Plan
 from nursery.report import charts
 from nursery.report.cohorts import cohort, member
-from nursery.report.page import Section, Topic
+from nursery.report.page import Board, Section, Topic
 from nursery.report.terms import formula
 from nursery.report.text import money, percent, rate
 from nursery.wording import Text, say, sentences
@@ -69,10 +69,9 @@ def answer(result: Result) -> Text:
 
 
 def across_cohorts(result: Result) -> Text:
-    """Empty if the headline cohort is the only one."""
     table, plan = salaried(result), result.plan
     if len(table) < 2:
-        return sentences()
+        return say("Too few cohorts retire within the projection to set one against another.")
     lowest, riskiest = (table.iloc[int(table[column].argmin())] for column in ("p50", "p5"))
     return say(
         "Over the members of all {count} cohorts that retire by {year}, the median averages "
@@ -92,7 +91,8 @@ def across_cohorts(result: Result) -> Text:
 
 
 def _findings(result: Result) -> list[str]:
-    return [answer(result), across_cohorts(result), formula(result.plan, result.summary()["terms"])]
+    terms = formula(result.plan, result.summary()["terms"])
+    return [Board.ANSWER(answer(result)), Board.ANSWER(terms), Board.GAINS(across_cohorts(result))]
 
 
 def _figures(result: Result) -> Iterator[tuple[str, str]]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from nursery.analysis.run import Result
 from nursery.report import charts
-from nursery.report.page import Section, Topic
+from nursery.report.page import Board, Section, Topic
 from nursery.report.style import Chart
 from nursery.report.text import chance, money, percent
 from nursery.report.topics.pensions import who
@@ -78,6 +78,18 @@ def sponsors_cost(result: Result) -> Text:
     )
 
 
+def _cost_findings(result: Result) -> Iterator[str]:
+    first, paid = result.tables["cash_flows"].iloc[0], say("No contributions are due at launch.")
+    if first["salaries"]:
+        paid = say(
+            "The contributions are {amount} in {year:.0f}, or {share} of payroll.",
+            amount=money(first["contributions"], result.plan.members.currency),
+            year=first["year"],
+            share=percent(first["contributions"] / first["salaries"]),
+        )
+    yield Board.COST(paid, sponsors_cost(result))
+
+
 def _call_figure(result: Result) -> Iterator[tuple[str, str]]:
     summary = result.summary()
     if "adjustment" in summary:
@@ -118,7 +130,7 @@ def _buffer_findings(result: Result) -> Iterator[str]:
     if released := ledger.query("payer == 'buffer' and receiver == 'sponsor'")["mean_total"].sum():
         amount = money(released, summary["currency"])
         back = say("Its ceiling gives the sponsor back {amount} in all on average.", amount=amount)
-    yield sentences(size, _top_ups(summary["sponsor_call"], summary), back, cuts)
+    yield Board.COST(size, _top_ups(summary["sponsor_call"], summary), back, cuts)
 
 
 def _calls_chart(result: Result, table: pd.DataFrame) -> list[Chart]:
@@ -161,7 +173,8 @@ def _payout_findings(result: Result) -> Iterator[str]:
         )
     else:
         cushion = say("The payout fund keeps a risk margin of {margin}.", margin=margin)
-    yield sentences(guarantee, cushion, _top_ups(summary["payout_top_up"], summary))
+    yield sentences(guarantee)
+    yield Board.COST(cushion, _top_ups(summary["payout_top_up"], summary))
 
 
 def _payout_sections(result: Result) -> Iterator[Section]:
@@ -203,7 +216,7 @@ def _fund_findings(result: Result) -> Iterator[str]:
     if calls["p99"]:
         amount = money(calls["p99"], summary["currency"])
         tail = say("In 1 scenario in 100 it pays {amount} or more.", amount=amount)
-    yield sentences(funding, _top_ups(calls, summary), tail)
+    yield Board.COST(funding, _top_ups(calls, summary), tail)
 
 
 def _fund_sections(result: Result) -> Iterator[Section]:
@@ -221,7 +234,7 @@ def _fund_sections(result: Result) -> Iterator[Section]:
     )
 
 
-SPONSOR = Topic("chance_of_any_call", lambda result: [sponsors_cost(result)], _call_figure)
+SPONSOR = Topic("chance_of_any_call", _cost_findings, _call_figure)
 BUFFER = Topic("buffer", _buffer_findings, sections=_buffer_sections)
 PAYOUT = Topic("payout", _payout_findings, sections=_payout_sections)
 POOLING = Topic("pooling", sections=_pooling_sections)

@@ -8,11 +8,11 @@ import pytest
 from scipy.stats import norm
 
 import nursery
+from nursery import write_report
 from nursery.analysis.fairness import fairness
 from nursery.analysis.scenarios.export import export_scenarios
 from nursery.analysis.welfare import UtilitySums, Welfare
 from nursery.engine.generations import Generations
-from nursery.report.fairness import write_fairness
 from tests.plans import SMALL, first_block, flat, priced
 
 PLAN = SMALL.replace(
@@ -177,9 +177,7 @@ def test_a_census_with_deferred_and_empty_accounts_and_one_scenario(tmp_path):
     paying = result.tables["welfare"].dropna(subset="certainty_equivalent")
     assert paying["age"].tolist() == [62, 61]
     assert set(result.tables["funded_status"]["age"]) == {62}
-    assert (
-        "nan" not in write_fairness(result, tmp_path / "out").with_name("summary.json").read_text()
-    )
+    assert "nan" not in write_report(result, tmp_path / "out").with_name("summary.json").read_text()
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,17 @@
 import typer
 
 from nursery.cli.commands.public import funding, risk, stability, valuation
+from nursery.provenance import recording
+
+
+def _record(context: typer.Context) -> None:
+    """A report names every file that its command read, and some are read before the analysis."""
+    context.obj = context.with_resource(recording())
 
 
 def register(app: typer.Typer) -> None:
     public = typer.Typer(
+        callback=_record,
         no_args_is_help=True,
         rich_markup_mode=None,
         help="Analyse the public pension. Each command runs a built-in example by default.",

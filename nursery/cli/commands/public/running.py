@@ -6,7 +6,7 @@ The analysis checks them, so rates may stay text until then.
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -18,6 +18,7 @@ from nursery.cli.ending import Block, finish
 from nursery.cli.options import Decimal, Encoding, Sheet, Unit
 from nursery.cli.reading import Columns, DateOrder, HeaderRows, Range, entries
 from nursery.errors import InputError
+from nursery.provenance import Provenance
 from nursery.wording import say
 
 if TYPE_CHECKING:
@@ -93,6 +94,13 @@ def with_layout(command: Callable[..., None]) -> Callable[..., None]:
     return call
 
 
+def _provenance(context: typer.Context, arguments: Mapping[str, Any]) -> Provenance:
+    typed = (context.params.get(name) or () for name in ("settings", "overrides"))
+    keys = tuple(text.partition("=")[0].strip() for texts in typed for text in texts)
+    seed = plan.simulation.seed if (plan := arguments.get("plan")) else context.params.get("seed")
+    return Provenance(tuple(sorted(context.obj)), keys, seed)
+
+
 def present(
     context: typer.Context,
     analysis: Callable[..., R],
@@ -111,13 +119,16 @@ def present(
         flags = {p.name: p.opts[0] for p in context.command.params if p.opts[0].startswith("--")}
         place = flags.get(error.place or "", error.place)
         raise InputError(error.cause, error.fix, error.file, place) from None
-    report = replace(page(result), subtitle=result.scope.line, notices=result.notices)
+    report = replace(
+        page(result), subtitle=result.scope.line, notices=result.notices, sponsored=False
+    )
     written = None
     if out := context.params["out"]:
-        from nursery.report.bundle import write_bundle
+        from nursery.report.bundle import Bundle, write_bundle
         from nursery.report.layouts.public import PUBLIC
 
-        written = write_bundle(Path(out), report, result.tables(), result.summary(), layout=PUBLIC)
+        bundle = Bundle(report, result.tables(), result.summary(), layout=PUBLIC)
+        written = write_bundle(Path(out), bundle, _provenance(context, arguments), show.language)
     shown = [section for section in report.sections if section.table is not None]
     text: list[Block] = [report.subtitle, list(report.findings), *shown]
     finish(result, context.params["json"], lambda: text, written, assumed=result.assumed)

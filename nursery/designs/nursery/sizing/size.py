@@ -28,6 +28,7 @@ from nursery.errors import InputError
 from nursery.plan.model import assemble
 from nursery.plan.schema import Plan, blamed_on
 from nursery.plan.store import Store
+from nursery.provenance import Recorded
 from nursery.wording import say
 
 LIMIT, CONFIDENCE = 0.05, 0.99
@@ -41,7 +42,7 @@ _TAIL = 10
 
 
 @dataclass(frozen=True)
-class Sizing:
+class Sizing(Recorded):
     """`buffer_capital` is money at launch, and NaN where no capital meets the limit.
 
     `sized_plan` is `plan` with the capital and the margin written in.
