@@ -65,6 +65,7 @@ def note_read(path: str | PathLike[str], content: bytes | io.BufferedReader) -> 
     """Record a file by its bytes or, if it is too large to hold, by the stream to be read."""
     if _recordings.get():
         stream = io.BytesIO(content) if isinstance(content, bytes) else content
+        stream.seek(0)
         note([InputFile(Path(path).name, hashlib.file_digest(stream, "sha256").hexdigest())])
         stream.seek(0)
 

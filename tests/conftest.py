@@ -22,6 +22,22 @@ settings.register_profile("thorough", settings.get_profile("quick"), max_example
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+PATIENCE = 120_000
+"""Milliseconds. Nothing waits this long unless it has failed."""
+
+
+def program(name):
+    """Where a program is. Without it a test is skipped, and in CI fails."""
+    if not (found := shutil.which(name)):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not on the PATH")
+    return found
+
+
+def saved_summary(folder):
+    """A report's summary.json, less the record of what produced it."""
+    summary = json.loads(Path(folder, "summary.json").read_text())
+    del summary["produced_by"]
+    return summary
 
 
 @pytest.fixture(scope="session")
@@ -38,11 +54,7 @@ def data():
 @pytest.fixture(scope="session")
 def libreoffice(tmp_path_factory):
     """`convert(kind, *files)` has LibreOffice open files and save them as another kind."""
-    if not shutil.which("soffice"):
-        reason = "LibreOffice's soffice is not on the path"
-        if os.environ.get("CI"):
-            pytest.fail(reason)
-        pytest.skip(reason)
+    program("soffice")
     profile = tmp_path_factory.mktemp("libreoffice").as_uri()
 
     def convert(kind, *files):
@@ -52,6 +64,18 @@ def libreoffice(tmp_path_factory):
         return [folder / Path(file).with_suffix(f".{kind}").name for file in files]
 
     return convert
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Playwright keeps an event loop running, so it must end with the tests that use it."""
+    chromium = program("chromium")
+    from playwright.sync_api import expect, sync_playwright
+
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update"]
+        yield playwright.chromium.launch(executable_path=chromium, args=quiet)
 
 
 @dataclass

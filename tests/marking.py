@@ -35,7 +35,7 @@ def _chart_texts(part, read=False):
 
 def page_texts(page, but=()):
     """All that a reader sees of a page, but for the tables of the sections so titled."""
-    yield from (page.title, page.subtitle, *page.findings, *page.notices)
+    yield from (page.title, page.subtitle, page.question, *page.findings, *page.notices)
     yield from (text for figure in page.figures for text in figure)
     for section in page.sections:
         yield from (section.title, section.text, *_chart_texts(list(section.charts)))
@@ -43,7 +43,14 @@ def page_texts(page, but=()):
             yield from (text for row in [section.headings(), *section.rows()] for text, _ in row)
 
 
+def stands_alone(page):
+    """Whether the page for the board has all its five parts, and no finding is told twice."""
+    return len(page.board()) == 5 and len(set(page.findings)) == len(page.findings)
+
+
 def english_in(texts):
     """The words that would stay English, other than plan keys and a currency."""
     marked = " ".join(worded(text, MARKED) for text in texts)
-    return set(re.findall("[A-Za-z]{2,}", re.sub(r"[a-z]+[._][a-z_.\d]+|JPY|&[lg]t;", "", marked)))
+    return set(
+        re.findall("[A-Za-z]{2,}", re.sub(r"[a-z]+[._][a-z_.\d]+|JPY|SHA-256|&[lg]t;", "", marked))
+    )

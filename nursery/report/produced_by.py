@@ -1,6 +1,6 @@
 """The record of what produced a report, for people and for `summary.json`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib import metadata
 from typing import Any
 
@@ -8,6 +8,13 @@ from nursery.provenance import Provenance
 from nursery.wording import Text, listed, say, sentences
 
 TITLE = say("What produced this")
+
+
+def of(result: Any) -> Provenance:
+    """That of an analysis of one plan, or of several that share the first one's seed."""
+    plan = result.plans[0] if hasattr(result, "plans") else result.plan
+    recorded: Provenance = result._provenance
+    return replace(recorded, seed=plan.simulation.seed)
 
 
 def fields(provenance: Provenance) -> dict[str, Any]:

@@ -283,9 +283,9 @@ def findings(result: Sizing) -> list[str]:
     reserve = _reserve_findings(result.plan, summary) if summary["reserve"] else ()
     return [
         Board.ANSWER(_buffer_finding(result.plan, summary)),
+        Board.GAINS(_who_pays_the_margin(result)),
         *_margin_findings(summary),
         Board.COST(_whole_capital(summary)),
-        Board.GAINS(_who_pays_the_margin(result)),
         Board.BASIS(_basis_finding(summary["margin_basis"])),
         Board.BASIS(_mortality_finding(result.plan, summary)),
         *reserve,

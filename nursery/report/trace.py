@@ -11,7 +11,6 @@ from nursery.analysis.trace import YIELD_TERM, Trace
 from nursery.engine.formulas import Measure, Source, Table
 from nursery.outputs import write_files
 from nursery.plan.designs import DESIGNS
-from nursery.provenance import Provenance
 from nursery.report import formula_sheets, produced_by
 from nursery.report.cells import (
     BOLD,
@@ -29,7 +28,7 @@ from nursery.report.cells import (
 from nursery.report.formula_sheets import LOOKS, FormulaSheets
 from nursery.report.labels import design_name
 from nursery.report.text import Column, money
-from nursery.wording import Language, say, sentences
+from nursery.wording import ENGLISH, Language, say, sentences
 
 FILE = "trace.xlsx"
 _MARKET = {
@@ -185,7 +184,6 @@ def _front_sheet(
     result: Trace,
     top: int,
     sheets: list[tuple[Worksheet, str]],
-    provenance: Provenance,
 ) -> None:
     """All of the summary but its formulas, which end above the row `top`."""
     left, rows = formula_sheets.STEP_WIDTH, itertools.count(top)
@@ -211,7 +209,7 @@ def _front_sheet(
         sheet.wrap(row, 1, note, PROSE | LEFT, right, 4)
     for title, texts in (
         (say("Notes"), result.notices),
-        (produced_by.TITLE, produced_by.lines(provenance)),
+        (produced_by.TITLE, produced_by.lines(produced_by.of(result))),
     ):
         if texts:
             part(title)
@@ -219,7 +217,7 @@ def _front_sheet(
             sheet.wrap(next(rows), 0, text, PROSE, left + right, 5)
 
 
-def trace_bytes(result: Trace, provenance: Provenance, language: Language) -> bytes:
+def trace_bytes(result: Trace, language: Language = ENGLISH) -> bytes:
     content, workings, check = io.BytesIO(), result.workings, _checked(result)
     with workbook(content, language) as book:
         front, scenario = book.add(say("Summary")), book.add(say("Scenario"))
@@ -237,11 +235,11 @@ def trace_bytes(result: Trace, provenance: Provenance, language: Language) -> by
         for table in workings.tables:
             formulas.write(table)
         _scenario_sheet(scenario, result)
-        _front_sheet(front, result, top - 2, sheets, provenance)
+        _front_sheet(front, result, top - 2, sheets)
     return content.getvalue()
 
 
-def write_trace(result: Trace, folder: Path, provenance: Provenance, language: Language) -> Path:
+def write_trace(result: Trace, folder: Path, language: Language) -> Path:
     """Write `trace.xlsx`, beside any report that is in the folder. Returns its path."""
-    write_files(folder, {FILE: trace_bytes(result, provenance, language)}, beside=True)
+    write_files(folder, {FILE: trace_bytes(result, language)}, beside=True)
     return folder / FILE

@@ -11,6 +11,7 @@ from typing import Any
 from nursery import catalogues
 from nursery.errors import InputError
 from nursery.outputs import drafting
+from nursery.report import produced_by
 from nursery.wording import Language, say
 
 # By the name of the result's class, so that writing one report does not import every analysis.
@@ -58,14 +59,12 @@ def write_report(
 
 def _write(result: Any, name: str, folder: Path, formats: list[str], language: Language) -> Path:
     module = importlib.import_module(f"nursery.report.{name}")
-    plan = result.plans[0] if name == "compare" else result.plan
-    provenance = replace(result._provenance, seed=plan.simulation.seed)
     if name == "trace":
-        return Path(module.write_trace(result, folder, provenance, language))
+        return Path(module.write_trace(result, folder, language))
 
     from nursery.report.bundle import write_bundle
 
-    bundle = getattr(module, f"{name}_bundle")(result)
+    bundle, provenance = getattr(module, f"{name}_bundle")(result), produced_by.of(result)
     if not formats:
         return write_bundle(folder, bundle, provenance, language)
 

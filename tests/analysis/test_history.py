@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +8,7 @@ from nursery.designs.nursery.collar import collar
 from nursery.plan.saving import plan_text
 from nursery.report.history import findings
 from tests.plans import riskless
+from tests.conftest import saved_summary
 from tests.readers.scenarios.samples import history_rows, saved
 
 FIXED = Plan(
@@ -150,7 +149,7 @@ def test_the_command_and_its_report_keep_text_as_text(cli, tmp_path):
     (tmp_path / "plan.toml").write_text(plan_text(FIXED.replace({"name": "<i>plan"})))
     arguments = ("history", "input.csv", "plan.toml", "--first-year", 1976, "--last-year", 2000)
     summary = cli(*arguments, "--json", "--out", "out").json
-    assert summary == json.loads((tmp_path / "out/summary.json").read_text())
+    assert summary == saved_summary(tmp_path / "out")
     assert (summary["country"], len(summary["cohorts"])) == ("=1+1<b>", 25)
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "=1+1&lt;b&gt;" in page

@@ -1,6 +1,5 @@
 """Sensitivity, against closed forms and against the other analyses run one case at a time."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from nursery.plan.saving import plan_text
 from nursery.report.layouts.assumptions import SENSITIVITY
 from nursery.report.sensitivity import findings, tornado
 from nursery.report.text import money
+from tests.conftest import saved_summary
 from tests.plans import SMALL, flat, riskless
 
 PLAN = SMALL.replace({"buffer.capital": 0.02})
@@ -138,7 +138,7 @@ def test_the_tornado_puts_the_widest_first_and_ends_each_bar_at_its_value(result
 def test_the_command_takes_every_design(design, cli):
     Path("plan.toml").write_text(plan_text(flat(5).as_design(design)))
     summary = cli("sensitivity", "plan.toml", "--json", "--out", "out").json
-    assert summary == json.loads(Path("out/summary.json").read_text())
+    assert summary == saved_summary("out")
     assert len(summary["rows"]) == len(pd.read_csv("out/cases.csv")) == 11
     assert all(row["replacement_rate"] > 0 for row in summary["rows"])
     assert (summary["rows"][0]["against_dc"] is None) == (design == "dc")

@@ -1,5 +1,4 @@
 import csv
-import json
 import re
 import subprocess
 import sys
@@ -12,6 +11,7 @@ import pytest
 
 import nursery
 from nursery.plan.saving import plan_text
+from tests.conftest import saved_summary
 from tests.plans import SMALL
 
 
@@ -29,7 +29,7 @@ def test_the_default_plan_runs_with_every_mechanism_on(cli):
     assert 0 < summary["checks"]["ledger_error"] < 1e-9
     assert summary["lending"]["mean_lent"] > 0
     assert summary["levelling"]["put"] == pytest.approx(summary["levelling"]["call"], rel=1e-6)
-    assert json.loads(Path("results/summary.json").read_text()) == summary
+    assert saved_summary("results") == summary
 
 
 def test_the_real_curve_and_mortality_files_give_what_the_built_in_ones_do(cli, data, small):
@@ -45,8 +45,9 @@ def test_the_saved_plan_reproduces_the_run_on_any_number_of_threads(cli, small):
     options = ("--set", "simulation.scenarios=3000", "--set", "levelling.floor=-0.5%")
     assert cli("run", small, *options, "--out", "one", "--threads", 1).status == 0
     assert cli("run", "one/plan.toml", "--out", "two", "--threads", 3).status == 0
-    for file in [*Path("one").glob("*.csv"), Path("one/summary.json"), Path("one/plan.toml")]:
+    for file in [*Path("one").glob("*.csv"), Path("one/plan.toml")]:
         assert Path("two", file.name).read_bytes() == file.read_bytes()
+    assert saved_summary("one") == saved_summary("two")
 
 
 def test_the_workbook_the_csv_files_and_parquet_agree(cli, small):
@@ -154,7 +155,7 @@ def test_help_imports_no_heavy_library():
         try:
             main(["--help"])
         except SystemExit:
-            heavy = "numpy scipy pandas cvxpy numba plotly pydantic pyarrow jinja2 dask shiny"
+            heavy = "numpy scipy pandas cvxpy numba plotly pydantic pyarrow jinja2 dask shiny babel"
             print("loaded:", [name for name in heavy.split() if name in sys.modules])"""
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.endswith("loaded: []\n")

@@ -1,4 +1,3 @@
-import json
 from pathlib import Path
 
 import pandas as pd
@@ -6,6 +5,7 @@ import pytest
 
 from nursery import load_plan
 from nursery.plan.saving import plan_text
+from tests.conftest import saved_summary
 from tests.plans import flat
 
 
@@ -22,7 +22,7 @@ def test_size_writes_a_plan_that_holds_its_answers(cli, plan):
     sized = load_plan("out/sized.toml")
     assert sized.conversion.risk_margin == answer["risk_margin"] > 0
     assert sized.buffer.capital * answer["payroll"] == answer["buffer_capital"] > 0
-    assert json.loads(Path("out/summary.json").read_text()) == answer
+    assert saved_summary("out") == answer
     assert "<b>Draft" not in Path("out/report.html").read_text(encoding="utf-8")
 
 

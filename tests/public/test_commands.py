@@ -6,6 +6,7 @@ import pytest
 
 from nursery import public
 from nursery.report.jsontext import json_text
+from tests.conftest import saved_summary
 
 COMMANDS = {
     "valuation": public.valuation,
@@ -29,7 +30,7 @@ def test_each_example_prints_and_writes_what_its_function_returns(cli, tmp_path,
     outcome = cli("public", command, "--out", "out")
     assert outcome.status == 0, outcome.err
     assert any(character.isdigit() for character in outcome.out)
-    written = json.loads((tmp_path / "out/summary.json").read_text())
+    written = saved_summary(tmp_path / "out")
     assert written == json.loads(json_text(COMMANDS[command]().summary()))
     page = html.unescape((tmp_path / "out/report.html").read_text(encoding="utf-8"))
     assert '"xaxis": {"title"' in page

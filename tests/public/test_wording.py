@@ -8,7 +8,7 @@ from nursery.report.page import Page
 from nursery.report.public import equity, funding, risk, stability
 from nursery.report.public.valuation import valuation_page
 from nursery.report.total_income import total_income_finding, total_income_section
-from tests.marking import english_in, page_texts
+from tests.marking import english_in, page_texts, stands_alone
 from tests.plans import SMALL
 
 PLAN = SMALL.replace({"name": "1", "simulation.scenarios": 50, "simulation.years": 30})
@@ -34,6 +34,7 @@ PAGES = {
 def test_a_report(name):
     analysis, build = PAGES[name]
     page = build(result := analysis())
+    assert stands_alone(page)
     assert not english_in([result.scope.line, *result.notices, *page_texts(page)])
 
 

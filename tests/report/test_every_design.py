@@ -17,7 +17,7 @@ from nursery.report.run import run_page
 from nursery.report.size import size_page
 from nursery.report.stress import stress_page
 from nursery.report.sweep import sweep_page
-from tests.marking import english_in, page_texts
+from tests.marking import english_in, page_texts, stands_alone
 from tests.plans import SMALL
 from tests.readers.scenarios.samples import history_rows, saved
 
@@ -44,7 +44,7 @@ def plan_of(design):
 
 def check(page, names=()):
     texts = list(page_texts(page, KEYED))
-    assert page.findings and page.sections and "<h1>" in render(page)
+    assert stands_alone(page) and page.sections and "<h1>" in render(page)
     assert not re.search(r"\b(nan|inf|None)\b", " ".join(texts))
     assert english_in(texts) <= set(names)
     return " ".join([*page.findings, *(section.title for section in page.sections)])

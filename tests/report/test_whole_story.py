@@ -16,7 +16,7 @@ from nursery.report.compare.page import compare_page
 from nursery.report.fairness import welfare
 from nursery.report.fairness.page import fairness_page
 from nursery.report.run import run_page
-from nursery.report.stress import stress_page
+from nursery.report.stress import findings as stress_findings
 from nursery.report.sweep import findings as sweep_findings
 from nursery.report.text import money
 from nursery.report.topics import levelling, pensions
@@ -101,9 +101,9 @@ def test_the_chance_of_a_call_comes_with_the_capital_behind_it():
 def test_a_comparison_names_the_cohorts_that_a_rival_serves_better():
     # A cap below the risk-free return, with no floor, only takes from members.
     plan = flat(3, levelling__floor=-0.1, levelling__cap=0.0, name="Capped")
-    dc = compare_page(nursery.compare(plan)).findings[2]
+    mean, dc = compare_page(nursery.compare(plan)).findings[2:4]
     assert "Individual DC is better for 3 of 3 cohorts: those aged 62 to 64 in 2026" in dc
-    assert "mean difference is +" in dc
+    assert "mean difference is +" in mean
 
 
 def test_a_difference_in_the_guarantee_is_said_to_tilt_the_ranking():
@@ -112,7 +112,7 @@ def test_a_difference_in_the_guarantee_is_said_to_tilt_the_ranking():
     assert tilted in " ".join(compare_page(nursery.compare(*plans)).findings)
     assert tilted not in " ".join(compare_page(nursery.compare(plans[0])).findings)
     swept = nursery.sweep(plans[0], vary={"conversion.pooling_age": [65, 85]})
-    assert "favours the shortest guarantee" in sweep_findings(swept)[-1]
+    assert "favours the shortest guarantee" in " ".join(sweep_findings(swept))
 
 
 def test_fairness_names_the_worst_off_and_the_basis_of_its_verdict(judged):
@@ -153,10 +153,10 @@ def test_what_a_fixed_collar_gives_a_typical_joiner_is_not_put_down_to_luck(judg
 
 def test_a_shock_at_launch_is_told_beside_the_later_one():
     plan = flat(5, levelling__rule="none")
-    late, early = stress_page(nursery.stress(plan, crash=0.3)).findings
+    late, early = stress_findings(nursery.stress(plan, crash=0.3), "crash")
     # All of the oldest workers' savings are in equities, whenever the crash comes.
     for words, year in ((late, 2030), (early, 2026)):
         assert words.startswith(f"Equities fall by 30% at the end of {year}.")
         assert "The largest loss is 30.0%, at age 64." in words
-    (chosen,) = stress_page(nursery.stress(plan, crash=0.3, year=2026)).findings
+    (chosen,) = stress_findings(nursery.stress(plan, crash=0.3, year=2026), "crash")
     assert chosen == early

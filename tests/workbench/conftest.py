@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -12,10 +11,8 @@ from pathlib import Path
 import pytest
 
 from nursery.plan.saving import plan_text
+from tests.conftest import PATIENCE
 from tests.plans import SMALL
-
-PATIENCE = 120_000
-"""Milliseconds. Nothing waits this long unless it has failed."""
 
 
 @dataclass(frozen=True)
@@ -53,20 +50,6 @@ def server(tmp_path_factory):
             assert not list(temporary.glob("*nursery-*")), "uploads outlived the server"
         finally:
             process.kill()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    """Playwright keeps an event loop running, so it must end with the tests that use it."""
-    chromium = shutil.which("chromium")
-    if not chromium:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not on the PATH")
-    from playwright.sync_api import expect, sync_playwright
-
-    expect.set_options(timeout=PATIENCE)
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        yield playwright.chromium.launch(executable_path=chromium, args=quiet)
 
 
 @pytest.fixture

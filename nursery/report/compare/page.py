@@ -156,7 +156,7 @@ def _findings(result: Comparison) -> Iterator[str]:
             ]
         yield from (part(text) if at < shown else text for part, text in told if text)
     yield from against_best_dc(result)
-    yield from (Board.BASIS(basis(result)), rests_on(result.plans[0]))
+    yield from (rests_on(result.plans[0]), Board.BASIS(basis(result)))
 
 
 def _question(result: Comparison) -> Text:
