@@ -10,20 +10,29 @@ with `sentences` and `listed`, or pass one as a field of another.
 import functools
 import gettext
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 
 @dataclass(frozen=True)
 class Language:
-    """`space` is what stands between two sentences."""
+    """`space` is what stands between two sentences.
+
+    `multiples` are the units of large amounts, the largest first, and `currencies` has the
+    language's own names for some currency codes.
+    """
 
     code: str
     catalogue: gettext.NullTranslations
     space: str
+    multiples: tuple[tuple[float, str], ...] = ()
+    currencies: Mapping[str, str] = field(default_factory=dict)
 
 
-ENGLISH = Language("en", gettext.NullTranslations(), " ")
+ENGLISH = Language(
+    "en", gettext.NullTranslations(), " ", ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+)
 
 
 class Text(str):
@@ -50,7 +59,10 @@ def worded(value: Any, language: Language) -> Any:
 
 
 def _filled(template: str, fields: Mapping[str, Any], language: Language) -> str:
-    return template.format_map({name: worded(value, language) for name, value in fields.items()})
+    words = {name: worded(value, language) for name, value in fields.items()}
+    if words.get("currency") in language.currencies:
+        words["currency"] = language.currencies[words["currency"]]
+    return template.format_map(words)
 
 
 def _single(template: str, fields: Mapping[str, Any], language: Language) -> str:
@@ -62,7 +74,10 @@ def _counted(one: str, many: str, fields: Mapping[str, Any], language: Language)
 
 
 def say(template: str, /, **fields: Any) -> Text:
-    """`template` must be a literal, so that it can be extracted. Write a brace as {{ or }}."""
+    """`template` must be a literal, so that it can be extracted. Write a brace as {{ or }}.
+
+    A field called `currency` is given the language's own name for it, if there is one.
+    """
     return Text(functools.partial(_single, template, fields))
 
 
@@ -111,3 +126,47 @@ def _edited(text: str, edit: Callable[[str], str], language: Language) -> str:
 def edited(text: str, edit: Callable[[str], str]) -> Text:
     """`text` with an `edit` that suits every language, such as putting one path for another."""
     return Text(functools.partial(_edited, text, edit))
+
+
+_RECIPES: dict[str, Callable[..., str]] = {
+    "say": _single,
+    "count": _counted,
+    "sentences": _sentences,
+    "listed": _listed,
+}
+
+
+def _taken_apart(value: Any, edits: tuple[Callable[[str], str], ...]) -> Any:
+    word = getattr(value, "word", None)
+    if isinstance(word, functools.partial):
+        if word.func is _edited:
+            return _taken_apart(word.args[0], (word.args[1], *edits))
+        for name in (name for name, recipe in _RECIPES.items() if recipe is word.func):
+            return {"recipe": name, "parts": _taken_apart(word.args, edits)}
+    if isinstance(value, Mapping):
+        return {"fields": {name: _taken_apart(entry, edits) for name, entry in value.items()}}
+    if isinstance(value, tuple):
+        return [_taken_apart(entry, edits) for entry in value]
+    value = value.item() if getattr(value, "shape", None) == () else value
+    if isinstance(value, int | float):
+        return value
+    return functools.reduce(lambda text, edit: edit(text), edits, str(value))
+
+
+def to_json(text: str) -> Any:
+    """`text` with its template and fields, for `from_json`. If that fails, its English alone."""
+    data = _taken_apart(text, ())
+    with suppress(ValueError, LookupError, AttributeError):
+        if from_json(data) == text:
+            return data
+    return str(text)
+
+
+def from_json(data: Any) -> Any:
+    if isinstance(data, list):
+        return tuple(map(from_json, data))
+    if not isinstance(data, dict):
+        return data
+    if "fields" in data:
+        return {name: from_json(entry) for name, entry in data["fields"].items()}
+    return Text(functools.partial(_RECIPES[data["recipe"]], *from_json(data["parts"])))

@@ -3,7 +3,9 @@
 import gettext
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
+from nursery.catalogues import language
 from nursery.wording import Language, worded
 
 
@@ -18,17 +20,33 @@ class Marking(gettext.NullTranslations):
         return self.gettext(many)
 
 
+class Unlettered(gettext.NullTranslations):
+    """Japanese without the Latin words of its own, such as DC and the plan keys that it quotes."""
+
+    def gettext(self, message):
+        return self._stripped(JAPANESE.catalogue.gettext(message))
+
+    def ngettext(self, one, many, count):
+        return self._stripped(JAPANESE.catalogue.ngettext(one, many, count))
+
+    def _stripped(self, text):
+        latin = r"(\{\{|\{\w[^{}]*\})|[A-Za-z]+"
+        return re.sub(latin, lambda found: found[1] or "・", text)
+
+
+JAPANESE = language("ja")
+UNLETTERED = replace(JAPANESE, catalogue=Unlettered())
 MARKED = Language("xx", Marking(), "")
-_READ = ("name", "text", "ticktext", "x", "y")
+_READ = ("name", "text", "ticktext", "hovertext", "x", "y")
 
 
-def _chart_texts(part, read=False):
+def chart_texts(part, read=False):
     if isinstance(part, Mapping):
         for key, value in part.items():
-            yield from _chart_texts(value, key in _READ)
+            yield from chart_texts(value, key in _READ)
     elif isinstance(part, list):
         for value in part:
-            yield from _chart_texts(value, read)
+            yield from chart_texts(value, read)
     elif read and isinstance(part, str):
         yield part
 
@@ -38,7 +56,7 @@ def page_texts(page, but=()):
     yield from (page.title, page.subtitle, page.question, *page.findings, *page.notices)
     yield from (text for figure in page.figures for text in figure)
     for section in page.sections:
-        yield from (section.title, section.text, *_chart_texts(list(section.charts)))
+        yield from (section.title, section.text, *chart_texts(list(section.charts)))
         if section.table is not None and section.title not in but:
             yield from (text for row in [section.headings(), *section.rows()] for text, _ in row)
 

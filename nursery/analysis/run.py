@@ -24,7 +24,7 @@ from nursery.plan.model import Model, assemble
 from nursery.plan.saving import toml_value
 from nursery.plan.schema import Plan, plan_keys, plan_values
 from nursery.provenance import Recorded, recorded
-from nursery.wording import say
+from nursery.wording import described, say
 
 if TYPE_CHECKING:
     from nursery.analysis.total_income import TotalIncome
@@ -130,7 +130,7 @@ def assumptions(model: Model) -> pd.DataFrame:
         rows.append((entry.subject, entry.value, meaning))
     for key, value in plan_values(model.plan).items():
         text = value if isinstance(value, str) else toml_value(value)
-        rows.append((key, text, keys[key].description or ""))
+        rows.append((key, text, described(keys[key].description)))
     return pd.DataFrame(rows, columns=["assumption", "value", "meaning"], dtype=object)
 
 

@@ -9,7 +9,8 @@ from typing import Annotated
 
 import typer
 
-from nursery.cli import commands
+from nursery.cli import commands, show
+from nursery.cli.options import Spoken, with_options
 from nursery.errors import InputError
 from nursery.wording import say
 
@@ -35,6 +36,15 @@ def _top(
     """Design hybrid pension plans: collective DC before retirement, DB after it."""
 
 
+def _offer_languages(app: typer.Typer) -> None:
+    for command in app.registered_commands:
+        if command.callback:
+            command.callback = with_options(command.callback, {"language": Spoken}, "en")
+    for group in app.registered_groups:
+        if group.typer_instance:
+            _offer_languages(group.typer_instance)
+
+
 def build_app() -> typer.Typer:
     """The command line, with every module of `commands` registered."""
     app = typer.Typer(
@@ -48,6 +58,7 @@ def build_app() -> typer.Typer:
     found = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     for name in sorted(found, key=_ORDER.find):
         importlib.import_module(f"{commands.__name__}.{name}").register(app)
+    _offer_languages(app)
     return app
 
 
@@ -60,9 +71,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         build_app()(args=arguments, prog_name="nursery")
     except InputError as error:
-        from nursery.cli.show import print_aside
-
-        print_aside(say("Error: {message}", message=str(error)))
+        show.print_aside(say("Error: {message}", message=str(error)))
         sys.exit(2)
 
 

@@ -1,11 +1,15 @@
 """Arguments and options that several commands share."""
 
+import functools
+import inspect
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from nursery.cli import show
 from nursery.errors import InputError
 from nursery.outputs import check_folder
 from nursery.wording import say
@@ -28,6 +32,33 @@ Overrides = Annotated[
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
+Spoken = Annotated[
+    str,
+    typer.Option(
+        "--language",
+        metavar="en|ja",
+        callback=show.speak,
+        is_eager=True,
+        help="The language of findings, reports and messages.",
+    ),
+]
+
+
+def with_options(
+    command: Callable[..., None], added: Mapping[str, Any], default: Any = None
+) -> Callable[..., None]:
+    """`command` with further options, by name and annotation, which are not passed to it."""
+    own = inspect.signature(command)
+
+    @functools.wraps(command)
+    def call(**given: Any) -> None:
+        command(**{name: given[name] for name in own.parameters})
+
+    kind = inspect.Parameter.KEYWORD_ONLY
+    more = [inspect.Parameter(n, kind, default=default, annotation=a) for n, a in added.items()]
+    call.__annotations__ = {**command.__annotations__, **added}
+    vars(call)["__signature__"] = own.replace(parameters=[*own.parameters.values(), *more])
+    return call
 
 
 def _checked(folder: Path | None) -> Path | None:

@@ -7,20 +7,27 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from nursery import kernels, progress
+from nursery import catalogues, kernels, progress
 from nursery.report.jsontext import json_text
 from nursery.report.text import Column, cell, columns_of, percent
-from nursery.wording import ENGLISH, Language, say
+from nursery.wording import ENGLISH, Language, say, worded
 
 if TYPE_CHECKING:
     import pandas as pd
     from rich.console import Console
 
+_FOLD = 6
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 language: Language = ENGLISH
 """That of all that the command prints and writes for people."""
+
+
+def speak(code: str) -> str:
+    global language
+    language = catalogues.language(code)
+    return code
 
 
 def report(result: object, folder: Path, *, parquet: bool = False, csv: bool = False) -> Path:
@@ -30,8 +37,8 @@ def report(result: object, folder: Path, *, parquet: bool = False, csv: bool = F
 
 
 def printable(text: object) -> str:
-    """Users' text without the control characters that a terminal would obey."""
-    return _CONTROL.sub("\ufffd", str(text))
+    """Text in the command's language, less the control characters that a terminal would obey."""
+    return _CONTROL.sub("\ufffd", str(worded(text, language)))
 
 
 def _console(stderr: bool = False, width: int | None = None) -> "Console":
@@ -78,9 +85,13 @@ def print_table(
     ]
     for index, column in enumerate(columns):
         label, style = printable(column.heading), column.style
-        widest = max(cell_len(text) for text in [*label.split(), *(row[index] for row in rows), ""])
+        # Japanese has no spaces, and may break anywhere.
+        words = (word if word.isascii() else word[:_FOLD] for word in label.split())
+        widest = max(cell_len(text) for text in [*words, *(row[index] for row in rows), ""])
         # Headings wrap, and figures are never cut short, however narrow the terminal.
-        table.add_column(label, justify="right" if style else "left", max_width=max(widest, 8))
+        table.add_column(
+            label, justify="right" if style else "left", max_width=max(widest, 8), overflow="fold"
+        )
     for row in rows:
         table.add_row(*row)
     if title:
@@ -98,7 +109,7 @@ def working() -> Iterator[None]:
 
     def tell_compiling() -> None:
         kernels.on_compile.clear()
-        console.print(say("Compiling the engine; later runs reuse it."))
+        console.print(printable(say("Compiling the engine; later runs reuse it.")))
 
     with Progress(
         console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
@@ -106,13 +117,15 @@ def working() -> Iterator[None]:
 
         def listen(task: str, done: int, total: int) -> None:
             if task not in tasks:
-                tasks[task] = bars.add_task(task)
+                tasks[task] = bars.add_task(printable(task))
             bars.update(tasks[task], completed=done, total=total, visible=done < total)
             if not console.is_terminal:
                 if done == 0:
-                    console.print(say("{task}...", task=task))
+                    console.print(printable(say("{task}...", task=task)))
                 elif total >= 50 and 10 * done // total > 10 * (done - 1) // total:
-                    console.print(say("{task}: {share}", task=task, share=percent(done / total, 0)))
+                    console.print(
+                        printable(say("{task}: {share}", task=task, share=percent(done / total, 0)))
+                    )
 
         kernels.on_compile.append(tell_compiling)
         try:

@@ -1,6 +1,6 @@
 """The charts of a run, each drawn from its tables."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -8,8 +8,8 @@ import pandas as pd
 from nursery.market.assets import asset_words
 from nursery.report import style
 from nursery.report.style import Chart, axis, bars, chart, fan, line
-from nursery.report.text import money_unit
-from nursery.wording import say
+from nursery.report.text import Scale
+from nursery.wording import Text, say
 
 if TYPE_CHECKING:
     from nursery.plan.schema import Plan
@@ -26,13 +26,14 @@ _RISKY = {
 }
 
 
-def money_axis(plan: "Plan", largest: float) -> tuple[float, str]:
-    """The divisor for amounts up to `largest`, and the axis title that states the unit."""
-    divisor, word = money_unit(np.nan_to_num(largest))
-    fields = {"currency": plan.members.currency, "year": plan.simulation.start_year}
-    if word:
-        return divisor, say("{currency} {multiple}, {year} prices", multiple=word, **fields)
-    return divisor, say("{currency}, {year} prices", **fields)
+def money_unit(plan: "Plan", scale: Scale) -> Text:
+    unit, year = scale.unit(plan.members.currency), plan.simulation.start_year
+    return say("{currency}, {year} prices", currency=unit, year=year)
+
+
+def money_axis(plan: "Plan", largest: float, **more: Any) -> dict[str, Any]:
+    """An axis for amounts in launch prices, up to `largest`."""
+    return axis(money_unit(plan, Scale(largest)), scale=Scale(largest), **more)
 
 
 def replacement_fan(cohorts: pd.DataFrame) -> Chart:
@@ -77,13 +78,15 @@ def glide_path(table: pd.DataFrame) -> Chart:
 
 
 def lending(plan: "Plan", loans: pd.DataFrame) -> Chart:
-    divisor, unit = money_axis(plan, loans[["borrowed", "lent"]].to_numpy().max())
+    largest = loans[["borrowed", "lent"]].to_numpy().max()
     traces = [
-        bars(loans["age"], -loans["borrowed"] / divisor, say("Borrowed"), style.ORANGE),
-        bars(loans["age"], loans["lent"] / divisor, say("Lent"), style.BLUE),
+        bars(loans["age"], -loans["borrowed"], say("Borrowed"), style.ORANGE),
+        bars(loans["age"], loans["lent"], say("Lent"), style.BLUE),
     ]
     title = say("Age in {year}", year=loans["year"].iloc[0])
-    return chart(traces, axis(title, "d"), axis(unit), barmode="relative", height=300)
+    return chart(
+        traces, axis(title, "d"), money_axis(plan, largest), barmode="relative", height=300
+    )
 
 
 def cap_against_floor(frontier: pd.DataFrame, floor: float, cap: float) -> Chart:
@@ -122,17 +125,17 @@ def caps_by_cohort(plan: "Plan", collar: pd.DataFrame) -> Chart:
 
 
 def buffer_fan(plan: "Plan", buffer: pd.DataFrame) -> Chart:
-    divisor, unit = money_axis(plan, buffer["p95"].max())
-    traces = fan(buffer["year"], buffer / divisor)
-    return chart(traces, axis(YEAR, "d"), axis(unit, rangemode="tozero"))
+    largest = buffer["p95"].max()
+    traces = fan(buffer["year"], buffer)
+    return chart(traces, axis(YEAR, "d"), money_axis(plan, largest, rangemode="tozero"))
 
 
 def sponsor_calls(plan: "Plan", buffer: pd.DataFrame) -> Chart:
     sizes = buffer["mean_call_if_called"]
-    divisor, unit = money_axis(plan, sizes.max())
+    largest = sizes.max()
     size = say("Mean size of a call in that year (right)")
     traces = [
-        bars(buffer["year"], sizes / divisor, size, style.translucent(style.GREY, 0.35)),
+        bars(buffer["year"], sizes, size, style.translucent(style.GREY, 0.35)),
         line(
             buffer["year"],
             buffer["chance_of_call_so_far"],
@@ -146,7 +149,7 @@ def sponsor_calls(plan: "Plan", buffer: pd.DataFrame) -> Chart:
         traces,
         axis(YEAR, "d"),
         axis(SCENARIO_SHARE, ".1%", rangemode="tozero", overlaying="y2", tickmode="auto"),
-        yaxis2=axis(unit, side="right", showgrid=False, rangemode="tozero"),
+        yaxis2=money_axis(plan, largest, side="right", showgrid=False, rangemode="tozero"),
         height=340,
     )
 

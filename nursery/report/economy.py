@@ -14,7 +14,7 @@ from nursery.provenance import recording
 from nursery.report import style
 from nursery.report.layouts import Layout
 from nursery.report.layouts.assumptions import economy_tables
-from nursery.report.page import Page, Section
+from nursery.report.page import Page, Section, texts
 from nursery.report.style import Chart, axis, band, chart, line
 from nursery.report.text import Column, percent
 from nursery.wording import say, sentences
@@ -115,7 +115,7 @@ def economy_sections(found: Outlook) -> Iterator[Section]:
             "spread of a year's log return across scenarios, so it includes the doubt about where "
             "interest rates will be by then."
         ),
-        table=found.assets.assign(asset=[asset_words(name) for name in found.assets["asset"]]),
+        table=found.assets.assign(asset=texts(map(asset_words, found.assets["asset"]))),
         formats={
             "asset": Column(say("Asset")),
             "expected_return": Column(say("Expected return"), ".2%"),

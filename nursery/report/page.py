@@ -41,6 +41,13 @@ class Section:
         ]
 
 
+def texts(values: Iterable[str]) -> Any:
+    """A column for a table with rows from 0. From a list, pandas would keep only the English."""
+    import pandas as pd
+
+    return pd.Series(list(values), dtype=object)
+
+
 class Board(Enum):
     """The parts of the page for the board. `Board.COST(text)` is a finding that belongs in one."""
 
@@ -88,7 +95,7 @@ class Page:
             (cost, self.part(Board.COST)),
             (say("What the answer rests on"), self.part(Board.BASIS)),
         ]
-        return [(heading, texts) for heading, texts in parts if texts]
+        return [(heading, told) for heading, told in parts if told]
 
 
 def _nothing(result: object) -> Iterable[Any]:

@@ -10,13 +10,13 @@ from nursery.plan.cases import STEPS, case_title
 from nursery.plan.saving import plan_text
 from nursery.report import style
 from nursery.report.bundle import Bundle
-from nursery.report.charts import money_axis
+from nursery.report.charts import money_unit
 from nursery.report.labels import design_name
 from nursery.report.layouts.assumptions import SENSITIVITY
-from nursery.report.page import Board, Page, Section
+from nursery.report.page import Board, Page, Section, texts
 from nursery.report.style import Chart, axis, chart
 from nursery.report.terms import rests_on
-from nursery.report.text import Column, cell, money, money_unit, percent, points, prices, signed
+from nursery.report.text import Column, Scale, cell, money, percent, points, prices, signed
 from nursery.wording import listed, say, sentences
 
 TABLE_NOTE = say(
@@ -224,7 +224,13 @@ def findings(result: Sensitivity) -> list[str]:
     ]
 
 
-def tornado(rows: pd.DataFrame, values: "pd.Series[float]", title: str, tickformat: str) -> Chart:
+def tornado(
+    rows: pd.DataFrame,
+    values: "pd.Series[float]",
+    title: str,
+    tickformat: str,
+    scale: Scale | None = None,
+) -> Chart:
     """Bars from the first of `values` to each of the others, with the widest pair on top.
 
     An assumption's two bars lie side by side, since both may point the same way.
@@ -237,7 +243,7 @@ def tornado(rows: pd.DataFrame, values: "pd.Series[float]", title: str, tickform
         (say("Assumption raised"), style.BLUE, cases[cases["change"] > 0]),
     ):
         places = [order.index(assumption) for assumption in side["assumption"]]
-        shown = [cell(value, tickformat) for value in side["value"]]
+        shown = [(scale.figure if scale else cell)(value, tickformat) for value in side["value"]]
         more = {"orientation": "h", "base": float(base), "text": shown, "textposition": "outside"}
         more |= {"cliponaxis": False, "hovertext": _titles(side), "hoverinfo": "text"}
         traces.append(style.bars(side["value"] - base, places, name, colour, **more))
@@ -250,7 +256,9 @@ def tornado(rows: pd.DataFrame, values: "pd.Series[float]", title: str, tickform
     plan = {"type": "line", "x0": base, "x1": base, "yref": "paper", "y0": 0, "y1": 1}
     return chart(
         traces,
-        axis(title, tickformat, range=[low - room, high + room], zerolinecolor=style.RED),
+        axis(
+            title, tickformat, range=[low - room, high + room], zerolinecolor=style.RED, scale=scale
+        ),
         axis("", tickvals=list(range(len(order))), ticktext=labels, autorange="reversed")
         | {"zeroline": False, "showgrid": False},
         shapes=[plan | {"line": {"width": 1.5, "color": style.GREY}}],
@@ -262,13 +270,13 @@ def tornado(rows: pd.DataFrame, values: "pd.Series[float]", title: str, tickform
 def case_table(result: Sensitivity) -> tuple[pd.DataFrame, dict[str, Column]]:
     """A row for each case, and those of its columns that say anything of this plan."""
     rows = result.rows
-    divisor, unit = money_unit(rows["mean_calls"].max())
+    scale = Scale(rows["mean_calls"].max())
     changes = rows[["against_dc", "worst_cohort_gain"]].assign(
         equivalent=rows["certainty_equivalent"] / rows["certainty_equivalent"][0] - 1
     )
     table = rows.assign(
-        case=[say("As it stands"), *_titles(rows[1:])],
-        mean_calls=rows["mean_calls"] / divisor,
+        case=texts([say("As it stands"), *_titles(rows[1:])]),
+        mean_calls=texts(scale.figure(calls, ",.2f") for calls in rows["mean_calls"]),
         **{name: [signed(change) for change in changes[name]] for name in changes.columns},
     )
     columns = {
@@ -278,9 +286,9 @@ def case_table(result: Sensitivity) -> tuple[pd.DataFrame, dict[str, Column]]:
         "equivalent": Column(say("Sure pension"), "s"),
     }
     if rows["chance_of_any_call"].any():
-        calls = say("Calls, {currency} {unit}", currency=result.plan.members.currency, unit=unit)
+        calls = say("Calls, {unit}", unit=scale.unit(result.plan.members.currency))
         columns["chance_of_any_call"] = Column(say("Chance of a call"), ".1%")
-        columns["mean_calls"] = Column(calls, ",.2f")
+        columns["mean_calls"] = Column(calls, "s")
     if "chance_of_cut" in rows:
         columns["chance_of_cut"] = Column(say("Chance of a cut"), ".1%")
     if _has_rival(result):
@@ -291,7 +299,7 @@ def case_table(result: Sensitivity) -> tuple[pd.DataFrame, dict[str, Column]]:
 
 def _sections(result: Sensitivity) -> Iterator[Section]:
     rows, age = result.rows, result.age
-    divisor, unit = money_axis(result.plan, rows["mean_calls"].max())
+    scale = Scale(rows["mean_calls"].max())
     last = _retires(result, result.last_age)
     titles = {
         "replacement_rate": say("Median replacement rate, aged {age} at launch", age=age),
@@ -299,13 +307,13 @@ def _sections(result: Sensitivity) -> Iterator[Section]:
             "Median replacement rate, retiring in {year}", year=last
         ),
         "chance_of_any_call": say("Chance of a call on the sponsor"),
-        "mean_calls": say("Mean total of calls ({unit})", unit=unit),
+        "mean_calls": say("Mean total of calls ({unit})", unit=money_unit(result.plan, scale)),
         "chance_of_cut": say("Chance of a cut in benefits"),
         "against_dc": say("Members' mean gain over DC"),
         "headline_against_dc": say("Gain over DC, aged {age} at launch", age=age),
     }
     charts = {
-        figure: tornado(rows, rows[figure] / divisor, title, ",.2f")
+        figure: tornado(rows, rows[figure], title, ",.2f", scale)
         if figure == "mean_calls"
         else tornado(rows, rows[figure], title, ".1%")
         for figure, title in titles.items()

@@ -300,8 +300,8 @@ def risk_table(result: Sizing) -> pd.DataFrame:
 
 def capital_by_chance(plan: Plan, table: pd.DataFrame, limit: float) -> Chart:
     table = table[np.isfinite(table["buffer_capital"])]
-    divisor, unit = money_axis(plan, table["buffer_capital"].max())
-    capital, chosen = table["buffer_capital"] / divisor, np.isclose(table["chance"], limit)
+    largest = table["buffer_capital"].max()
+    capital, chosen = table["buffer_capital"], np.isclose(table["chance"], limit)
     point: dict[str, Any] = {"mode": "markers", "marker": {"size": 11, "color": style.RED}}
     traces = [
         line(table["chance"], capital, say("Capital needed"), style.BLUE),
@@ -309,13 +309,13 @@ def capital_by_chance(plan: Plan, table: pd.DataFrame, limit: float) -> Chart:
     ]
     ticks = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5]
     chances = axis(say("Chance of running out"), ".1%", type="log", tickvals=ticks)
-    return chart(traces, chances, axis(unit, rangemode="tozero"))
+    return chart(traces, chances, money_axis(plan, largest, rangemode="tozero"))
 
 
 def capital_by_horizon(plan: Plan, table: pd.DataFrame) -> Chart:
-    divisor, unit = money_axis(plan, table["buffer_capital"].max())
-    trace = line(table["horizon"], table["buffer_capital"] / divisor, say("Capital"), style.BLUE)
-    return chart([trace], axis(_HORIZON, "d"), axis(unit, rangemode="tozero"))
+    largest = table["buffer_capital"].max()
+    trace = line(table["horizon"], table["buffer_capital"], say("Capital"), style.BLUE)
+    return chart([trace], axis(_HORIZON, "d"), money_axis(plan, largest, rangemode="tozero"))
 
 
 def margin_by_risk(risks: pd.DataFrame) -> Chart:
@@ -338,9 +338,9 @@ def reserve_values(plan: Plan, table: pd.DataFrame, key: str, x: dict[str, Any])
         "guarantee": (say("Guarantee"), style.ORANGE, "solid"),
         "cuts": (say("Cuts"), style.RED, "dot"),
     }
-    divisor, unit = money_axis(plan, table[list(looks)].max().max())
-    traces = [line(table[key], table[name] / divisor, *look) for name, look in looks.items()]
-    return chart(traces, x, axis(unit, rangemode="tozero"))
+    largest = table[list(looks)].max().max()
+    traces = [line(table[key], table[name], *look) for name, look in looks.items()]
+    return chart(traces, x, money_axis(plan, largest, rangemode="tozero"))
 
 
 def _sections(result: Sizing) -> Iterator[Section]:

@@ -92,10 +92,10 @@ def absorbed_by_party(result: Stress, shock: str) -> list[Chart]:
     amounts = pd.DataFrame([row[_parties(result)] for _, _, row in cases]).astype(float)
     if not amounts.round(2).any(axis=None):
         return []
-    divisor, unit = money_axis(result.plan, amounts.abs().max().max())
+    largest = amounts.abs().max().max()
     names = [look[0] for look, _, _ in cases]
-    traces = [bars(names, amounts[p] / divisor, label(p), colour(p)) for p in _parties(result)]
-    return [chart(traces, axis(""), axis(unit), height=300)]
+    traces = [bars(names, amounts[p], label(p), colour(p)) for p in _parties(result)]
+    return [chart(traces, axis(""), money_axis(result.plan, largest), height=300)]
 
 
 def design_table(result: Stress, shock: str) -> tuple[pd.DataFrame, dict[str, Column]]:

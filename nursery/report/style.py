@@ -144,8 +144,25 @@ def chart(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: A
     }
 
 
+def _divide(drawn: Chart, name: str, divisor: float) -> None:
+    """Divide all that is measured along the axis of this `name`, such as "yaxis2"."""
+    side, layout = name[0], drawn["layout"]
+    traces = [t for t in drawn["data"] if t.get(f"{side}axis", side) == name.replace("axis", "")]
+    places = [(trace, key) for trace in traces for key in (side, "base")]
+    places += [(shape, f"{side}{end}") for shape in layout.get("shapes", ()) for end in "01"]
+    for part, key in (*places, (layout[name], "range")):
+        if key in part:
+            part[key] = (np.array(part[key], dtype=float) / divisor).tolist()
+
+
 def worded_chart(chart: Chart, language: Language) -> Chart:
-    """The chart as Plotly takes it: in the words and the font of `language`."""
+    """The chart as Plotly takes it: in the words, the font and the multiples of `language`.
+
+    Until then, the amounts along an axis that has a `scale` are whole.
+    """
     drawn: Chart = worded(chart, language)
     drawn["layout"]["font"]["family"] = font(language)
+    for name, part in drawn["layout"].items():
+        if "axis" in name and (scale := part.pop("scale", None)):
+            _divide(drawn, name, scale.multiple(language)[0])
     return drawn

@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from nursery.wording import Language, Text, say, worded
+from nursery.wording import Language, Text, say, sentences
 
 
 def heading(column: str) -> str:
@@ -75,26 +75,45 @@ def with_error(value: str, error: str) -> Text:
     return say("{value} ±{error}", value=value, error=error)
 
 
-_UNITS = ((1e12, say("trillion")), (1e9, say("billion")), (1e6, say("million")))
+@dataclass(frozen=True)
+class Scale:
+    """The multiple that suits amounts of about this `size`: millions, say, or in Japanese 億."""
+
+    size: float
+
+    def multiple(self, language: Language) -> tuple[float, str]:
+        return next((each for each in language.multiples if abs(self.size) >= each[0]), (1.0, ""))
+
+    def _spelt(self, currency: str, amount: float | None, language: Language) -> str:
+        divisor, word = self.multiple(language)
+        figure = "" if amount is None else _three_digits(amount / divisor)
+        text = say(
+            "{currency} {amount} {multiple}", currency=currency, amount=figure, multiple=word
+        )
+        return " ".join(text.word(language).split())
+
+    def _divided(self, amount: float, style: str, language: Language) -> str:
+        return cell(amount / self.multiple(language)[0], style)
+
+    def unit(self, currency: str) -> Text:
+        """Such as "JPY million"."""
+        return Text(functools.partial(self._spelt, currency, None))
+
+    def figure(self, amount: float, style: str) -> Text:
+        """An amount in that unit, as a bare number."""
+        return Text(functools.partial(self._divided, amount, style))
 
 
-def money_unit(amount: float) -> tuple[float, str]:
-    """The divisor and word (million, billion) that suit amounts of about this size."""
-    return next((unit for unit in _UNITS if abs(amount) >= unit[0]), (1.0, ""))
-
-
-def _money(amount: float, currency: str, language: Language) -> str:
-    if not math.isfinite(amount):
-        return "-"
-    divisor, word = money_unit(amount)
-    scaled = amount / divisor
+def _three_digits(scaled: float) -> str:
     digits = 0 if abs(scaled) >= 100 or abs(scaled) < 0.005 else 1 if abs(scaled) >= 10 else 2
-    return f"{currency} {cell(scaled, f',.{digits}f')} {worded(word, language)}".strip()
+    return cell(scaled, f",.{digits}f")
 
 
 def money(amount: float, currency: str = "") -> Text:
     """An amount such as "JPY 4.21 billion". In a table the heading gives the currency."""
-    return Text(functools.partial(_money, amount, currency))
+    if not math.isfinite(amount):
+        return sentences("-")
+    return Text(functools.partial(Scale(amount)._spelt, currency, amount))
 
 
 def exact_money(amount: float, currency: str, style: str) -> Text:

@@ -5,20 +5,22 @@ import functools
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 from shiny import App, Inputs, Outputs, Session
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import JSONResponse, Response
+from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
+from nursery import catalogues
 from nursery.analysis.calculator import Calculator
 from nursery.plan.schema import Plan
 from nursery.report.html import plotly_script
-from nursery.wording import say, sentences
+from nursery.wording import ENGLISH, Language, say, sentences, worded
 from nursery.workbench import downloads, layout
 from nursery.workbench.bench import Bench, failure
 from nursery.workbench.draft import Draft
@@ -33,20 +35,23 @@ UPLOADS_HELD = 16
 
 
 class Workbench:
-    """Every page opens on `plan`. An upload may have `limit` bytes.
+    """Every page opens on `plan`, in `language`. An upload may have `limit` bytes.
 
     Files travel by routes of our own. Shiny's file input takes a file's path from a value that the
     browser can set, and neither it nor Shiny's download can explain a refusal.
     """
 
-    def __init__(self, plan: Plan, limit: int, threads: int | None = None) -> None:
+    def __init__(
+        self, plan: Plan, limit: int, threads: int | None = None, language: Language = ENGLISH
+    ) -> None:
+        self._language = language
         self._library, self._limit = Library(), limit
         self._plan = self._library.adopt(plan)
         self._calculator, self._worker = Calculator(threads), Worker()
         self._benches: dict[str, Bench] = {}
 
     def app(self, host: str) -> Guard:
-        shiny = App(layout.page(), self._open)
+        shiny = App(layout.page(self._language), self._open)
         shiny.sanitize_errors = True
         plotly = plotly_script().encode()
         routes = [
@@ -57,7 +62,18 @@ class Workbench:
             Mount("/session", routes=[]),  # Shiny's own uploads and downloads are closed.
             Mount("/", shiny),
         ]
-        return Guard(Starlette(routes=routes, lifespan=self._lifespan), host, self._limit)
+        handlers = {HTTPException: self._refusal}
+        app = Starlette(routes=routes, exception_handlers=handlers, lifespan=self._lifespan)
+        return Guard(app, host, self._limit)
+
+    def _asked_in(self, request: Request) -> Language:
+        """Each request names its language, so a download never lags behind the page's switch."""
+        code = request.query_params.get("language", "")
+        return catalogues.language(code) if code in catalogues.NAMES else self._language
+
+    def _refusal(self, request: Request, error: Any) -> Response:
+        text = worded(error.detail, self._asked_in(request))
+        return PlainTextResponse(text, error.status_code, error.headers)
 
     @asynccontextmanager
     async def _lifespan(self, app: Starlette) -> AsyncIterator[None]:
@@ -68,7 +84,9 @@ class Workbench:
 
     def _open(self, inputs: Inputs, outputs: Outputs, session: Session) -> None:
         parts = [self._plan], Library(self._library), self._calculator, self._worker
-        self._benches[session.id] = Wiring(session, functools.partial(Bench, *parts)).bench
+        self._benches[session.id] = Wiring(
+            session, functools.partial(Bench, *parts), self._language
+        ).bench
         session.on_ended(lambda: self._close(session.id))
 
     def _close(self, session: str) -> None:
@@ -97,11 +115,12 @@ class Workbench:
                     base = bench.load_zip(name, content, room - bench.library.size)
                 else:
                     base = bench.load(name, content)
-                return JSONResponse(filling(base, bench.bases[base]) | holding(bench.library))
-            name = bench.library.add(name, content)
+                answer = filling(base, bench.bases[base])
+            else:
+                answer = {"name": bench.library.add(name, content)}
         except Exception as error:
             raise HTTPException(422, sentence(failure(error, bench.library))) from None
-        return JSONResponse({"name": name, **holding(bench.library)})
+        return JSONResponse(worded(answer | holding(bench.library), self._asked_in(request)))
 
     async def _download(self, request: Request) -> Response:
         """The request brings the settings, so the file is never that of an earlier design."""
@@ -119,8 +138,9 @@ class Workbench:
                     raise bench.state.error
                 name, content = await asyncio.to_thread(downloads.plan_file, design)
             else:
+                scrubbed, code = bench.library.scrubbed, self._asked_in(request).code
                 name, content = await self._worker.run(
-                    lambda: downloads.run_file(design, kind, bench.library.scrubbed, threads),
+                    lambda: downloads.run_file(design, kind, scrubbed, threads, code),
                     bench.listener,
                 )
         except Exception as error:

@@ -105,6 +105,11 @@ class Bench:
     _last_full: Shown | None = None
     _task: "asyncio.Task[None] | None" = None
 
+    @property
+    def base(self) -> int:
+        """The number of the plan that the page's settings start from."""
+        return self._draft.base
+
     def load(self, name: str, content: bytes) -> int:
         """Take an uploaded plan file as a new base, and return its number."""
         self.bases.append(with_bare_names(load_plan(self.library.store(name, content))))

@@ -17,7 +17,7 @@ from nursery.plan.designs import DESIGNS
 from nursery.plan.loading import file_keys, parse_value
 from nursery.plan.saving import toml_value
 from nursery.plan.schema import Plan, plan_keys
-from nursery.wording import say
+from nursery.wording import described, say
 
 _UNITS = (
     say("age"),
@@ -39,7 +39,7 @@ class Control:
 
     @property
     def help(self) -> str:
-        return plan_keys()[self.key].description or ""
+        return described(plan_keys()[self.key].description)
 
     @property
     def choices(self) -> dict[str, str]:

@@ -5,6 +5,8 @@ import zipfile
 from collections.abc import Callable
 from dataclasses import replace
 
+import pandas as pd
+
 from nursery.analysis.run import simulate
 from nursery.plan.saving import plan_text
 from nursery.report.writing import write_report
@@ -30,16 +32,19 @@ def plan_file(design: Design) -> tuple[str, bytes]:
 
 
 def run_file(
-    design: Design, kind: str, scrubbed: Callable[[str], str], threads: int | None
+    design: Design, kind: str, scrubbed: Callable[[str], str], threads: int | None, language: str
 ) -> tuple[str, bytes]:
     """The name and content of one of the `RUN_FILES` that `nursery run` writes."""
     result = simulate(design.runnable, threads=threads)
+    table = result.tables["assumptions"]
+    rows = [[scrubbed(text) for text in row] for row in table.to_numpy()]
     result = replace(
         result,
         plan=design.plan,
-        tables=result.tables | {"assumptions": result.tables["assumptions"].map(scrubbed)},
+        tables=result.tables
+        | {"assumptions": pd.DataFrame(rows, columns=table.columns, dtype=object)},
         notices=tuple(map(scrubbed, result.notices)),
     )
     with Scratch() as scratch:
-        write_report(result, scratch.path)
+        write_report(result, scratch.path, language=language)
         return RUN_FILES[kind], (scratch.path / RUN_FILES[kind]).read_bytes()

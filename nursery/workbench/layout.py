@@ -1,12 +1,17 @@
 """The parts of the page that do not change: the bar, the controls and the tabs."""
 
+from typing import Any
+
 from htmltools import HTMLDependency, Tag, TagAttrs, TagChild, TagList, tags
 from shiny import ui
 
-from nursery.wording import say
+from nursery.catalogues import NAMES
+from nursery.wording import Language, say
+from nursery.workbench import markup
 from nursery.workbench.controls import GROUPS, Control
 from nursery.workbench.draft import FILES, OTHER
 
+_TITLE = say("Nursery workbench")
 CARDS = ("cap", "fan", "calls", "fairness", "welfare")
 OTHER_KEYS, OTHER_FILES = say("Other keys"), say("Other files")
 LOST = say("The connection to nursery serve is lost. Reload the page.")
@@ -113,30 +118,24 @@ def _tabs() -> list[Tag]:
     return [tags.nav(tags.div(*buttons, role="tablist"), ui.output_ui("pinned")), *panes]
 
 
-def page() -> TagList:
-    """Plain elements, so that the page needs no inline script and its policy can forbid them."""
+def _body(chosen: str) -> TagList:
+    languages = (
+        tags.option(name, value=code, selected=code == chosen) for code, name in NAMES.items()
+    )
     bar = tags.header(
         tags.h1(id="plan-name"),
         _upload(say("Open plan"), "plan", True),
         _button(say("Pin this design"), pin="on"),
         tags.span(say("Download"), class_="unit"),
         *(_button(label, download=kind) for kind, label in _DOWNLOADS.items()),
+        tags.select(
+            *languages, id="switch", aria_label=say("Language"), data_shiny_no_bind_input=True
+        ),
     )
     groups = [
         tags.section(tags.h2(title), *map(_control, group)) for title, group in GROUPS.items()
     ]
-    head = ui.head_content(
-        tags.title(say("Nursery workbench")),
-        tags.meta(name="viewport", content="width=device-width, initial-scale=1"),
-        tags.link(rel="icon", href="data:,"),
-        tags.link(rel="stylesheet", href="static/page.css"),
-        tags.script(src="plotly.js"),
-        tags.script(src="static/page.js", defer=True),
-    )
     return TagList(
-        head,
-        # An empty later version leaves out Shiny's spinners, which need an inline script.
-        HTMLDependency("shiny-busy-indicators", "999"),
         bar,
         tags.aside(*groups, tags.h2(say("Anything else")), *_other_keys()),
         tags.main(
@@ -150,3 +149,25 @@ def page() -> TagList:
             _tabs(),
         ),
     )
+
+
+def words(language: Language) -> dict[str, Any]:
+    """What an open page needs, to change to `language` and keep all that it holds."""
+    fixed = markup.numbered(_body(language.code), language)
+    return {"language": language.code, "title": _TITLE.word(language), "words": fixed}
+
+
+def page(language: Language) -> TagList:
+    """Plain elements, so that the page needs no inline script and its policy can forbid them."""
+    head = ui.head_content(
+        tags.title(_TITLE.word(language)),
+        tags.meta(name="viewport", content="width=device-width, initial-scale=1"),
+        tags.link(rel="icon", href="data:,"),
+        tags.link(rel="stylesheet", href="static/page.css"),
+        tags.script(src="plotly.js"),
+        tags.script(src="static/page.js", defer=True),
+    )
+    markup.numbered(body := _body(language.code), language)
+    # An empty later version leaves out Shiny's spinners, which need an inline script.
+    no_spinners = HTMLDependency("shiny-busy-indicators", "999")
+    return TagList(head, no_spinners, markup.in_language(body, language))

@@ -14,7 +14,7 @@ from nursery.report.jsontext import json_text
 from nursery.report.labels import PINNED, THIS
 from nursery.report.page import Section
 from nursery.report.style import Chart, Trace, worded_chart
-from nursery.wording import ENGLISH, edited, listed, say, say_count, sentences
+from nursery.wording import Text, edited, listed, say, say_count, sentences
 from nursery.workbench.bench import Shown, State, Study
 from nursery.workbench.cards import READINGS, fitted
 from nursery.workbench.controls import CONTROLS
@@ -45,7 +45,7 @@ def sentence(error: InputError, beside: str = "") -> str:
 
 
 def _chart(chart: Chart, label: str) -> Tag:
-    figure = json_text(worded_chart(chart, ENGLISH), indent=None)
+    figure = Text(lambda language: json_text(worded_chart(chart, language), indent=None))
     return Tag(
         "plotly-chart", figure=figure, role="img", aria_label=say("Chart: {title}", title=label)
     )

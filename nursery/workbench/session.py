@@ -7,10 +7,12 @@ from typing import Any
 from htmltools import TagChild
 from shiny import Inputs, Session, reactive, render
 
+from nursery import catalogues
 from nursery.plan.schema import Plan
+from nursery.report.labels import design_name
 from nursery.report.text import percent
-from nursery.wording import listed, say
-from nursery.workbench import panels
+from nursery.wording import Language, listed, say, worded
+from nursery.workbench import layout, markup, panels
 from nursery.workbench.bench import Bench, Shown, Study
 from nursery.workbench.controls import CONTROLS
 from nursery.workbench.draft import Draft, other_settings
@@ -39,8 +41,11 @@ def holding(library: Library) -> dict[str, Any]:
 class Wiring:
     """Each part of the state is a reactive value, so an output is drawn only when it changes."""
 
-    def __init__(self, session: Session, open_bench: Callable[..., Bench]) -> None:
+    def __init__(
+        self, session: Session, open_bench: Callable[..., Bench], language: Language
+    ) -> None:
         self.session = session
+        self.language = reactive.Value(language)
         self.bench = open_bench(publish=self._publish, listener=self._progress)
         self.state = reactive.Value(self.bench.state)
         self.shown = reactive.Value[Shown | None](None)
@@ -66,23 +71,35 @@ class Wiring:
             self._update()
             await reactive.flush()
 
+    async def _send(self, kind: str, message: dict[str, Any]) -> None:
+        with reactive.isolate():
+            language = self.language()
+        await self.session.send_custom_message(kind, worded(message, language))
+
     def _progress(self, task: str, done: int, total: int) -> None:
         text = (
             say("{task}: {share}", task=task, share=percent(done / total, 0))
             if done < total
             else ""
         )
-        sending = asyncio.create_task(self.session.send_custom_message("progress", {"text": text}))
+        sending = asyncio.create_task(self._send("progress", {"text": text}))
         self._sending.add(sending)
         sending.add_done_callback(self._sending.discard)
 
     def _listen(self, inputs: Inputs) -> None:
-        bench, send = self.bench, self.session.send_custom_message
+        bench, send = self.bench, self._send
 
         @reactive.effect
         async def start() -> None:
             opening = {"session": self.session.id, **holding(bench.library)}
             await send("start", opening | filling(0, bench.bases[0]))
+
+        @reactive.effect
+        async def translate() -> None:
+            self.language.set(language := catalogues.language(str(inputs.language())))
+            base = filling(bench.base, bench.bases[bench.base])
+            lines = {"inherited": base["inherited"], "held": holding(bench.library)["held"]}
+            await send("translate", layout.words(language) | lines)
 
         @reactive.effect
         def edit() -> None:
@@ -100,10 +117,10 @@ class Wiring:
 
         @reactive.effect
         async def annotate() -> None:
-            state = self.state()
+            state, _ = self.state(), self.language()
             where, named = state.error_control, state.design or (state.shown and state.shown.design)
             notes: dict[str, object] = {
-                "name": (named.plan if named else bench.bases[-1]).name,
+                "name": design_name((named.plan if named else bench.bases[-1]).name),
                 "messages": {where: panels.sentence(state.error, where)} if state.error else {},
                 "idle": {
                     key: say("Not used: {reason}.", reason=reason)
@@ -120,8 +137,8 @@ class Wiring:
         def output(name: str, draw: Callable[[str], TagChild]) -> None:
             @self.session.output(id=name, suspend_when_hidden=name not in _ALWAYS_DRAWN)
             @render.ui
-            def drawn() -> TagChild:
-                return draw(name)
+            def drawn() -> Any:
+                return markup.in_language(draw(name), self.language())
 
         output("status", lambda _: panels.status(self.state(), self.session.input.tab()))
         output("pinned", lambda _: panels.pinned_line(shown(), pinned()))

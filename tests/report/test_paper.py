@@ -15,7 +15,7 @@ from tests.plans import SMALL
 A4 = 595, 842
 RIGHT_MARGIN = (210 - 15) / 25.4 * 72
 PLAN = SMALL.replace({"simulation.scenarios": 64})
-LANGUAGES = ["en"]
+LANGUAGES = ["en", "ja"]
 MARK = """() => {
   let count = 0;
   for (const element of document.querySelectorAll(".board, .svg-container, th:last-child")) {

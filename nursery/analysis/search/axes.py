@@ -16,6 +16,7 @@ from nursery.parameters import Bounded
 from nursery.plan.loading import parse_value
 from nursery.plan.messages import unknown_key
 from nursery.plan.schema import Plan, plan_keys, plan_values
+from nursery.wording import say
 
 MOST_DESIGNS = 100_000
 Vary = Mapping[str, str | Iterable[Any]]
@@ -117,18 +118,32 @@ def _steps(key: str, text: str, numbers: Sequence[Decimal]) -> Axis:
         endless = owner(key) == "lifecycle.risk_aversion" and start > 0
         low, high = _number(start, limits), _number(stop, limits)
         if not (low < high and math.isfinite(low) and (endless or math.isfinite(high))):
-            raise _refusal(f"{key}={text} is not a range", "Write LOW:HIGH, the lower one first.")
+            raise _refusal(
+                say("{key}={text} is not a range", key=key, text=text),
+                say("Write LOW:HIGH, the lower one first."),
+            )
         if limits and limits.whole and not (type(low) is type(high) is int):
-            raise _refusal(f"{key} takes whole numbers", "Give whole numbers for LOW and HIGH.")
+            raise _refusal(
+                say("{key} takes whole numbers", key=key),
+                say("Give whole numbers for LOW and HIGH."),
+            )
         return Axis(key, (low, high), is_range=True)
     count = rest[0]
     if len(rest) > 1 or not 2 <= count <= MOST_DESIGNS or count != int(count):
         raise _refusal(
-            f"{key}={text} does not end in a count from 2 to {MOST_DESIGNS:,}",
-            "Write START:STOP:COUNT, as in 0:0.01:11. COUNT is how many values, not the step.",
+            say(
+                "{key}={text} does not end in a count from 2 to {most:,}",
+                key=key,
+                text=text,
+                most=MOST_DESIGNS,
+            ),
+            say("Write START:STOP:COUNT, as in 0:0.01:11. COUNT is how many values, not the step."),
         )
     if not (math.isfinite(start) and math.isfinite(stop)):
-        raise _refusal(f"{key}={text} has no end", "List the values, as in 1,2,inf.")
+        raise _refusal(
+            say("{key}={text} has no end", key=key, text=text),
+            say("List the values, as in 1,2,inf."),
+        )
     steps = (start + (stop - start) * step / (count - 1) for step in range(int(count)))
     return Axis(key, tuple(_number(step, limits) for step in steps))
 
@@ -153,19 +168,21 @@ def axis(key: str, given: str | Iterable[Any]) -> Axis:
             return _steps(key, given, numbers)
         if (limits and len(parts) > 1) or not all(item.strip() for item in _items(given)):
             raise _refusal(
-                f"{key}={given} is neither a list nor a range",
-                "Write KEY=A,B,C or KEY=START:STOP:COUNT, with a point for decimals.",
+                say("{key}={text} is neither a list nor a range", key=key, text=given),
+                say("Write KEY=A,B,C or KEY=START:STOP:COUNT, with a point for decimals."),
             )
         given = map(parse_value, _items(given))
     elif isinstance(given, Mapping) or not isinstance(given, Iterable):
-        raise _refusal(f"the values of {key} are not in a list", "Put them in one.")
+        raise _refusal(
+            say("the values of {key} are not in a list", key=key), say("Put them in one.")
+        )
     values = [_value(value, limits) for value in given]
     if not values:
-        raise _refusal(f"{key} has no values", "Give at least one.")
+        raise _refusal(say("{key} has no values", key=key), say("Give at least one."))
     if len({repr(float(v) if type(v) is int else v) for v in values}) < len(values):
         raise _refusal(
-            f"{key} is given the same value twice",
-            "Give each once. Commas part the values, so write decimals with a point.",
+            say("{key} is given the same value twice", key=key),
+            say("Give each once. Commas part the values, so write decimals with a point."),
         )
     return Axis(key, tuple(values))
 
@@ -176,9 +193,14 @@ def parse_vary(texts: Iterable[str]) -> dict[str, str]:
     for text in texts:
         key, equals, values = (part.strip() for part in text.replace("＝", "=").partition("="))
         if not equals:
-            raise _refusal(f"{text!r} has no values", "Write KEY=A,B,C, as in buffer.capital=0,1.")
+            raise _refusal(
+                say("{text!r} has no values", text=text),
+                say("Write KEY=A,B,C, as in buffer.capital=0,1."),
+            )
         if key in vary:
-            raise _refusal(f"{key} is varied twice", "Give all its values in one option.")
+            raise _refusal(
+                say("{key} is varied twice", key=key), say("Give all its values in one option.")
+            )
         vary[key] = values
     return vary
 
@@ -188,13 +210,17 @@ def grid(axes: Sequence[Axis]) -> list[dict[str, Any]]:
     for each in axes:
         if each.is_range:
             raise _refusal(
-                f"the range of {each.key} has no count",
-                "Write START:STOP:COUNT, or sample the range with --sobol N.",
+                say("the range of {key} has no count", key=each.key),
+                say("Write START:STOP:COUNT, or sample the range with --sobol N."),
             )
     if (count := math.prod(len(each.values) for each in axes)) > MOST_DESIGNS:
         raise _refusal(
-            f"the grid has {count:,} designs, and the limit is {MOST_DESIGNS:,}",
-            "Give fewer values, or sample them with --sobol N.",
+            say(
+                "the grid has {count:,} designs, and the limit is {most:,}",
+                count=count,
+                most=MOST_DESIGNS,
+            ),
+            say("Give fewer values, or sample them with --sobol N."),
         )
     keys = [each.key for each in axes]
     combinations = itertools.product(*(each.values for each in axes))

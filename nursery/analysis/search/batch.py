@@ -21,6 +21,7 @@ from nursery.plan.loading import anchored
 from nursery.plan.schema import Plan, plan_values
 from nursery.plan.store import stage_keys
 from nursery.progress import listening
+from nursery.wording import from_json, to_json
 
 
 @dataclass(frozen=True)
@@ -137,7 +138,8 @@ class Batches:
             if isinstance(found, InputError):
                 errors[at] = found  # Not saved: the cause may be a missing file or extra.
             else:
-                self._journal.save(plans[at], self.measures, found)
+                notices = list(map(to_json, found["notices"]))
+                self._journal.save(plans[at], self.measures, found | {"notices": notices})
 
         if is_remote():
             keep_each(_Abroad(self.measures, files.pack(plans)), plans, keep, task)
@@ -178,7 +180,7 @@ class Batches:
             if isinstance(plan, InputError):
                 designs.append(Design(dict(parameters), None, error=plan))
             elif record := self._journal.find(plan, self.measures):
-                found = dict(record["metrics"]), (*plan.notices, *record["notices"])
+                found = dict(record["metrics"]), (*plan.notices, *map(from_json, record["notices"]))
                 designs.append(Design(dict(parameters), plan, *found))
             else:
                 designs.append(Design(dict(parameters), plan, error=errors[names[at]]))

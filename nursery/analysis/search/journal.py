@@ -19,6 +19,7 @@ from typing import Any
 from nursery.analysis.search import files
 from nursery.errors import InputError
 from nursery.plan.schema import Plan, plan_values
+from nursery.wording import say
 
 NAME = "designs.jsonl"
 _HEADER = b'{"nursery": "finished designs", "format": 1}\n'
@@ -47,8 +48,10 @@ class Journal:
         try:
             yield
         except OSError as error:
-            cause = f"cannot save finished designs here ({error.strerror or error})"
-            raise InputError(cause, "Choose another output folder.", self._file) from error
+            cause = say(
+                "cannot save finished designs here ({reason})", reason=error.strerror or str(error)
+            )
+            raise InputError(cause, say("Choose another output folder."), self._file) from error
 
     def _read(self, file: Path) -> None:
         text = file.read_bytes() if file.is_file() and not file.is_symlink() else b"?"
@@ -58,8 +61,8 @@ class Journal:
             return
         if not text.startswith(_HEADER.rstrip()):
             raise InputError(
-                "this file was not written by nursery, or has been edited since",
-                "Move it away or choose another output folder. Nothing was overwritten.",
+                say("this file was not written by nursery, or has been edited since"),
+                say("Move it away or choose another output folder. Nothing was overwritten."),
                 file,
             )
         self._start = b"" if text.endswith(b"\n") else b"\n"
@@ -78,7 +81,7 @@ class Journal:
         then, digest = self._inputs[path]
         if now != then:
             raise InputError(
-                "this file changed while the search was running", "Run it again.", path
+                say("this file changed while the search was running"), say("Run it again."), path
             )
         return digest
 

@@ -26,7 +26,7 @@ from nursery.assumed import Assumption, assumed_rows
 from nursery.errors import InputError
 from nursery.plan.schema import Plan
 from nursery.provenance import Recorded, recorded
-from nursery.wording import say
+from nursery.wording import say, say_count
 
 _BEFORE_THE_FIREWALL = ("levelling.", "buffer.")
 _UNMEASURED = ("name", "format", "public.")
@@ -57,17 +57,19 @@ class SweepResult(Recorded):
 
 def _changes(axes: Sequence[Axis], sobol: int | None) -> list[dict[str, Any]]:
     if not axes:
-        fix = "Name a key and its values, as in --vary levelling.floor=0,0.005,0.01."
-        raise InputError("there is nothing to vary", fix, place="--vary")
+        fix = say("Name a key and its values, as in --vary levelling.floor=0,0.005,0.01.")
+        raise InputError(say("there is nothing to vary"), fix, place="--vary")
     for each in axes:
         if each.key.startswith(_UNMEASURED):
-            cause = "this key would be ignored, because no figure of a sweep depends on it"
-            raise InputError(cause, "Give it with --set, or leave it out.", place=each.key)
+            cause = say("this key would be ignored, because no figure of a sweep depends on it")
+            raise InputError(cause, say("Give it with --set, or leave it out."), place=each.key)
     if sobol is None:
         return grid(axes)
     if not 1 <= sobol <= MOST_DESIGNS:
-        fix = f"Give 1 to {MOST_DESIGNS:,}; a power of 2 spreads them most evenly."
-        raise InputError(f"{sobol} is not a number of designs", fix, place="--sobol")
+        fix = say("Give 1 to {most:,}; a power of 2 spreads them most evenly.", most=MOST_DESIGNS)
+        raise InputError(
+            say("{sobol} is not a number of designs", sobol=sobol), fix, place="--sobol"
+        )
     return [changes_at(axes, point) for point in sobol_points(len(axes), sobol)]
 
 
@@ -82,16 +84,26 @@ def _refuse_if_hopeless(designs: Sequence[Design]) -> None:
 def _notices(designs: Sequence[Design], batches: Batches) -> Iterator[str]:
     feasible = [design for design in designs if design.metrics]
     if batches.resumed:
-        yield f"{batches.resumed:,} of {len(designs):,} designs had been saved, and were reused."
+        yield say(
+            "{count:,} of {total:,} designs had been saved, and were reused.",
+            count=batches.resumed,
+            total=len(designs),
+        )
     if failed := len(designs) - len(feasible):
-        yield f"{failed:,} of {len(designs):,} designs cannot work. Each has its reason."
+        yield say(
+            "{count:,} of {total:,} designs cannot work. Each has its reason.",
+            count=failed,
+            total=len(designs),
+        )
     if not batches.measures.payout:
         yield (
-            "Only levelling and the buffer vary, so calls on the sponsor are the buffer's alone. "
-            "--payout-risk adds the payout fund's, and takes several times as long."
+            say(
+                "Only levelling and the buffer vary, so calls on the sponsor are the buffer's "
+                "alone. --payout-risk adds the payout fund's, and takes several times as long."
+            )
         )
     if "simulation.seed" in designs[0].parameters:
-        yield "The seed varies, so the designs do not all share their random numbers."
+        yield say("The seed varies, so the designs do not all share their random numbers.")
     alike: dict[str, list[str]] = {}
     for notice in (notice for design in feasible for notice in design.notices):
         alike.setdefault(re.sub(r"[\d.,]+|s\b", "", notice), []).append(notice)
@@ -103,7 +115,12 @@ def _notices(designs: Sequence[Design], batches: Batches) -> Iterator[str]:
                 note=group[0],
             )
         elif len(group) < len(feasible):
-            yield f"In {len(group):,} design{'s' * (len(group) > 1)}: {group[0]}"
+            yield say_count(
+                "In {count} design: {note}",
+                "In {count:,} designs: {note}",
+                len(group),
+                note=group[0],
+            )
         else:
             yield group[0]
 
@@ -135,7 +152,7 @@ def sweep(
     payout = payout_risk or reached or plan.payout.variable_share > 0
     measures = Measures(float(risk_aversion), payout, transfers)
     batches = Batches(plan, measures, None if save is None else Path(save), threads)
-    designs = tuple(batches.evaluate(changes, "Sweeping"))
+    designs = tuple(batches.evaluate(changes, say("Sweeping")))
     _refuse_if_hopeless(designs)
     notices = tuple(_notices(designs, batches))
     effects = Effects(plan, axes, designs, sampled=sobol is not None)

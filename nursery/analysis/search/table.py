@@ -42,4 +42,4 @@ def design_table(designs: Sequence[Design]) -> pd.DataFrame:
     parameters = [{key: cell(value) for key, value in d.parameters.items()} for d in designs]
     metrics = pd.DataFrame([design.metrics for design in designs], index=range(len(designs)))
     table = pd.concat([pd.DataFrame(parameters, index=metrics.index), metrics], axis=1)
-    return table.assign(reason=[design.reason or "" for design in designs])
+    return table.assign(reason=pd.Series([design.reason or "" for design in designs], dtype=object))

@@ -51,7 +51,7 @@ def serve(
     from nursery.workbench.guard import MEGABYTE
     from nursery.workbench.server import address, listen, web_server
 
-    server = web_server(Workbench(design, max_upload * MEGABYTE, threads), host)
+    server = web_server(Workbench(design, max_upload * MEGABYTE, threads, show.language), host)
     with listen(host, port) as listener, suppress(KeyboardInterrupt):
         if not ipaddress.ip_address(listener.getsockname()[0]).is_loopback:
             warning = say(

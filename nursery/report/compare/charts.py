@@ -66,7 +66,7 @@ def _lines(result: Comparison, table: pd.DataFrame, x: Any, y: Any) -> list[Trac
 
 def pension_against_cost(result: Comparison) -> Chart:
     """Each design's certainty equivalent, from its net cost to its gross cost."""
-    divisor, unit = money_axis(result.plans[0], result.designs["certainty_equivalent"].max())
+    largest = result.designs["certainty_equivalent"].max()
     traces = []
     for row, colour, _ in _designs(result):
         costs, pension = (
@@ -75,11 +75,11 @@ def pension_against_cost(result: Comparison) -> Chart:
         )
         marker = {"size": 13, "color": colour, "symbol": ["circle", "line-ns-open"]}
         more = {"mode": "lines+markers", "marker": marker}
-        traces.append(line(costs, [pension / divisor] * 2, row["design"], colour, "dot", **more))
+        traces.append(line(costs, [pension] * 2, row["design"], colour, "dot", **more))
     return chart(
         traces,
         axis(say("Market value of the sponsor's cost, % of payroll"), ".1%"),
-        axis(unit),
+        money_axis(result.plans[0], largest),
         hovermode="closest",
     )
 
@@ -110,11 +110,9 @@ def replacement_ranges(result: Comparison) -> Chart:
 
 def equivalent_by_cohort(result: Comparison) -> Chart:
     cohorts = result.cohorts
-    divisor, unit = money_axis(result.plans[0], cohorts["certainty_equivalent"].max())
-    traces = _lines(
-        result, cohorts, cohorts["birth_year"], cohorts["certainty_equivalent"] / divisor
-    )
-    return chart(traces, axis(BORN, "d"), axis(unit, rangemode="tozero"))
+    largest = cohorts["certainty_equivalent"].max()
+    traces = _lines(result, cohorts, cohorts["birth_year"], cohorts["certainty_equivalent"])
+    return chart(traces, axis(BORN, "d"), money_axis(result.plans[0], largest, rangemode="tozero"))
 
 
 def cost_by_item(result: Comparison) -> Chart:
@@ -142,6 +140,6 @@ def cost_by_item(result: Comparison) -> Chart:
 def top_ups_by_year(result: Comparison) -> Chart:
     """The 95th percentile of what the sponsor has paid so far beyond the contributions."""
     table = result.top_ups
-    divisor, unit = money_axis(result.plans[0], table["p95"].max())
-    traces = _lines(result, table, table["year"], table["p95"] / divisor)
-    return chart(traces, axis(YEAR, "d"), axis(unit, rangemode="tozero"))
+    largest = table["p95"].max()
+    traces = _lines(result, table, table["year"], table["p95"])
+    return chart(traces, axis(YEAR, "d"), money_axis(result.plans[0], largest, rangemode="tozero"))

@@ -10,7 +10,7 @@ from nursery.analysis.compare.rivals import rival_keys
 from nursery.plan.saving import toml_value
 from nursery.report.compare.findings import Row, rows
 from nursery.report.text import Column, money, percent, signed, with_error
-from nursery.wording import say
+from nursery.wording import described, say
 
 Table = tuple[pd.DataFrame, dict[str, Column]]
 """A frame, and the columns of it to show."""
@@ -115,7 +115,10 @@ def rival_table(result: Comparison) -> Table:
         return f"{value:.4g}" if isinstance(value, float) else toml_value(value).strip('"')
 
     keys = rival_keys()
-    lines = [(key, shown(value), keys[key].description) for key, value in result.rivals.items()]
+    lines = [
+        (key, shown(value), described(keys[key].description))
+        for key, value in result.rivals.items()
+    ]
     formats = {
         "key": Column(say("Key")),
         "value": Column(say("Value")),

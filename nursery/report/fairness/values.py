@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from nursery.analysis.fairness import FairnessResult
-from nursery.report.charts import money_axis
+from nursery.report.charts import money_unit
 from nursery.report.cohorts import cohort, cohorts
 from nursery.report.fairness import charts
 from nursery.report.labels import item_label, label, subject
 from nursery.report.page import Board, Section, Topic
-from nursery.report.text import Column, money, percent
+from nursery.report.text import Column, Scale, money, percent
 from nursery.wording import Text, say, say_count, sentences
 
 _OUTSIDE = ("members", "sponsor", "insurer", "managers")
@@ -137,26 +137,33 @@ def _parties_section(result: FairnessResult) -> Section:
     parties = parties[(parties["value"] != 0) | (parties["item"] == "total")]
     alone = parties.groupby("party")["item"].transform("size") == 2
     parties = parties[~alone | (parties["item"] != "total")]
-    divisor, unit = money_axis(result.plan, parties["value"].abs().max() / 10)
+    scale = Scale(parties["value"].abs().max() / 10)
     owed = say("Opening deficit, owed already")
-    names = [
-        (label(party), owed if item.endswith("_capital") and value > 0 else item_label(party, item))
-        for party, item, value in parties[["party", "item", "value"]].values
+    rows = [
+        (
+            label(party),
+            owed if item.endswith("_capital") and value > 0 else item_label(party, item),
+            *(scale.figure(amount, ",.1f") for amount in (value, error)),
+        )
+        for party, item, value, error in parties[
+            ["party", "item", "value", "standard_error"]
+        ].values
     ]
-    amounts = (parties[["value", "standard_error"]] / divisor).reset_index(drop=True)
     return Section(
         say("The parties add up to zero"),
         say(
             "Each is valued from its own flows ({unit}). A fund is shown with what it holds at the "
             "horizon, beyond what it owes.",
-            unit=unit,
+            unit=money_unit(result.plan, scale),
         ),
-        table=pd.DataFrame(names, columns=["party", "item"], dtype=object).join(amounts),
+        table=pd.DataFrame(
+            rows, columns=["party", "item", "value", "standard_error"], dtype=object
+        ),
         formats={
             "party": Column(say("Party")),
             "item": Column(say("Item")),
-            "value": Column(say("Value"), ",.1f"),
-            "standard_error": Column(say("Standard error"), ",.1f"),
+            "value": Column(say("Value"), "s"),
+            "standard_error": Column(say("Standard error"), "s"),
         },
     )
 

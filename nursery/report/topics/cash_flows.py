@@ -54,15 +54,15 @@ def members_chart(flows: pd.DataFrame) -> Chart:
 
 def money_chart(plan: Plan, flows: pd.DataFrame) -> Chart:
     """What comes in is above zero, and what is paid to members below."""
-    divisor, unit = money_axis(plan, flows[list(_MONEY)].to_numpy().max())
-    amounts = {key: sign * flows[key] / divisor for key, (_, _, sign) in _MONEY.items()}
+    largest = flows[list(_MONEY)].to_numpy().max()
+    amounts = {key: sign * flows[key] for key, (_, _, sign) in _MONEY.items()}
     traces = [
         bars(flows["year"], amounts[key], label, colour)
         for key, (label, colour, _) in _MONEY.items()
         if flows[key].any()
     ]
     traces.append(line(flows["year"], pd.DataFrame(amounts).sum(axis=1), say("Net"), "#1F2933"))
-    return chart(traces, axis(YEAR, "d"), axis(unit), barmode="relative", bargap=0.1)
+    return chart(traces, axis(YEAR, "d"), money_axis(plan, largest), barmode="relative", bargap=0.1)
 
 
 def _sections(result: Result) -> Iterator[Section]:

@@ -68,15 +68,15 @@ function fill({ base, texts, inherited }) {
   byId("other").value = "";
 }
 
-async function post(path, body) {
-  const response = await fetch(`bench/${session}/${path}`, { method: "POST", body });
+async function post(path, body, query = {}) {
+  const asked = new URLSearchParams({ ...query, language: byId("switch").value });
+  const response = await fetch(`bench/${session}/${path}?${asked}`, { method: "POST", body });
   if (!response.ok) throw new Error(await response.text());
   return response;
 }
 
 async function upload(kind, file) {
-  const name = encodeURIComponent(file.name);
-  const answer = await (await post(`upload/${kind}?name=${name}`, file)).json();
+  const answer = await (await post(`upload/${kind}`, file, { name: file.name })).json();
   byId("held").textContent = answer.held;
   return answer;
 }
@@ -129,6 +129,10 @@ document.addEventListener("input", ({ target }) => {
 document.addEventListener("change", ({ target }) => {
   const control = target.closest(".control");
   if (target.matches(".value")) edit(control, target.value);
+  if (target.id === "switch") {
+    sessionStorage.language = target.value;
+    Shiny.setInputValue("language", target.value);
+  }
   if (target.id === "other") {
     draft.other = target.value;
     send();
@@ -154,7 +158,22 @@ Shiny.addCustomMessageHandler("start", (opening) => {
   byId("held").textContent = opening.held;
   fill(opening);
   openTab("results");
+  byId("switch").value = sessionStorage.language ?? byId("switch").value;
+  Shiny.setInputValue("language", byId("switch").value);
   send();
+});
+
+Shiny.addCustomMessageHandler("translate", ({ language, title, words, inherited, held }) => {
+  document.documentElement.lang = language;
+  document.title = title;
+  byId("inherited").textContent = inherited;
+  byId("held").textContent = held;
+  for (const element of all("[data-words]")) {
+    for (const [name, text] of Object.entries(words[element.dataset.words])) {
+      if (name) element.setAttribute(name, text);
+      else element.textContent = text;
+    }
+  }
 });
 
 Shiny.addCustomMessageHandler("progress", ({ text }) => {
@@ -179,6 +198,6 @@ Shiny.addCustomMessageHandler("annotate", ({ name, messages, idle, hidden }) => 
   }
 });
 
-document.documentElement.lang = "en";
+document.documentElement.lang = byId("switch").value;
 new MutationObserver(markStage).observe(byId("status"), { childList: true });
 $(document).on("shiny:disconnected", () => (document.body.dataset.stage = "lost"));

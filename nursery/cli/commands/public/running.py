@@ -4,7 +4,6 @@ A command's parameters are named as its analysis names them, and reach it throug
 The analysis checks them, so rates may stay text until then.
 """
 
-import functools
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -15,7 +14,7 @@ import typer
 
 from nursery.cli import show
 from nursery.cli.ending import Block, finish
-from nursery.cli.options import Decimal, Encoding, Sheet, Unit
+from nursery.cli.options import Decimal, Encoding, Sheet, Unit, with_options
 from nursery.cli.reading import Columns, DateOrder, HeaderRows, Range, entries
 from nursery.errors import InputError
 from nursery.provenance import Provenance
@@ -79,19 +78,9 @@ _LevelRate = Annotated[str | None, option("RATE", "For every year, if the table 
 
 def with_layout(command: Callable[..., None]) -> Callable[..., None]:
     """`command` with the options that say how to read its table, which `present` passes on."""
-    own = inspect.signature(command)
-    added: dict[str, Any] = {"contribution_rate": _LevelRate}
-    added = _LAYOUT | (added if "source" in own.parameters else {"date_order": DateOrder})
-
-    @functools.wraps(command)
-    def call(**given: Any) -> None:
-        command(**{name: given[name] for name in own.parameters})
-
-    kind = inspect.Parameter.KEYWORD_ONLY
-    more = [inspect.Parameter(name, kind, default=None, annotation=a) for name, a in added.items()]
-    call.__annotations__ = command.__annotations__ | added
-    vars(call)["__signature__"] = own.replace(parameters=[*own.parameters.values(), *more])
-    return call
+    flows = "source" in inspect.signature(command).parameters
+    last = {"contribution_rate": _LevelRate} if flows else {"date_order": DateOrder}
+    return with_options(command, _LAYOUT | last)
 
 
 def _provenance(context: typer.Context, arguments: Mapping[str, Any]) -> Provenance:
@@ -109,7 +98,7 @@ def present(
     **arguments: object,
 ) -> None:
     """Run `analysis` on `arguments` and on the command's parameters, less those `used` already."""
-    given = {k: v for k, v in context.params.items() if k not in ("json", "out", *used)}
+    given = {k: v for k, v in context.params.items() if k not in ("json", "out", "language", *used)}
     if "columns" in given:
         given["columns"] = entries(given["columns"], "--columns")
     try:
