@@ -124,7 +124,7 @@ def report_texts(file):
 def workbook_texts(file):
     """All but the sheets, the rows and the column that hold the names for scripts."""
     book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-    for sheet in book.worksheets[book.sheetnames.index("要約") :]:
+    for sheet in book.worksheets[book.sheetnames.index("概要") :]:
         yield sheet.title
         for number, row in enumerate(sheet.values, 1):
             if number != 5 or not sheet.title[0].isdigit():

@@ -115,7 +115,7 @@ def _chances(result: RiskFunding) -> Chart:
     if result.risk_funded > 0:
         marker = {"size": 11, "color": style.RED}
         at = [result.risk_funded], [summary["max_cut"]]
-        traces.append(line(*at, say("The answer"), style.RED, mode="markers", marker=marker))
+        traces.append(line(*at, say("Share needed"), style.RED, mode="markers", marker=marker))
     y = axis(say("Chance of a cut"), ".1~%", rangemode="tozero")
     return chart(traces, axis(_FUNDED, ".0%"), y)
 

@@ -95,7 +95,9 @@ def findings(result: SweepResult) -> list[str]:
         "A sweep does not follow each cohort. To see who gains and who loses between two of its "
         "designs, run `nursery compare` on them."
     )
-    cost = say("The designs' contributions and opening capital are not weighed against that.")
+    cost = say(
+        "That leaves out the contributions and any opening capital, which a design may change."
+    )
     basis = Board.BASIS(_basis(result))
     return [*told, Board.GAINS(cohorts), Board.COST(cost), basis, rests_on(result.plan)]
 
