@@ -159,7 +159,9 @@ def findings(result: HistoryResult) -> list[str]:
         conversion = sentences(conversion, kept)
     one = say("The cohorts share most of their years, so together they are one observation.")
     if rates["low"] == rates["high"]:
-        conversion = say("Every cohort's first pension is the same for each unit of balance or value.")
+        conversion = say(
+            "Every cohort's first pension is the same for each unit of balance or value."
+        )
     pooled = "adjustment" in result.years
     told = [
         Board.ANSWER(answer(result)),

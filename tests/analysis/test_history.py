@@ -7,8 +7,8 @@ from nursery.analysis.history import history
 from nursery.designs.nursery.collar import collar
 from nursery.plan.saving import plan_text
 from nursery.report.history import findings
-from tests.plans import riskless
 from tests.conftest import saved_summary
+from tests.plans import riskless
 from tests.readers.scenarios.samples import history_rows, saved
 
 FIXED = Plan(

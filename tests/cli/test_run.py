@@ -93,7 +93,8 @@ def test_the_report_stands_alone_and_holds_each_section(cli, small):
     assert not re.search(r"(src|href)=|https?:", markup)
     headings = " ".join(re.findall(r"<h2>(.*?)</h2>", markup))
     assert re.match(
-        "The question.*generation.*levelling.*lends.*cap.*buffer.*payout.*pooled.*Assumptions", headings
+        "The question.*generation.*levelling.*lends.*cap.*buffer.*payout.*pooled.*Assumptions",
+        headings,
     )
 
 
