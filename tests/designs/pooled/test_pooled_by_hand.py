@@ -243,3 +243,44 @@ def test_cdc_pensions_at_launch_keep_their_value(tmp_path):
         model.opening_pensions @ ratios
     )
     assert any("exchanged" in notice for notice in result.notices)
+
+
+def test_the_price_risk_weights_each_class_of_the_mix():
+    plan = SMALL.as_design("risk-sharing", {"risk_sharing.steady_state": False})
+    launch, coefficient = prepare(assemble(plan)).launch, 0.55 * 0.05 + 0.15 * 0.25 + 0.3 * 0.5
+    reserve = launch.benefits - launch.contributions
+    assert launch.price_risk == pytest.approx(coefficient * reserve)
+
+
+def test_a_reviewed_valuation_rate_moves_one_for_one_with_the_long_yield():
+    outcome = outcome_of(SMALL.as_design("risk-sharing"))
+    rates = np.log1p(outcome.insides.scheme.rates)
+    yields = -np.log(outcome.paths.bond_prices(np.array([30.0]))(5)[0]) / 30
+    assert yields.std() > 1e-3 and (rates[4] == rates[0]).all()
+    assert rates[5] - rates[5].mean() == pytest.approx(yields - yields.mean())
+
+
+def test_the_models_own_loss_is_in_launch_prices(tmp_path):
+    """With no risk, and new members who pay their way, W - B just earns interest."""
+    keys = {"db.accrual": "matched", "risk_sharing.cash_risk": 0.2}
+    launch = nursery.simulate(risk_sharing(tmp_path, "db", **keys)).summary()["risk_sharing"]
+    spare = launch["surplus"] + launch["risk_contributions"]
+    assert spare > 0
+    assert launch["loss_in_first_year_p95"] == pytest.approx(spare * (1 - INTEREST / INFLATION))
+
+
+def test_a_cdc_increase_follows_that_years_inflation():
+    plan = SMALL.as_design("cdc")
+    outcome, expected = outcome_of(plan), 1 + plan.market.inflation
+    real = outcome.adjustment.increase[1:] / expected
+    inflation = outcome.paths.prices[1:-1] / outcome.paths.prices[:-2]
+    free = (real * expected > 1.001) & (real < 1.019)
+    assert inflation[free].std() > 1e-3
+    assert outcome.adjustment.factors[1:][free] == pytest.approx(
+        np.maximum(real * inflation, 1)[free]
+    )
+
+
+def test_a_cdc_pension_on_target_keeps_its_real_value(tmp_path):
+    plan = plain.company(tmp_path, "db").replace({"design": "cdc", "cdc.accrual": "dynamic"})
+    assert nursery.simulate(plan).tables["adjustment"]["real_p50"].to_numpy() == pytest.approx(1)
