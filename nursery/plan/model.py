@@ -101,9 +101,10 @@ class Model:
 
     @cached_property
     def _later_annuities(self) -> Annuities:
-        """A pooled plan's benefits today depend on pensions that start past the horizon."""
-        tables, last = self.annuities, int(self.cohorts.conversion_year.max())
-        if self.plan.design not in POOLED or tables.terms is not None:
+        """A pooled plan's terms at launch depend on its members' pensions, however late."""
+        tables, cohorts = self.annuities, self.cohorts
+        last = int(cohorts.conversion_year[cohorts.entry_year == 0].max(initial=0))
+        if self.plan.design not in POOLED or tables.terms is not None or last <= self.years:
             return tables
         terms = tables.youngest, tables.oldest, last, 0.0
         return self.part("annuity_tables", terms, lambda: self.basis.tables(*terms))
