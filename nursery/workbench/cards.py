@@ -7,7 +7,6 @@ from typing import Any
 
 from nursery.analysis.welfare import RISK_AVERSION
 from nursery.engine.design import Results
-from nursery.plan.schema import Plan
 from nursery.report import charts, pooled, style
 from nursery.report.cohorts import NEGLIGIBLE, cohort
 from nursery.report.fairness.charts import accounts_chart, shares
@@ -126,16 +125,18 @@ def _adjustment(shown: Shown) -> Reading | None:
     )
 
 
-def _cuts(plan: Plan, adjustment: Results) -> Reading:
+def _cuts(shown: Shown, adjustment: Results) -> Reading:
+    cost, launch = say("The sponsor pays no more."), shown.figures.own.summary.get("risk_sharing")
+    if launch and (extra := launch["risk_contributions"] + launch["special_contributions"]):
+        amount = money(extra, shown.design.plan.members.currency)
+        cost = say("The sponsor pays a fixed {amount} on top of contributions.", amount=amount)
     row, table = adjustment.summary["adjustment"]["within"][:3][-1], adjustment.tables["adjustment"]
     size = say("When there is one, it averages {size}.", size=percent(row["mean_if_cut"]))
     return Reading(
         say("Chance of a cut in {years} years", years=row["years"]),
         percent(row["chance_of_cut"]),
         _points(row["chance_of_cut_standard_error"]),
-        sentences(
-            size if row["chance_of_cut"] else None, say("The sponsor's contributions are fixed.")
-        ),
+        sentences(size if row["chance_of_cut"] else None, cost),
         pooled.cut_chances(table),
         _outline(table["year"], table["chance_of_cut_so_far"]),
         "cuts",
@@ -146,7 +147,7 @@ def _calls(shown: Shown) -> Reading:
     """A pooled plan cuts benefits where another would call on the sponsor."""
     plan, figures = shown.design.plan, shown.figures
     if figures.adjustment:
-        return _cuts(plan, figures.adjustment)
+        return _cuts(shown, figures.adjustment)
     chance, calls = figures.metrics["sponsor_call_probability"], figures.calls
     none = say(
         "No call in any of the {scenarios:,} scenarios. Payments fixed at launch are not calls.",

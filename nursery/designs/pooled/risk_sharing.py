@@ -23,7 +23,7 @@ from nursery.designs.pooled.valuation import LONG_RUN, Launch, ValuedFormula
 from nursery.designs.pooled.workings import risk_sharing_workings
 from nursery.designs.sponsored import fund_weights
 from nursery.engine.design import Purpose, Results, UserRule
-from nursery.engine.draws import Scenarios
+from nursery.engine.draws import Block, Scenarios
 from nursery.engine.generations import Generations
 from nursery.engine.outcome import Adjustment, Outcome, Wanted
 from nursery.engine.tally import Reduced, Tally
@@ -68,7 +68,7 @@ class RiskSharing(Pooled):
         """
         model, accrual = self.model, self.model.plan.db.accrual
         scheme = replace(self, formula=replace(formula, accrual=1.0)).scheme(scenarios, Wanted())
-        basis = scheme.basis(0)
+        basis = scheme.bases.on(0)
         if accrual == "matched":
             entrant = scheme.prospects.entrant(scheme.pay[0], basis, 1)
             paid = entrant.contributions @ basis.discount[: len(entrant.contributions), 0]
@@ -150,8 +150,11 @@ class RiskSharing(Pooled):
         spare = assets + scheme.to_come - scheme.record.benefits.sum(1)
         spare /= outcome.paths.prices[:-1]
         losses = {f"loss {name}": spare[0] - spare[at] for name, at in self._loss_years.items()}
-        own = Reduced(fans={"valuation_rate": scheme.rates[:-1]}, samples=losses)
+        own = Reduced(fans={"valuation_rate": scheme.bases.rates[:-1]}, samples=losses)
         return super().reduce(outcome, generations) | own
+
+    def preview(self, generations: Generations, todo: list[Block], threads: int | None) -> Results:
+        return Results(summary={"risk_sharing": self.launch.summary()})
 
     def results(self, tally: Tally) -> Results:
         results, launch = super().results(tally), self.launch

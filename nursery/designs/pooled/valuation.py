@@ -5,7 +5,6 @@ price risk, each asset class's share of the reserve times its coefficient, plus 
 reserve at a lower valuation rate. The reserve is B less the value of the contributions to come.
 """
 
-import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -122,6 +121,31 @@ def valuation_rates(
     return np.repeat(reviewed, every, axis=0)[: paths.years + 1]
 
 
+class Bases:
+    """The basis on each date, from `rates` [date, scenario], with reviews `every` few years.
+
+    `credits` [year, scenario] are a cash balance's, unless it is to earn the valuation rate.
+    """
+
+    def __init__(self, rates: FloatArray, every: int, years: int, set_aside: float) -> None:
+        self.rates, self.every, self.years, self.set_aside = rates, every, years, set_aside
+        self.credits: FloatArray | None = None
+        self._last: dict[int, Basis] = {}
+
+    def lowered(self, date: int, fall: float) -> Basis:
+        rate = self.rates[date] - fall
+        credit = 1 + rate if self.credits is None else self.credits[date]
+        return Basis(rate, credit, self.years, self.set_aside)
+
+    def on(self, date: int) -> Basis:
+        if (review := date - date % self.every) not in self._last:
+            self._last = {review: self.lowered(review, 0.0)}
+        return self._last[review]
+
+    def prices(self, date: int) -> FloatArray:
+        return self.on(date).prices
+
+
 def _price_risk(settings: RiskSharingSettings, assets: tuple[str, ...]) -> FloatArray:
     """By asset, its coefficient."""
     named = {"cash": settings.cash_risk, "foreign_bonds": settings.foreign_bond_risk}
@@ -150,17 +174,16 @@ class ValuedFormula(Scheme):
     ) -> None:
         super().__init__(model, weights, scenarios, wanted)
         paths, settings = self.paths, model.plan.risk_sharing
-        self.settings, self.launch, self._ahead = settings, launch, payments.ahead
-        self.rates, self._set_aside = (
-            valuation_rates(model, weights, expected, paths),
-            expected.set_aside,
-        )
-        self._reviewed = functools.lru_cache(2)(self._basis)
+        self.settings, self.launch = settings, launch
+        rates = valuation_rates(model, weights, expected, paths)
+        self.bases = Bases(rates, settings.review_years, payments.ahead, expected.set_aside)
         self.formula: FinalSalary | NotionalAccounts
         if isinstance(terms, DefinedBenefit):
-            self.formula = FinalSalary(terms, paths, lambda date: self.basis(date).prices)
+            self.formula = FinalSalary(terms, paths, self.bases.prices)
         else:
             self.formula = terms.formula(paths, fund_returns(model, weights[0], paths)[1])
+            if model.plan.cash_balance.credit != "fund":
+                self.bases.credits = self.formula.credits
         self.prospects = Prospects(model, careers, payments, self.formula)
         steps = (1, 0) if model.plan.adjustment_rule else (settings.phasing_years, settings.delay)
         self.rule = AdjustmentRate(paths.scenarios, *steps)
@@ -169,16 +192,6 @@ class ValuedFormula(Scheme):
         by_part = np.zeros((years, sum(steps), count)), ordinary, np.zeros((years, 2, count))
         self.record = Record(*by_part, risk)
         self._stakes = np.zeros((len(self.cohorts.age) * wanted.values, count))
-
-    def _basis(self, date: int, fall: float = 0.0) -> Basis:
-        rate = self.rates[date] - fall
-        credit, formula = 1 + rate, self.formula
-        if isinstance(formula, NotionalAccounts) and self.model.plan.cash_balance.credit != "fund":
-            credit = formula.credits[date]
-        return Basis(rate, credit, self._ahead, self._set_aside)
-
-    def basis(self, date: int) -> Basis:
-        return self._reviewed(date - date % self.settings.review_years)
 
     def _pension_prices(self, basis: Basis) -> FloatArray:
         rises, indexed = expected_rises(self.model), self.model.annuities.indexed
@@ -223,13 +236,15 @@ class ValuedFormula(Scheme):
         coefficient = self.weights[0] @ _price_risk(self.settings, self.paths.assets)
         risk = np.maximum([coefficient * reserve, dearer - reserve], 0)
         if self.settings.steady_state:
-            reserve, dearer = (self._steady_reserve(date, at) for at in (self.basis(date), lower))
+            reserve, dearer = (
+                self._steady_reserve(date, at) for at in (self.bases.on(date), lower)
+            )
             steady = np.maximum([coefficient * reserve, dearer - reserve], 0)
             risk = np.where(steady.sum(0) > risk.sum(0), steady, risk)
         return np.asarray(risk)
 
     def review(self, date: int, year: Year) -> FloatArray:
-        pensioners, record, basis = self.pensioners, self.record, self.basis(date)
+        pensioners, record, basis = self.pensioners, self.record, self.bases.on(date)
         self.pension[year.converting] = self.formula.pension(year.converting)
         kept = 1 - self.model.plan.conversion.lump_sum
         pensioners.open(date)
@@ -237,7 +252,7 @@ class ValuedFormula(Scheme):
             pensioners.grant(account, kept * self.pension[account])
         self._in_payment = pensioners.payments()
         if due := date % self.settings.review_years == 0:
-            lower = self._basis(date, self.settings.rate_fall)
+            lower = self.bases.lowered(date, self.settings.rate_fall)
             dearer = np.subtract(*self._value(date, year, lower, 1))[0]
         # Last, since it leaves the prices and balances that the rest of the year uses.
         benefits, record.to_come[date] = self._value(date, year, basis, len(self.rule.schedule))
@@ -258,7 +273,7 @@ class ValuedFormula(Scheme):
             self.record.benefits[0, :, 0].sum(),
             *self._risk_parts[:, 0],
         )
-        return Launch(self.settings, float(self.rates[0, 0]), assets, *map(float, values))
+        return Launch(self.settings, float(self.bases.rates[0, 0]), assets, *map(float, values))
 
     def value(self, level: FloatArray) -> FloatArray:
         benefits = self.record.benefits[self.pensioners.date]
@@ -282,4 +297,4 @@ class ValuedFormula(Scheme):
         return earned
 
     def unwind(self, date: int, net: FloatArray) -> FloatArray:
-        return np.asarray(1 + self.rates[date])
+        return np.asarray(1 + self.bases.rates[date])

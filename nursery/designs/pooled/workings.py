@@ -64,7 +64,7 @@ def risk_sharing_workings(subject: Subject, formula: DefinedBenefit | CashBalanc
         tables, years = career.model.annuities, np.arange(count)
         rises = (1 + career.plan.market.inflation * tables.indexed) ** (years + tables.payment_time)
         return np.asarray(
-            scheme.basis(date).set_aside * rises / (1 + subject.on(scheme.rates)[date]) ** years
+            scheme.bases.set_aside * rises / (1 + subject.on(scheme.bases.rates)[date]) ** years
         )
 
     table = career.members
