@@ -76,6 +76,17 @@ def test_what_cannot_apply_is_refused(attempt, message):
         attempt()
 
 
+@pytest.mark.parametrize("plan", [SHARING, CDC], ids=lambda plan: plan.design)
+def test_the_same_scenarios_from_a_file_give_the_same_adjustments(plan, tmp_path):
+    plan = plan.replace({"simulation.scenarios": 16})
+    nursery.export_scenarios(plan, file=tmp_path / "set.parquet")
+    own, read = (
+        nursery.simulate(each).tables["adjustment"]["p25"].to_numpy()
+        for each in (plan, plan.replace({"scenarios.file": str(tmp_path / "set.parquet")}))
+    )
+    assert read == pytest.approx(own, rel=1e-4)
+
+
 def test_a_rising_term_pension_counts_as_the_rising_life_pension_of_the_same_value(tmp_path):
     plan = plain.company(tmp_path, "db", "term").replace(
         {"design": "cdc", "cdc.accrual": "dynamic"}
