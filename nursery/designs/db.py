@@ -15,13 +15,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from nursery.arrays import FloatArray
+from nursery.arrays import FloatArray, IntArray
 from nursery.designs.sponsored import Earned, Formula, Sponsored, fund_weights
 from nursery.designs.workings.sponsored import db_workings
 from nursery.engine.design import Purpose, UserRule
 from nursery.engine.generations import Generations
 from nursery.engine.workings import Subject, Workings
+from nursery.kernels import kernel
 from nursery.market.paths import Paths
+from nursery.mechanisms.annuities import banded_product
 from nursery.membership.cohorts import Year
 from nursery.plan.model import Model
 
@@ -124,6 +126,24 @@ class DefinedBenefit(Sponsored):
         return FinalSalary(self, paths, paths.bond_prices(maturities))
 
 
+@kernel
+def _worth(
+    units: FloatArray,
+    dates: IntArray,
+    pay: FloatArray,
+    frozen: FloatArray,
+    accounts: IntArray,
+    price: FloatArray,
+) -> FloatArray:
+    """(units × pay[dates] + frozen[accounts]) × price."""
+    worth = np.empty(price.shape)
+    for row in range(len(accounts)):
+        index, held = pay[dates[row]], frozen[accounts[row]]
+        for s in range(len(index)):
+            worth[row, s] = (units[row] * index[s] + held[s]) * price[row, s]
+    return worth
+
+
 class FinalSalary(Formula):
     """`curve` gives a date's prices [year, scenario] of the payments ahead.
 
@@ -145,17 +165,19 @@ class FinalSalary(Formula):
         last, service = cohorts.conversion_year[rows] - 1, date + 1 - cohorts.entry_year[rows]
         curve = self.curve(date + 1)
         payments = self.terms.payments.mixed[rows, date + 1 : date + 1 + len(curve)]
-        price, known = payments @ curve, np.minimum(date + 1, last)
-        unit = (self.growth ** (last - known))[:, None] * pay[known]
-        earned = (self.opening[rows] + self.yearly[rows] * service)[:, None] * unit
-        worth = on_leaving = staying = (earned + frozen[rows]) * price
+        price, known = banded_product(payments, curve), np.minimum(date + 1, last)
+        rise, units = (
+            self.growth ** (last - known),
+            self.opening[rows] + self.yearly[rows] * service,
+        )
+        worth = on_leaving = staying = _worth(units * rise, known, pay, frozen, rows, price)
         if year.leavers.any() or year.deferral:
             served = np.outer(self.terms.accrual * service * cohorts.salary[rows, date], pay[date])
-            kept = served + self.opening[rows, None] * unit + frozen[rows]
+            kept = served + (self.opening[rows] * rise)[:, None] * pay[known] + frozen[rows]
             on_leaving = kept * price
             if year.deferral:
                 year.deferral.apply(frozen, kept)
-                staying = (earned + frozen[rows]) * price
+                staying = _worth(units * rise, known, pay, frozen, rows, price)
         return Earned(worth, on_leaving, staying)
 
     def pension(self, accounts: slice) -> FloatArray:

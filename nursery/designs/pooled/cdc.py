@@ -20,7 +20,7 @@ from nursery.designs.db import UnitPayments
 from nursery.designs.pooled.careers import Careers
 from nursery.designs.pooled.design import Pooled
 from nursery.designs.pooled.expectations import Expectations, central_path
-from nursery.designs.pooled.rules import present_value, solve_increase
+from nursery.designs.pooled.rules import compounded, present_value, solve_increase
 from nursery.designs.pooled.scheme import Scheme
 from nursery.designs.pooled.workings import cdc_workings
 from nursery.designs.portfolio import stated_weights
@@ -30,7 +30,6 @@ from nursery.engine.draws import Scenarios
 from nursery.engine.generations import Generations
 from nursery.engine.outcome import Adjustment, Wanted
 from nursery.engine.workings import Subject, Workings
-from nursery.kernels import kernel
 from nursery.market.paths import Paths
 from nursery.mechanisms.annuities import banded_product
 from nursery.mechanisms.payout.prices import AnnuityPrices
@@ -155,17 +154,6 @@ class CollectiveDc(Pooled):
                 )
 
 
-@kernel
-def _compounded(curve: FloatArray, growth: FloatArray) -> FloatArray:
-    """curve[k] × growth^k."""
-    prices, power = np.empty(curve.shape), np.ones(len(growth))
-    for year in range(len(curve)):
-        for s in range(len(growth)):
-            prices[year, s] = curve[year, s] * power[s]
-            power[s] *= growth[s]
-    return prices
-
-
 class AccruedPensions(Scheme):
     """`units` [account, scenario] are a member's, and `growth` is the increase g now assumed.
 
@@ -182,7 +170,7 @@ class AccruedPensions(Scheme):
         self._term_over_life = np.ones_like(self.pension)
         self.unit_prices: dict[int, FloatArray] = {}
 
-        rows, prices = model.calendar[0].accounts, _compounded(self._curves(0), self.growth)
+        rows, prices = model.calendar[0].accounts, compounded(self._curves(0), self.growth)
         price = mean_of_sexes(self.cohorts.members[rows, :, 0], design.expected(0, rows) @ prices)
         self.units[rows] = _bought(self.cohorts.opening[rows, None], price)
         self._open(0)
@@ -227,7 +215,7 @@ class AccruedPensions(Scheme):
 
     def retire(self, date: int, year: Year) -> None:
         pensioners, tables = self.pensioners, self.model.annuities
-        self.prices, self.increases[date] = _compounded(self._curve, self.growth), self.growth
+        self.prices, self.increases[date] = compounded(self._curve, self.growth), self.growth
         for account in range(year.converting.start, year.converting.stop):
             price = pensioners.annuity(self.prices, pensioners.slots(account))
             self.balance[account] = self.pension_value(account, price)

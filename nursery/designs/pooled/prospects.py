@@ -15,6 +15,7 @@ from nursery.arrays import BoolArray, FloatArray, IntArray
 from nursery.designs.cash_balance import NotionalAccounts
 from nursery.designs.db import FinalSalary, UnitPayments, pay_growth
 from nursery.designs.pooled.careers import Careers, Decrements
+from nursery.designs.pooled.rules import compounded
 from nursery.kernels import kernel
 from nursery.mechanisms.annuities import banded_product
 from nursery.plan.model import Model
@@ -32,7 +33,7 @@ class Basis:
     @cached_property
     def discount(self) -> FloatArray:
         """[years, scenario]."""
-        return np.asarray(np.exp(-np.outer(np.arange(self.years), np.log1p(self.rate))))
+        return compounded(np.ones((self.years, len(self.rate))), 1 / (1 + self.rate))
 
     @cached_property
     def prices(self) -> FloatArray:
@@ -216,6 +217,9 @@ class Prospects:
             return np.asarray(given_up + in_year * np.einsum("ax,axk->ak", kept, unit))
 
         left = cohorts.left[rows] & going.serving[:, :, 0].any(1)
-        frozen = valued(1, left) @ basis.prices
-        benefits = np.einsum("yas,as->ys", frozen, formula.frozen[rows[left]])
-        return np.asarray(benefits + pay * (valued(0, ~left).sum(1) @ basis.prices))
+        benefits = banded_product(valued(0, ~left).sum(1), basis.prices)
+        benefits *= pay
+        if left.any():
+            frozen = valued(1, left) @ basis.prices
+            benefits += np.einsum("yas,as->ys", frozen, formula.frozen[rows[left]])
+        return benefits

@@ -46,6 +46,17 @@ class AdjustmentRate:
 
 
 @kernel
+def compounded(curve: FloatArray, growth: FloatArray) -> FloatArray:
+    """curve[k] × growth^k."""
+    prices, power = np.empty(curve.shape), np.ones(len(growth))
+    for year in range(len(curve)):
+        for s in range(len(growth)):
+            prices[year, s] = curve[year, s] * power[s]
+            power[s] *= growth[s]
+    return prices
+
+
+@kernel
 def present_value(payments: FloatArray, growth: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Σ payments[k] growth^k and its slope in growth, by Horner's rule, four years at a time."""
     value, slope = np.zeros(len(growth)), np.zeros(len(growth))

@@ -14,12 +14,13 @@ from nursery.designs.cash_balance import CashBalance, NotionalAccounts
 from nursery.designs.db import DefinedBenefit, FinalSalary, UnitPayments, expected_rises, pay_growth
 from nursery.designs.pooled.careers import Careers
 from nursery.designs.pooled.expectations import Expectations
-from nursery.designs.pooled.prospects import Basis, Prospects, by_year
+from nursery.designs.pooled.prospects import Basis, Prospects
 from nursery.designs.pooled.rules import AdjustmentRate
 from nursery.designs.pooled.scheme import Scheme
 from nursery.designs.sponsored import Earned, fund_returns
 from nursery.engine.draws import Scenarios
 from nursery.engine.outcome import Wanted
+from nursery.kernels import kernel
 from nursery.market.paths import Paths
 from nursery.membership.cohorts import Year
 from nursery.plan.designs import RiskSharingSettings
@@ -157,6 +158,17 @@ def _price_risk(settings: RiskSharingSettings, assets: tuple[str, ...]) -> Float
     )
 
 
+@kernel
+def _cohorts_total(flows: FloatArray, yearly: FloatArray) -> FloatArray:
+    """Σ_j yearly^j Σ_(k ≥ j) flows[k]."""
+    total, later = np.zeros(len(yearly)), np.zeros(len(yearly))
+    for year in range(len(flows) - 1, -1, -1):
+        for s in range(len(yearly)):
+            later[s] += flows[year, s]
+            total[s] = total[s] * yearly[s] + later[s]
+    return total
+
+
 class ValuedFormula(Scheme):
     """A DB member's lump sum, or benefit on leaving, is the pension's value on the same basis."""
 
@@ -210,7 +222,9 @@ class ValuedFormula(Scheme):
                 price = pensioners.annuity(self.prices, pensioners.slots(account))
                 self.balance[account] = self.pension_value(account, price)
         members = self.prospects.members(date, self.pay[date], basis, years)
-        benefits = members.benefits + by_year(self._in_payment * self.prices, years)
+        benefits, early = members.benefits, min(years - 1, len(self.prices))
+        benefits[:early] += self._in_payment[:early] * self.prices[:early]
+        benefits[-1] += np.einsum("ks,ks->s", self._in_payment[early:], self.prices[early:])
         benefits[0] += self.lump_sums(year)
         paid = members.contributions @ basis.discount[: len(members.contributions)]
         return benefits, paid * self.pay[date]
@@ -223,11 +237,7 @@ class ValuedFormula(Scheme):
         entrant = self.prospects.entrant(self.pay[date], basis, basis.years)
         flows, span = entrant.benefits, len(entrant.contributions)
         flows[:span] -= np.outer(entrant.contributions, self.pay[date]) * basis.discount[:span]
-        reserve, later = np.zeros((2, self.paths.scenarios))
-        yearly = (1 + basis.rate) / pay_growth(self.model)
-        for flow in flows[::-1]:
-            later += flow
-            reserve = reserve * yearly + later
+        reserve = _cohorts_total(flows, (1 + basis.rate) / pay_growth(self.model))
         actives = self.cohorts.members[self.cohorts.salary[:, date] > 0, :, date].sum()
         return np.asarray(reserve * actives / entrant.member_years)
 
