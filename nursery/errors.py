@@ -2,11 +2,25 @@
 
 from os import PathLike
 
-from nursery.wording import Text, edited, say, sentences
+from nursery.wording import Text, edited, recognised, say, sentences
 
 
 def _without_stop(cause: str) -> str:
     return cause.rstrip(".。")
+
+
+def os_reason(error: Exception) -> str:
+    """What the operating system says, translatable if it is one of the usual things."""
+    return recognised(
+        getattr(error, "strerror", None) or str(error),
+        say("Permission denied"),
+        say("No such file or directory"),
+        say("Not a directory"),
+        say("Is a directory"),
+        say("File name too long"),
+        say("No space left on device"),
+        say("Read-only file system"),
+    )
 
 
 class InputError(Exception):

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from nursery.errors import InputError
+from nursery.errors import InputError, os_reason
 from nursery.scratch import Scratch, abandoned
 from nursery.wording import say
 
@@ -47,7 +47,7 @@ def _explained(place: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            say("cannot write here ({reason})", reason=error.strerror or str(error)),
+            say("cannot write here ({reason})", reason=os_reason(error)),
             say("Close the file if it is open in another program, or choose another folder."),
             place,
         ) from error

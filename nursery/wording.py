@@ -97,6 +97,11 @@ def say_count(one: str, many: str, count: int, /, **fields: Any) -> Text:
     return Text(functools.partial(_counted, one, many, {**fields, "count": int(count)}))
 
 
+def recognised(text: str, *known: str) -> str:
+    """The one of `known` whose English is `text`, which came from elsewhere; or else `text`."""
+    return next((each for each in known if each == text), text)
+
+
 def _sentences(parts: tuple[str, ...], language: Language) -> str:
     return language.space.join(worded(part, language) for part in parts)
 

@@ -83,6 +83,17 @@ NAMES = re.compile(
     r"(?a)[\w./-]+\.(toml|csv|xlsx|html|txt)\b|--[a-z-]+|\b[a-z]+(\.[a-z_]+)+|\b[0-9a-f]{64}\b"
 )
 """Files, options, plan keys and checksums."""
+QUOTED = re.compile(r"'[^'\n]*'|utf-8|cp932")
+"""The text of a file's cells, and its encoding."""
+OWN_WORDS = {
+    "company": "Today cash balance date",
+    "JST": "Japan eq_tr bond_tr bill_rate ltrate",
+    "jp_jmd": "Male",
+    "glidepath": "false none",
+    "census": "birth sex salary",
+    "table a.toml": "age male female",
+}
+"""By a word in the command, the words that come from a file or that the user is told to type."""
 
 
 @pytest.fixture
@@ -117,7 +128,7 @@ def report_texts(file):
     yield from re.findall(
         r'aria-label="(.*?)"', page := re.sub(r"(?s)<(script|style).*?</\1>", "", page)
     )
-    for row in re.split("<tr>", page):
+    for row in page.split("<tr>"):
         yield from row_texts([html.unescape(t) for t in re.split(r"(?:\s*<[^>]*>\s*)+", row) if t])
 
 
@@ -136,7 +147,9 @@ def english(texts, but=""):
     found = {
         word: text[:200]
         for text in texts
-        for word in re.findall("[A-Za-z][A-Za-z_]+", NAMES.sub("", re.sub(r"&\w+;|<br>", "", text)))
+        for word in re.findall(
+            "[A-Za-z][A-Za-z_]+", NAMES.sub("", QUOTED.sub("", re.sub(r"&\w+;|<br>", "", text)))
+        )
     }
     return {word: text for word, text in found.items() if word not in re.findall(r"(?a)\w+", but)}
 
@@ -153,10 +166,8 @@ def test_no_english_is_left(line, cli, folder, request, monkeypatch):
     for file in Path("出力").glob("*"):
         read = {".html": report_texts, ".xlsx": workbook_texts}.get(file.suffix)
         texts += read(file) if read else ()
-    assert english(texts, but=f"{line} {OWN_WORDS.get(line, '')}") == {}
-
-
-OWN_WORDS = {}
+    own = " ".join(words for cue, words in OWN_WORDS.items() if cue in line)
+    assert english(texts, but=own) == {}
 
 
 def test_every_command_is_tried_and_has_the_option():

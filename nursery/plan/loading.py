@@ -12,6 +12,7 @@ from nursery.parameters import FileName
 from nursery.plan.schema import Plan, plan_keys, plan_values
 from nursery.provenance import Provenance, recording
 from nursery.readers.tabular.text import read_text
+from nursery.readers.toml_errors import invalid_toml
 from nursery.wording import say
 
 MAX_PLAN_BYTES = 1_000_000
@@ -50,19 +51,11 @@ def parse_plan(text: str, file: str | PathLike[str] | None = None) -> Plan:
     try:
         plan = Plan(**{"format": 1} | tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
-        cause, _, place = str(error).partition(" (at ")
-        at = re.fullmatch(r"line (\d+), column (\d+)\)", place)
-        raise InputError(
-            say("this is not valid TOML ({problem})", problem=cause[:1].lower() + cause[1:]),
-            say(
-                "Write each line as key = value, with text and per cents in straight quotes "
-                '("1.5%"), a point for decimals, and / in paths.'
-            ),
-            file,
-            say("line {line}, column {column}", line=at[1], column=at[2])
-            if at
-            else say("end of document"),
-        ) from None
+        fix = say(
+            "Write each line as key = value, with text and per cents in straight quotes "
+            '("1.5%"), a point for decimals, and / in paths.'
+        )
+        raise invalid_toml(error, fix, file) from None
     except (RecursionError, ValueError):
         raise InputError(
             say("a value is too long or too deeply nested"), say("Shorten it."), file

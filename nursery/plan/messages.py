@@ -139,7 +139,13 @@ def explain(error: ValidationError, known: Iterable[str]) -> InputError:
         )
     if kind == "string_too_long":
         fix = say("Write at most {most} characters.", most=context["max_length"])
-    elif "too_" not in kind and kind.partition("_")[0] in _FIXES:
+    elif kind == "too_long":
+        fix = say("Give at most {most} entries.", most=context["max_length"])
+    elif kind in ("too_short", "string_too_short"):
+        fix = say("Its length must be at least {least}.", least=context["min_length"])
+    elif kind == "missing":
+        fix = say("Give every entry that it needs.")
+    elif kind.partition("_")[0] in _FIXES:
         fix = _FIXES[kind.partition("_")[0]]
     else:
         fix = say("{advice}.", advice=problem["msg"])

@@ -13,6 +13,7 @@ from nursery.plan.messages import explain
 from nursery.public.arguments import Source
 from nursery.public.scheme import Scheme
 from nursery.readers.tabular.text import read_text
+from nursery.readers.toml_errors import invalid_toml
 from nursery.wording import listed, say
 
 S = TypeVar("S", bound=Section)
@@ -50,9 +51,7 @@ def _read(file: Source) -> dict[str, Any]:
         return {} if file is None else tomllib.loads(read_text(file))
     except (ValueError, RecursionError) as error:
         fix = say('Write each line as key = value, with text and per cents in quotes ("1.5%").')
-        raise InputError(
-            say("this is not valid TOML: {error}", error=str(error)), fix, file
-        ) from None
+        raise invalid_toml(error, fix, file) from None
 
 
 def _overridden(content: dict[str, Any], overrides: Mapping[str, object] | None) -> dict[str, Any]:

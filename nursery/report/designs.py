@@ -10,12 +10,8 @@ import pandas as pd
 from nursery.analysis.search import table as tables
 from nursery.analysis.search.axes import bounds
 from nursery.plan.schema import Plan
-from nursery.report.text import Column, cell, exact_money
+from nursery.report.text import Column, capitalised, cell, exact_money
 from nursery.wording import edited, listed, say
-
-
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from nursery.analysis.history import HistoryResult
+from nursery.market.history import SERIES_NAMES
 from nursery.plan.saving import plan_text
 from nursery.report import style
 from nursery.report.bundle import Bundle
 from nursery.report.charts import RETIREMENT, YEAR
 from nursery.report.labels import design_name, subject
 from nursery.report.layouts.analyses import HISTORY
-from nursery.report.page import Board, Page, Section
+from nursery.report.page import Board, Page, Section, texts
 from nursery.report.pooled import replayed
 from nursery.report.style import BLUE, GREEN, GREY, ORANGE, RED, Chart, axis, chart, line
 from nursery.report.terms import formula
@@ -159,9 +160,7 @@ def findings(result: HistoryResult) -> list[str]:
         conversion = sentences(conversion, kept)
     one = say("The cohorts share most of their years, so together they are one observation.")
     if rates["low"] == rates["high"]:
-        conversion = say(
-            "Every cohort's first pension is the same for each unit of balance or value."
-        )
+        conversion = say("The terms of conversion favour no cohort over another.")
     pooled = "adjustment" in result.years
     told = [
         Board.ANSWER(answer(result)),
@@ -241,7 +240,9 @@ def _sections(result: HistoryResult) -> Iterator[Section]:
             source=result.source,
         ),
         [chart(rates, axis(YEAR, "d"), axis(say("Rate a year"), ".0%"))],
-        result.gaps if len(result.gaps) else None,
+        result.gaps.assign(series=texts(SERIES_NAMES[name] for name in result.gaps["series"]))
+        if len(result.gaps)
+        else None,
         _GAPS,
     )
     yield cohort_section(result)

@@ -7,7 +7,7 @@ the name in its tables.
 from nursery.plan.designs import DESIGNS
 from nursery.report import style
 from nursery.report.text import heading
-from nursery.wording import say
+from nursery.wording import recognised, say
 
 MECHANISMS = {
     "glide_path": (say("Glide path"), say("The glide path"), style.SKY),
@@ -60,7 +60,7 @@ THIS, PINNED = say("This design"), say("Pinned design")
 def design_name(name: str) -> str:
     """A name from a table: translatable again if it is one of ours, and else the user's own."""
     ours = (*(kind.name for kind in DESIGNS.values()), say("Best DC"), THIS, PINNED)
-    return next((known for known in ours if known == name), name)
+    return recognised(name, *ours)
 
 
 def _named(name: str) -> tuple[str, str, str]:

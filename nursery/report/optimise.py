@@ -27,7 +27,7 @@ from nursery.report.layouts.search import SEARCH
 from nursery.report.optimise_findings import breaks, case_name, findings, objective
 from nursery.report.page import Page, Section
 from nursery.report.style import Chart
-from nursery.report.text import Column, cell, prices, signed
+from nursery.report.text import Column, Scale, cell, prices, signed
 from nursery.wording import listed, say
 
 _TABLES = ("choices", "confirmation", "frontier", "designs", "robustness")
@@ -99,7 +99,10 @@ def _comparison(result: OptimiseResult) -> pd.DataFrame:
     fresh = result.summary()["confirmation"]
     pension = pension_metric(result.plan, fresh["best"]["certainty_equivalent"])
     calls = Metric(
-        "any_call_mean", say("mean total of calls"), ",.0f", result.plan.members.currency
+        "any_call_mean",
+        say("mean total of calls"),
+        ",.0f",
+        Scale(0).unit(result.plan.members.currency),
     )
     metrics = [
         replace(objective(result), name="objective", label=say("objective")),

@@ -11,7 +11,7 @@ from nursery.report import style
 from nursery.report.charts import SCENARIO_SHARE, YEAR
 from nursery.report.page import Board, Section, Topic
 from nursery.report.style import Chart, axis, chart, fan, line
-from nursery.report.text import Column, chance, money, percent, rate, signed
+from nursery.report.text import Column, Scale, chance, money, percent, rate, signed
 from nursery.wording import Text, say, sentences
 
 if TYPE_CHECKING:
@@ -256,7 +256,7 @@ def first_valuation(plan: Plan, launch: Mapping[str, float]) -> Section:
         pd.DataFrame(rows, columns=["item", "amount"], dtype=object),
         {
             "item": Column(say("Item")),
-            "amount": Column(say("{unit}", unit=plan.members.currency), "s"),
+            "amount": Column(Scale(0).unit(plan.members.currency), "s"),
         },
     )
 

@@ -90,8 +90,7 @@ def _readable_sheet(
     widths = []
     for column, key in enumerate(table.columns):
         heading = layout.columns[key]
-        values = table[key].tolist()
-        values = [heading.codes.get(v, v) for v in values] if heading.codes else values
+        values = [heading.shown(value) for value in table[key].tolist()]
         side = LEFT if all(isinstance(value, str) for value in values) else RIGHT
         width = max(14, min(_fill(sheet, 5, column, values, _style(heading, values)), 70))
         for row, value in enumerate(values if width == 70 else (), 5):

@@ -11,7 +11,7 @@ from nursery.designs.nursery.sizing.confirmation import PENSION_YEARS
 from nursery.designs.nursery.sizing.size import Sizing
 from nursery.plan.saving import plan_text
 from nursery.plan.schema import Plan
-from nursery.report import style
+from nursery.report import codes, style
 from nursery.report.bundle import Bundle, contents_table
 from nursery.report.charts import money_axis
 from nursery.report.labels import design_name
@@ -27,14 +27,6 @@ RISK_FORMATS = {
     "risk": Column(say("Risk")),
     "guaranteed": Column(_GUARANTEED, ".2%"),
     "with_profits": Column(_WITH_PROFITS, ".2%"),
-}
-_RISKS = {
-    "rate_at_conversion": say("Rate at conversion"),
-    "tracking_error": say("Tracking error"),
-    "longevity": say("Longevity"),
-    "costs": say("Costs"),
-    "interaction": say("Interaction"),
-    "total": say("Total"),
 }
 _LEVIES = {
     "gains_share": say("Share of gains"),
@@ -295,7 +287,7 @@ def findings(result: Sizing) -> list[str]:
 
 def risk_table(result: Sizing) -> pd.DataFrame:
     table = result.tables["risks"]
-    return table.assign(risk=pd.Series([_RISKS[risk] for risk in table["risk"]], dtype=object))
+    return table.assign(risk=pd.Series([codes.RISKS[risk] for risk in table["risk"]], dtype=object))
 
 
 def capital_by_chance(plan: Plan, table: pd.DataFrame, limit: float) -> Chart:

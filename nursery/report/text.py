@@ -8,10 +8,13 @@ from dataclasses import dataclass
 from nursery.wording import Language, Text, say, sentences
 
 
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def heading(column: str) -> str:
     """`cap_standard_error` as "Cap standard error"."""
-    words = column.replace("_", " ")
-    return words[:1].upper() + words[1:]
+    return capitalised(column.replace("_", " "))
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from nursery.plan.loading import file_keys
 from nursery.plan.schema import Plan, nested, plan_values
 from nursery.public.scheme import Scheme
 from nursery.readers.tabular.text import read_bytes, read_text
+from nursery.readers.toml_errors import invalid_toml
 from nursery.scratch import Scratch
 from nursery.wording import edited, say
 
@@ -75,9 +76,7 @@ def _swapped_scheme(file: Path, swap: Swap) -> bytes:
         content = tomllib.loads(read_text(file))
     except (ValueError, RecursionError) as error:
         fix = say("Write each line as key = value.")
-        raise InputError(
-            say("this is not valid TOML: {error}", error=str(error)), fix, file
-        ) from None
+        raise invalid_toml(error, fix, file) from None
     for section, field in Scheme.model_fields.items():
         if isinstance(table := content.get(section), dict):
             for name, info in getattr(field.annotation, "model_fields", {}).items():

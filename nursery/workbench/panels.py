@@ -9,11 +9,11 @@ from nursery.engine.draws import BLOCK
 from nursery.errors import InputError
 from nursery.report import charts
 from nursery.report.cohorts import cohort
-from nursery.report.designs import capitalised
 from nursery.report.jsontext import json_text
 from nursery.report.labels import PINNED, THIS
 from nursery.report.page import Section
 from nursery.report.style import Chart, Trace, worded_chart
+from nursery.report.text import capitalised
 from nursery.wording import Text, edited, listed, say, say_count, sentences
 from nursery.workbench.bench import Shown, State, Study
 from nursery.workbench.cards import READINGS, fitted

@@ -6,9 +6,15 @@ import socket
 import uvicorn
 
 from nursery.errors import InputError
-from nursery.wording import say
+from nursery.wording import recognised, say
 from nursery.workbench.app import Workbench
 from nursery.workbench.guard import MEGABYTE
+
+_REASONS = (
+    say("address already in use"),
+    say("cannot assign requested address"),
+    say("permission denied"),
+)
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -18,7 +24,11 @@ def listen(host: str, port: int) -> socket.socket:
         return socket.create_server((host, port), family=family)
     except (OSError, UnicodeError) as error:
         number = getattr(error, "errno", None) or 0
-        cause = os.strerror(number).lower() if number > 0 else say("there is no such address")
+        cause = (
+            recognised(os.strerror(number).lower(), *_REASONS)
+            if number > 0
+            else say("there is no such address")
+        )
         raise InputError(
             say(
                 "the workbench cannot listen on {host} at port {port} ({cause})",

@@ -16,7 +16,7 @@ from nursery.readers.scenarios.columns import SetReading
 from nursery.readers.scenarios.dnb import DnbWorkbook
 from nursery.readers.scenarios.reading import Options, open_scenarios
 from nursery.readers.tabular.dialect import Columns, Dialect
-from nursery.wording import listed, say, sentences
+from nursery.wording import listed, recognised, say, sentences
 
 _MATURITIES = (1, 5, 10, 20, 30, 50)
 _FEWEST_TESTED = 30
@@ -66,7 +66,10 @@ def _of_set(reading: SetReading, kind: str) -> FileContents:
             years=scenarios.years,
             form=reading.description,
         ),
-        say("The file says that it is {measure}.", measure=reading.measure)
+        say(
+            "The file says that it is {measure}.",
+            measure=recognised(reading.measure, say("real-world"), say("risk-neutral")),
+        )
         if reading.measure
         else say("The file does not say whether it is real-world or risk-neutral."),
     ]

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from nursery.analysis.search import files
-from nursery.errors import InputError
+from nursery.errors import InputError, os_reason
 from nursery.plan.schema import Plan, plan_values
 from nursery.wording import say
 
@@ -48,9 +48,7 @@ class Journal:
         try:
             yield
         except OSError as error:
-            cause = say(
-                "cannot save finished designs here ({reason})", reason=error.strerror or str(error)
-            )
+            cause = say("cannot save finished designs here ({reason})", reason=os_reason(error))
             raise InputError(cause, say("Choose another output folder."), self._file) from error
 
     def _read(self, file: Path) -> None:

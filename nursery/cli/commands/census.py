@@ -9,7 +9,7 @@ import typer
 from nursery.cli.ending import Block, finish
 from nursery.cli.options import Decimal, Encoding, Json
 from nursery.cli.reading import Columns, DateOrder, HeaderRows, Range, entries
-from nursery.report.page import Section
+from nursery.report.page import Section, texts
 from nursery.report.text import Column
 from nursery.wording import say
 
@@ -101,10 +101,11 @@ def _text(found: "Census") -> Iterator[Block]:
     ages = pd.DataFrame({name: each.sum(0) for name, each in totals.items() if each is not None})
     bands = ages.groupby(ages.index // _BAND * _BAND).sum()
     bands = bands[bands.any(axis=1)].rename(index=lambda age: f"{age}-{age + _BAND - 1}")
-    bands.loc[say("All")] = ages.sum()
+    bands.loc["all"] = ages.sum()
+    labels = texts([*bands.index[:-1], say("All")])
     shown = {name: column for name, column in _COLUMNS.items() if name == "ages" or name in bands}
     yield found.description
-    yield Section("", "", (), bands.assign(ages=bands.index), shown)
+    yield Section("", "", (), bands.reset_index().assign(ages=labels), shown)
     if term := [(g, g.term_years) for g in found.pension_groups if g.term_years is not None]:
         pensions = sum(group.pension for group, _ in term)
         yield say(

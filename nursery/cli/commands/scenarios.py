@@ -20,9 +20,9 @@ from nursery.cli.options import (
     plan_from,
 )
 from nursery.cli.reading import Columns, HeaderRows, Range, entries
-from nursery.report.page import Section
-from nursery.report.text import Column
-from nursery.wording import say
+from nursery.report.page import Section, texts
+from nursery.report.text import Column, capitalised
+from nursery.wording import edited, say
 
 _COLUMNS = {
     "sheet": Column(say("Sheet")),
@@ -83,6 +83,14 @@ def export(
     finish(done, json, lambda: [written])
 
 
+def _series(name: str) -> str:
+    from nursery.market.assets import asset_words
+    from nursery.market.history import SERIES_NAMES
+
+    own = SERIES_NAMES | {"real_wage_growth": say("real wage growth")}
+    return edited(own.get(name) or asset_words(name) or name, capitalised)
+
+
 def show_file(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A scenario set, a DNB set or a history.")
@@ -120,6 +128,11 @@ def show_file(
         yield list(found.lines)
         for name, table in found.tables.items():
             if len(table):
+                table = (
+                    table.assign(series=texts(map(_series, table["series"])))
+                    if "series" in table
+                    else table
+                )
                 yield Section(
                     _TITLES[name], "", (), table, {key: _COLUMNS[key] for key in table.columns}
                 )

@@ -109,13 +109,15 @@ def table(
 def _text(reading: "TableReading") -> Iterator[Block]:
     import pandas as pd
 
+    from nursery.readers.mortality.units import UNIT_NAMES
+
     sexes = {"male": say("male"), "female": say("female"), "both": say("both")}
     lines = (
         say("Table:  {file} ({form})", file=reading.table, form=reading.form),
         reading.sheet and say("Sheet:  {sheet}", sheet=reading.sheet),
         reading.column and say("Column: {column}", column=reading.column),
         say("Holds:  {quantity}", quantity=_QUANTITIES[reading.quantity]),
-        say("Unit:   {unit}", unit=reading.unit),
+        say("Unit:   {unit}", unit=UNIT_NAMES.get(reading.unit, reading.unit)),
         say("Sex:    {sex}", sex=sexes.get(reading.sex or "", say("not stated"))),
         say("Basis:  {basis}", basis=reading.basis),
         say("Born:   {year}", year=reading.birth_year) if reading.birth_year else None,

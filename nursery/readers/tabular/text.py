@@ -5,7 +5,7 @@ import re
 from os import PathLike
 from pathlib import Path
 
-from nursery.errors import InputError
+from nursery.errors import InputError, os_reason
 from nursery.provenance import note_read
 from nursery.readers.tabular.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES, MEGABYTE, check_limit
 from nursery.wording import listed, say
@@ -34,10 +34,9 @@ def read_bytes(path: str | PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
         fix = say("Check the name and the folder.")
         raise InputError(say("there is no such file"), fix, path) from None
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
         fix = say("Check its name and permissions, and close any program that has it open.")
         raise InputError(
-            say("it cannot be read ({reason})", reason=str(cause)), fix, path
+            say("it cannot be read ({reason})", reason=os_reason(error)), fix, path
         ) from None
     check_limit(len(data), limit, say("bytes"), path)
     note_read(path, data)

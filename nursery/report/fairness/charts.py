@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from nursery.designs.nursery.joining import GROUPS
-from nursery.report import style
+from nursery.report import codes, style
 from nursery.report.charts import BORN, RETIREMENT, SCENARIO_SHARE
 from nursery.report.labels import colour, label
 from nursery.report.style import Chart, Trace, axis, band, bars, chart, fan, line, translucent
@@ -13,25 +12,6 @@ from nursery.report.text import percent
 from nursery.wording import say
 
 WELFARE_CHANGE = say("Equivalent pension, change")
-_TREATMENTS = {
-    "settled": say("Settled"),
-    "as paid": say("As paid"),
-    "capital charged": say("Capital charged"),
-    "buffer credited": say("Surplus credited"),
-}
-_GROUPS = {
-    "all": say("All members"),
-    "present at launch": say("Present at launch"),
-    "joiners": say("Joiners"),
-}
-_FIFTHS = (
-    say("lowest fifth"),
-    say("second fifth"),
-    say("middle fifth"),
-    say("fourth fifth"),
-    say("highest fifth"),
-)
-MARKETS = dict(zip(GROUPS, _FIFTHS, strict=True))
 
 
 def shares(cohorts: pd.DataFrame) -> pd.DataFrame:
@@ -85,8 +65,8 @@ def treatments_chart(rows: pd.DataFrame) -> Chart:
     for (group, part), shade in zip(
         rows.groupby("cohorts", sort=False), style.COLOURS, strict=False
     ):
-        names = [_TREATMENTS[treatment] for treatment in part["treatment"]]
-        trace = bars(names, part["gain"], _GROUPS[str(group)], shade)
+        names = [codes.TREATMENTS[treatment] for treatment in part["treatment"]]
+        trace = bars(names, part["gain"], codes.GROUPS[str(group)], shade)
         traces.append(_with_errors(trace, part["standard_error"]))
     x = axis(say("Treatment of the sponsor's money and of the surplus left"))
     return chart(traces, x, axis(WELFARE_CHANGE, ".1%"), height=340)
@@ -94,7 +74,7 @@ def treatments_chart(rows: pd.DataFrame) -> Chart:
 
 def joining_chart(joining: pd.DataFrame) -> Chart:
     markets = [
-        say("{fifth} ({real_yield})", fifth=MARKETS[market], real_yield=percent(real_yield))
+        say("{fifth} ({real_yield})", fifth=codes.MARKETS[market], real_yield=percent(real_yield))
         for market, real_yield in joining[["market", "real_yield"]].values
     ]
     traces = [

@@ -5,17 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from nursery.analysis.fairness import FairnessResult
+from nursery.report import codes
 from nursery.report.cohorts import cohort
 from nursery.report.fairness import charts
 from nursery.report.page import Section, Topic
 from nursery.report.text import Column, percent, points
 from nursery.wording import say, sentences
-
-_MEASURES = {
-    "best_less_worst": say("Best less worst"),
-    "standard_deviation": say("Standard deviation"),
-    "largest_step": say("Largest step"),
-}
 
 
 def _levels(result: FairnessResult) -> bool:
@@ -41,7 +36,7 @@ def _spread_sections(result: FairnessResult) -> Iterator[Section]:
     if spread.empty:
         return
     rows = spread[spread["levelling"] | levels].sort_values("measure", kind="stable")
-    names = pd.Series([_MEASURES[measure] for measure in rows["measure"]], rows.index, object)
+    names = pd.Series([codes.SPREADS[measure] for measure in rows["measure"]], rows.index, object)
     yield Section(
         say("The gap between generations within a scenario"),
         say(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from nursery.analysis.fairness import FairnessResult
 from nursery.designs.nursery.joining import YIELD_TERM
+from nursery.report import codes
 from nursery.report.cohorts import NEGLIGIBLE, clear, cohort, cohorts
 from nursery.report.fairness import charts
 from nursery.report.labels import label, subject
@@ -242,7 +243,7 @@ def _joining_findings(result: FairnessResult) -> Iterator[str]:
         "launch is worth {fixed} of the account at market prices (standard error {error}), and one "
         "set at entry {at_entry}.",
         year=best["entry_year"],
-        fifth=charts.MARKETS[best["market"]],
+        fifth=codes.MARKETS[best["market"]],
         fixed=percent(best["launch_value"]),
         error=percent(best["launch_value_standard_error"]),
         at_entry=percent(best["at_entry_value"]),

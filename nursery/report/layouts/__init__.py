@@ -5,7 +5,7 @@ that it is about. The entry for "pension_p5" to "pension_p95" is "pension_p".
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -14,6 +14,7 @@ import pandas as pd
 from nursery.market.assets import asset_words
 from nursery.parameters import Bounded
 from nursery.plan.schema import plan_keys
+from nursery.report.labels import design_name
 from nursery.report.page import Page
 from nursery.report.text import Column, heading
 from nursery.wording import say
@@ -67,11 +68,16 @@ class Units:
 
 @dataclass(frozen=True)
 class Heading:
-    """`codes` are the words for the column's values, where those are keys."""
+    """`codes` gives the words for the column's values, where those are codes."""
 
     words: str
     unit: Unit = PLAIN
-    codes: Mapping[Any, str] = field(default_factory=dict)
+    codes: Mapping[Any, str] | Callable[[str], str] = field(default_factory=dict)
+
+    def shown(self, value: Any) -> Any:
+        if callable(self.codes):
+            return self.codes(value)
+        return self.codes.get(value, value) if self.codes else value
 
 
 Headings = Mapping[str, Heading]
@@ -162,7 +168,7 @@ _COMMON = {
     "retirement_year": Heading(say("Year of retirement"), WHOLE),
     "members": Heading(say("Members who retire"), PEOPLE),
     "sex": Heading(say("Sex"), codes=SEXES),
-    "design": Heading(say("Design")),
+    "design": Heading(say("Design"), codes=design_name),
     "table": Heading(say("Table")),
     "contents": Heading(say("Contents")),
     "key": Heading(say("Plan key")),

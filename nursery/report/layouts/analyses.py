@@ -1,5 +1,8 @@
 """The headings of the tables of fairness, compare, size, stress and history."""
 
+from nursery.market.history import SERIES_NAMES
+from nursery.report import codes
+from nursery.report.labels import item_label, label, variant
 from nursery.report.layouts import (
     AGE,
     CHANCE,
@@ -23,7 +26,7 @@ from nursery.report.layouts.run import PARTIES
 from nursery.wording import say
 
 _LINES = {
-    "status": Heading(say("Status at the horizon")),
+    "status": Heading(say("Status at the horizon"), codes=codes.STATUSES),
     "contributions": Heading(say("Contributions"), VALUE),
     "levelling": Heading(say("Gain from levelling"), VALUE),
     "lending": Heading(say("Gain from lending"), VALUE),
@@ -57,7 +60,7 @@ FAIRNESS = Layout(
             say("All parties"),
             {
                 "party": Heading(say("Party"), codes=PARTIES),
-                "item": Heading(say("Item")),
+                "item": Heading(say("Item"), codes=lambda item: item_label("", item)),
                 "value": Heading(say("Value"), VALUE),
                 "standard_error": Heading(say("Standard error"), VALUE),
             },
@@ -79,9 +82,11 @@ FAIRNESS = Layout(
         "mechanisms": TableLayout(
             say("Gain by mechanism"),
             {
-                "mechanism": Heading(say("Mechanism")),
-                "cohorts": Heading(say("Cohorts")),
-                "treatment": Heading(say("Treatment of the sponsor's money")),
+                "mechanism": Heading(say("Mechanism"), codes=label),
+                "cohorts": Heading(say("Cohorts"), codes=codes.GROUPS),
+                "treatment": Heading(
+                    say("Treatment of the sponsor's money"), codes=codes.TREATMENTS
+                ),
                 "gain": Heading(say("Mean gain"), FINE),
                 "standard_error": Heading(say("Standard error"), FINE),
             },
@@ -89,7 +94,7 @@ FAIRNESS = Layout(
         "spread": TableLayout(
             say("Gaps between cohorts"),
             {
-                "measure": Heading(say("Measure")),
+                "measure": Heading(say("Measure"), codes=codes.SPREADS),
                 "levelling": Heading(say("With levelling")),
                 "p": Heading(say("Gap in replacement rates"), OF_SALARY),
                 "mean": Heading(say("Mean gap"), OF_SALARY),
@@ -98,7 +103,7 @@ FAIRNESS = Layout(
         "funded_status": TableLayout(
             say("Funded status"),
             {
-                "stage": Heading(say("Stage")),
+                "stage": Heading(say("Stage"), codes=codes.STAGES),
                 "age_then": Heading(say("Age then"), AGE),
                 "p": Heading(say("Pension that could be locked in"), _OF_TARGET),
                 "chance_below_target": Heading(say("Chance of less than the target"), CHANCE),
@@ -107,7 +112,7 @@ FAIRNESS = Layout(
         "joining": TableLayout(
             say("Date of joining"),
             {
-                "market": Heading(say("Market on joining")),
+                "market": Heading(say("Market on joining"), codes=codes.MARKETS),
                 "entry_year": Heading(say("Year of joining"), WHOLE),
                 "real_yield": Heading(say("Real yield on joining"), RATE),
                 "launch_floor": Heading(say("Floor set at launch"), RATE),
@@ -130,7 +135,7 @@ COMPARE = Layout(
         "designs": TableLayout(
             say("Designs"),
             {
-                "kind": Heading(say("Kind")),
+                "kind": Heading(say("Kind"), codes=codes.KINDS),
                 "chance_of_top_up": Heading(say("Chance of a top-up"), CHANCE),
                 "top_ups_mean": Heading(say("Total top-ups: mean"), MONEY),
                 "top_ups_p": Heading(say("Total top-ups"), MONEY),
@@ -166,7 +171,7 @@ COMPARE = Layout(
         "cost": TableLayout(
             say("Cost to the sponsor"),
             {
-                "item": Heading(say("Item")),
+                "item": Heading(say("Item"), codes=codes.COSTS),
                 "value": Heading(say("Value"), VALUE),
                 "standard_error": Heading(say("Standard error"), VALUE),
                 "share_of_payroll": Heading(say("Value"), OF_PAYROLL),
@@ -199,7 +204,7 @@ SIZE = Layout(
         "risks": TableLayout(
             say("Margin by risk"),
             {
-                "risk": Heading(say("Risk")),
+                "risk": Heading(say("Risk"), codes=codes.RISKS),
                 "guaranteed": Heading(say("Margin for guaranteed pensions"), FINE),
                 "with_profits": Heading(say("Margin with with-profits"), FINE),
             },
@@ -259,7 +264,8 @@ STRESS = Layout(
         "absorbed_at_launch": TableLayout(say("Who bears it, at launch"), _ABSORBED),
     },
     {
-        "shock": Heading(say("Shock")),
+        "shock": Heading(say("Shock"), codes=codes.SHOCKS),
+        "design": Heading(say("Design"), codes=lambda name: variant(name)[0]),
     },
 )
 
@@ -300,7 +306,7 @@ HISTORY = Layout(
         "gaps": TableLayout(
             say("Gaps in the record"),
             {
-                "series": Heading(say("Series")),
+                "series": Heading(say("Series"), codes=SERIES_NAMES),
                 "from": Heading(say("First year"), WHOLE),
                 "to": Heading(say("Last year"), WHOLE),
                 "rule": Heading(say("What stands in")),

@@ -29,7 +29,7 @@ _MOVES = {
     f"{name}_move": Heading(say("Change in: {what}", what=about.words), about.unit)
     for name, about in _FIGURES.items()
 }
-_ASSUMPTIONS = {"base": say("As it stands")} | {name: step.title for name, step in STEPS.items()}
+ASSUMPTIONS = {"base": say("As it stands")} | {name: step.title for name, step in STEPS.items()}
 
 SENSITIVITY = Layout(
     {
@@ -65,7 +65,7 @@ SENSITIVITY = Layout(
         ),
     },
     {
-        "assumption": Heading(say("Assumption"), codes=_ASSUMPTIONS),
+        "assumption": Heading(say("Assumption"), codes=ASSUMPTIONS),
         "change": Heading(say("Change"), FINE),
     },
 )

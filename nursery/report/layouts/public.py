@@ -1,5 +1,6 @@
 """The headings of the public pension's tables."""
 
+from nursery.report import codes
 from nursery.report.layouts import (
     AGE,
     CHANCE,
@@ -102,7 +103,7 @@ PUBLIC = Layout(
         "items": TableLayout(
             say("Present values"),
             {
-                "item": Heading(say("Item")),
+                "item": Heading(say("Item"), codes=codes.BALANCE_SHEET),
                 "value": Heading(say("Present value"), STATED),
                 "share_of_payroll": Heading(say("Present value"), OF_PAYROLL),
             },
@@ -158,7 +159,7 @@ PUBLIC = Layout(
         "arrangements": TableLayout(
             say("Arrangements"),
             {
-                "arrangement": Heading(say("Arrangement")),
+                "arrangement": Heading(say("Arrangement"), codes=codes.ARRANGEMENTS),
                 "contribution_mean": Heading(say("Mean contribution"), _OF_WAGES),
                 "contribution_deviation": Heading(say("Its standard deviation"), _OF_WAGES),
                 "largest_yearly_change": Heading(say("Largest yearly change"), _OF_WAGES),
@@ -215,7 +216,9 @@ PUBLIC = Layout(
     {
         **_ITEMS,
         "age": Heading(say("Age"), AGE),
-        "policy": Heading(say("Policy")),
+        "strategy": Heading(say("Strategy"), codes=codes.STRATEGIES),
+        "against": Heading(say("Against"), codes=codes.STRATEGIES),
+        "policy": Heading(say("Policy"), codes=codes.POLICIES),
         "contributors": Heading(say("Contributors"), _HEADS),
         "pensioners": Heading(say("Pensioners"), _HEADS),
         "contribution_rate": Heading(say("Contribution rate"), _OF_WAGES),

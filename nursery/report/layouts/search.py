@@ -12,6 +12,7 @@ from nursery.report.layouts import (
     TableLayout,
     Unit,
 )
+from nursery.report.layouts.assumptions import ASSUMPTIONS
 from nursery.wording import say
 
 _METRICS = {
@@ -49,6 +50,12 @@ _METRICS = {
     "reason": Heading(say("Why it could not be run")),
 }
 
+
+def _metric(name: str) -> str:
+    known = Layout(shared=_METRICS).heading("", name)
+    return known.words if known else name
+
+
 SEARCH = Layout(
     {
         "designs": TableLayout(
@@ -71,7 +78,9 @@ SEARCH = Layout(
         "robustness": TableLayout(
             say("Other cases"),
             {
-                "assumption": Heading(say("Assumption")),
+                "assumption": Heading(
+                    say("Assumption"), codes=ASSUMPTIONS | {"risk_aversion": say("Risk aversion")}
+                ),
                 "change": Heading(say("Change")),
                 "gain": Heading(say("Objective, against your plan"), FINE),
             },
@@ -80,7 +89,7 @@ SEARCH = Layout(
         "confirmation": TableLayout(
             say("Confirmation"),
             {
-                "metric": Heading(say("Measure")),
+                "metric": Heading(say("Measure"), codes=_metric),
             },
             note=say("Both plans on fresh scenarios."),
         ),

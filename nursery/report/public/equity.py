@@ -8,21 +8,11 @@ import pandas as pd
 from nursery.public.aaron import Aaron
 from nursery.public.balance_sheets import BalanceSheet
 from nursery.public.household import Transfers
-from nursery.report import style
+from nursery.report import codes, style
 from nursery.report.page import Board, Page, Section
 from nursery.report.public.parts import MONEY, in_unit, labelled, lines
 from nursery.report.text import Column, percent, signed
 from nursery.wording import say, say_count
-
-_ITEMS = {
-    "reserve": say("Reserve"),
-    "contributions": say("Contributions"),
-    "benefits": say("Benefits"),
-    "benefits for past service": say("Benefits for past service"),
-    "benefits for future service": say("Benefits for future service"),
-    "accrued-to-date balance": say("Accrued-to-date balance"),
-    "open-fund balance": say("Open-fund balance"),
-}
 
 
 def _balance_findings(result: BalanceSheet) -> Iterator[str]:
@@ -70,7 +60,10 @@ def _balance_findings(result: BalanceSheet) -> Iterator[str]:
 
 
 def balance_sheet_page(result: BalanceSheet) -> Page:
-    items, value = labelled(result.items.dropna(), _ITEMS, "item"), say("Present value")
+    items, value = (
+        labelled(result.items.dropna(), codes.BALANCE_SHEET, "item"),
+        say("Present value"),
+    )
     bars = style.bars(items["value"], items["item"], value, style.BLUE, orientation="h")
     up = style.axis("", autorange="reversed")
     chart = style.chart([bars], style.axis(in_unit(value, result)), up, hovermode="y unified")

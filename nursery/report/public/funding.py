@@ -6,25 +6,11 @@ from nursery.public.backtest.comparison import Backtest
 from nursery.public.stabilisation import Stabilisation
 from nursery.public.steady import SteadyState
 from nursery.public.swap import Swap
-from nursery.report import style
+from nursery.report import codes, style
 from nursery.report.page import Board, Page, Section
 from nursery.report.public.parts import GIVEN_FLOWS, labelled, lines
 from nursery.report.text import Column
 from nursery.wording import say
-
-_ARRANGEMENTS = {
-    "no swap": say("No swap"),
-    "swap alone": say("The swap alone"),
-    "swap and rule": say("The swap and the rule"),
-}
-_STRATEGIES = {
-    "rules": say("Rules"),
-    "plain": say("Plain"),
-    "benchmark": say("Benchmark"),
-    "momentum alone": say("Momentum alone"),
-    "yield alone": say("Yield alone"),
-    "slope alone": say("Slope alone"),
-}
 
 
 def steady_state_page(result: SteadyState) -> Page:
@@ -197,7 +183,7 @@ def swap_page(result: Swap) -> Page:
         "treasury_deviation": Column(say("Standard deviation of balance"), ".2%"),
         "treasury_p5": Column(say("5% point of balance"), ".2%"),
     }
-    table = labelled(result.arrangements, _ARRANGEMENTS, "arrangement")
+    table = labelled(result.arrangements, codes.ARRANGEMENTS, "arrangement")
     sections = [
         Section(say("With the swap and the rule"), "", charts),
         Section(say("In the last year, as shares of wages"), "", (), table, formats),
@@ -243,7 +229,7 @@ def backtest_page(result: Backtest) -> Page:
     months = result.months
     relative = months.assign(lead=months["rules"] / months["plain"] - 1)
     gaps = {"lead": say("Lead"), "drawdown": say("Drawdown")}
-    both = {name: _STRATEGIES[name] for name in ("rules", "plain")}
+    both = {name: codes.STRATEGIES[name] for name in ("rules", "plain")}
     charts = [
         lines(months, both, say("Growth of 1"), x="month"),
         lines(relative, gaps, say("Rules over plain"), ".1%", "month"),
@@ -262,7 +248,7 @@ def backtest_page(result: Backtest) -> Page:
         "success_ratio": Column(say("Months ahead"), ".0%"),
         "good_bad_risk": Column(say("Good over bad risk"), ".2f"),
     }
-    table = labelled(result.statistics, _STRATEGIES, "strategy", "against")
+    table = labelled(result.statistics, codes.STRATEGIES, "strategy", "against")
     sections = [
         Section(say("Excess returns, annualised"), "", charts, table, pair | gains),
         Section(say("Excess returns, month by month"), "", (), table, pair | losses),

@@ -6,7 +6,7 @@ from nursery.public.projection import Projection
 from nursery.public.revisions import Revisions
 from nursery.public.risk import Risk
 from nursery.public.scope import TRILLIONS
-from nursery.report import style
+from nursery.report import codes, style
 from nursery.report.cohorts import NEGLIGIBLE
 from nursery.report.page import Board, Page, Section
 from nursery.report.public.parts import (
@@ -32,12 +32,6 @@ _COMPOUNDED = (
     "unslid_new",
     "unslid_existing",
 )
-_POLICIES = {
-    "maintained": say("Maintained"),
-    "floor": say("Floor"),
-    "no-floor": say("No floor"),
-    "frozen": say("Frozen"),
-}
 
 
 def _projection_findings(result: Projection) -> Iterator[str]:
@@ -254,12 +248,12 @@ def _risk_findings(result: Risk) -> list[str]:
 def risk_page(result: Risk) -> Page:
     def by_policy(column: str, title: str, ticks: str = "") -> style.Chart:
         wide = result.years.pivot(index="year", columns="policy", values=column).reset_index()
-        return lines(wide, _POLICIES, title, ticks)
+        return lines(wide, codes.POLICIES, title, ticks)
 
-    quantiles, policies = result.distribution, labelled(result.policies, _POLICIES, "policy")
+    quantiles, policies = result.distribution, labelled(result.policies, codes.POLICIES, "policy")
     curves = [
         style.line(quantiles[name], quantiles["probability"], label, colour)
-        for (name, label), colour in zip(_POLICIES.items(), style.COLOURS, strict=False)
+        for (name, label), colour in zip(codes.POLICIES.items(), style.COLOURS, strict=False)
     ]
     reserve = in_unit(say("The reserve in {year}", year=result.year), result)
     floor = result.years[result.years["policy"] == "floor"]

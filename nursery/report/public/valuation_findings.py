@@ -8,6 +8,7 @@ import pandas as pd
 from nursery.public.two_tier.cases import OFFICIAL
 from nursery.public.two_tier.law import BASE_RATES, BASE_YEAR, HORIZON, PENSION_AGE
 from nursery.public.two_tier.valuation import Valuation
+from nursery.report.labels import design_name
 from nursery.report.page import Board
 from nursery.wording import Text, say, sentences
 
@@ -162,7 +163,7 @@ def _risks(risk: dict[str, Any], spread: float) -> Iterator[Text]:
         "In {chance_below_half:.1%} of the {scenarios:,} scenarios of {plan}, the couple's rate "
         "falls below 50% by {year}, and in {chance_empty:.1%} an account is emptied. The median "
         "rate in that year is {p50:.1%}, and nine in ten lie between {p5:.1%} and {p95:.1%}.",
-        **risk,
+        **risk | {"plan": design_name(risk["plan"])},
         **risk["replacement_rate"],
     )
     yield sentences(
