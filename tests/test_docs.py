@@ -14,8 +14,8 @@ import pytest
 from tests.conftest import DATA
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TUTORIALS = ("README.md", "walkthrough.md", "decision.md")
+PAGES = [*sorted(ROOT.glob("README*.md")), *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIALS = ("README.md", "README.ja.md", "walkthrough.md", "walkthrough.ja.md", "decision.md")
 FENCE = re.compile(r'(?ms)^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$')
 PUBLISHED = re.compile(
     r"\b(jp_\w+|jgbcm_all|JSTdataset|EIOPA_|dnb_cp|mhlw20|soa_\w+|ust_|ff_|estimation)"

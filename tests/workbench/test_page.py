@@ -1,6 +1,7 @@
 """The page in Chromium. Expected figures come from the command line, on the downloaded plan."""
 
 import io
+import re
 import zipfile
 
 import openpyxl
@@ -172,3 +173,38 @@ def test_every_tab_draws_its_charts(page):
         expect(pane).to_contain_text(words)
         expect(pane.locator(".main-svg").first).to_be_visible()
     reach(page, "full")
+
+
+def test_a_page_switches_to_japanese_and_keeps_its_settings(page, browser, server):
+    reach(page, "full")
+    page.get_by_role("button", name="Pin this design").click()
+    enter(page, "Floor", "-0.4")
+    reach(page, "full")
+    cap = figure(page, "cap")
+    page.get_by_label("Language").select_option("ja")
+    expect(page.locator("#pinned")).to_contain_text("下限")
+    expect(page.get_by_role("textbox", name="下限", exact=True)).to_have_value("-0.4")
+    assert (figure(page, "cap"), page.locator("html").get_attribute("lang")) == (cap, "ja")
+    assert '<html lang="ja">' in download(page, "報告書")[1].decode()
+
+    texts = []
+    for tab in page.get_by_role("tab").all():
+        tab.click()
+        pane = page.locator("[data-pane]:not([hidden])")
+        expect(pane.locator("h3").first).to_have_text(re.compile("[^ -~]"))
+        texts += page.locator("body").inner_text().splitlines()
+    upload(page, "mortality.table", {"big.csv": bytes(2**20 + 1)})
+    enter(page, "下限", "9")
+    reach(page, "refused")
+    expect(message(page, "levelling.floor")).to_contain_text("。")
+    texts += page.locator(".message").all_inner_texts()
+    # Japanese may quote a key or a command, but has no three English words in a row.
+    assert [text for text in texts if re.search("([A-Za-z]{2,} ){2}[a-z]{2}", text)] == []
+
+    other = browser.new_page()
+    other.goto(server.url)
+    expect(other.get_by_role("button", name="Pin this design")).to_be_attached()
+    other.close()
+    page.get_by_label("言語").select_option("en")
+    expect(page.get_by_role("textbox", name="Floor", exact=True)).to_have_value("9")
+    expect(page.locator("#status")).to_contain_text("Cannot be run")
