@@ -242,9 +242,8 @@ def section(result: Comparison, row: Row) -> Section:
         say(
             "Each cohort's change; those already retired are not among them. Market value covers "
             "all that it receives, leavers' benefits included. The equivalent pension is that of a "
-            "member who stays to retirement. The sponsor's net cost changes by as much as these "
-            "benefits do, but for managers' charges, the pensions already in payment, and any fund "
-            "that members own."
+            "member who stays to retirement. The net cost changes by as much as these benefits "
+            "do, but for managers' charges and the pensions already in payment."
         ),
         [chart(traces, axis(BORN, "d"), axis(say("Change"), ".1~%", rangemode="tozero"))],
         pd.DataFrame(cells, columns=list(formats), dtype=object),

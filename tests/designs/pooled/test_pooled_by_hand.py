@@ -254,7 +254,7 @@ def test_the_price_risk_weights_each_class_of_the_mix():
 
 def test_a_reviewed_valuation_rate_moves_one_for_one_with_the_long_yield():
     outcome = outcome_of(SMALL.as_design("risk-sharing"))
-    rates = np.log1p(outcome.insides.scheme.rates)
+    rates = np.log1p(outcome.insides.scheme.bases.rates)
     yields = -np.log(outcome.paths.bond_prices(np.array([30.0]))(5)[0]) / 30
     assert yields.std() > 1e-3 and (rates[4] == rates[0]).all()
     assert rates[5] - rates[5].mean() == pytest.approx(yields - yields.mean())

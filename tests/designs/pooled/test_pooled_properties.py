@@ -123,16 +123,27 @@ def test_dynamic_accrual_moves_nothing_between_cohorts(plan, weights):
     nothing_moves_between_cohorts(fair_cdc(plan, "dynamic", weights, premium=0))
 
 
+def the_young_pay_for_the_old(plan, accrual):
+    keys = {"members.contribution_rate": 0.1, "market.rate": 0.06, "conversion.window": None}
+    plan = fair_cdc(plan, accrual, premium=0).replace(keys | {"members.hiring_ages": None})
+    accounts = cohort_values(plan)
+    cohorts = accounts.cohorts.set_index("age")["sharing"]
+    rounding = 1e-9 * accounts.cohorts["contributions"].max()
+    assert cohorts[plan.members.retirement_age - 1] > rounding
+    assert cohorts[plan.members.entry_age] < -rounding
+    joining = accounts.other_cohorts.query("status == 'open'")
+    assert (joining["sharing"] < 0).all() and len(joining)
+
+
 @FEW
 @given(employers_plans("cdc"))
 def test_flat_accrual_moves_value_from_young_to_old(plan):
-    keys = {"members.contribution_rate": 0.1, "market.rate": 0.06, "conversion.window": None}
-    plan = fair_cdc(plan, "matched", premium=0).replace(keys | {"members.hiring_ages": None})
-    accounts = cohort_values(plan)
-    cohorts = accounts.cohorts.set_index("age")["sharing"]
-    assert cohorts[plan.members.retirement_age - 1] > 0 > cohorts[plan.members.entry_age]
-    joining = accounts.other_cohorts.query("status == 'open'")
-    assert (joining["sharing"] < 0).all() and len(joining)
+    the_young_pay_for_the_old(plan, "matched")
+
+
+def test_that_fails_once_each_age_accrues_what_it_pays_for():
+    with pytest.raises(AssertionError):
+        the_young_pay_for_the_old(CDC, "dynamic")
 
 
 def variable_annuity(plan, hurdle):
