@@ -36,6 +36,8 @@ class Provenance:
         )
 
 
+_BUILT_IN = Path(__file__).parent
+"""The package's own files go with its version."""
 _recordings: ContextVar[tuple[set[InputFile], ...]] = ContextVar("recordings", default=())
 
 
@@ -63,7 +65,7 @@ def note(files: Iterable[InputFile]) -> None:
 
 def note_read(path: str | PathLike[str], content: bytes | io.BufferedReader) -> None:
     """Record a file by its bytes or, if it is too large to hold, by the stream to be read."""
-    if _recordings.get():
+    if _recordings.get() and not Path(path).is_relative_to(_BUILT_IN):
         stream = io.BytesIO(content) if isinstance(content, bytes) else content
         stream.seek(0)
         note([InputFile(Path(path).name, hashlib.file_digest(stream, "sha256").hexdigest())])

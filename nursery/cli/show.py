@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     import pandas as pd
     from rich.console import Console
 
-_FOLD = 6
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -84,14 +83,11 @@ def print_table(
         for row in frame[list(formats)].itertuples(index=False)
     ]
     for index, column in enumerate(columns):
-        label, style = printable(column.heading), column.style
-        # Japanese has no spaces, and may break anywhere.
-        words = (word if word.isascii() else word[:_FOLD] for word in label.split())
-        widest = max(cell_len(text) for text in [*words, *(row[index] for row in rows), ""])
+        # Japanese has no spaces at which to wrap.
+        label, style = printable(column.heading).replace("（", "\n（"), column.style
+        widest = max(cell_len(text) for text in [*label.split(), *(row[index] for row in rows), ""])
         # Headings wrap, and figures are never cut short, however narrow the terminal.
-        table.add_column(
-            label, justify="right" if style else "left", max_width=max(widest, 8), overflow="fold"
-        )
+        table.add_column(label, justify="right" if style else "left", max_width=max(widest, 8))
     for row in rows:
         table.add_row(*row)
     if title:

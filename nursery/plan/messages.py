@@ -13,6 +13,9 @@ _FIXES = {
     "bool": say("Write true or false."),
     "string": say("Write text in quotes."),
     "dict": say("Write a table, as in {{ key = value }}."),
+    "date": say("Write a date, as in 2026-03-31."),
+    "list": say("Write a list, in square brackets."),
+    "tuple": say("Write a list, in square brackets."),
     "model": say("Write a section, under a heading in square brackets."),
 }
 

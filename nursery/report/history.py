@@ -18,7 +18,7 @@ from nursery.report.pooled import replayed
 from nursery.report.style import BLUE, GREEN, GREY, ORANGE, RED, Chart, axis, chart, line
 from nursery.report.terms import formula
 from nursery.report.text import Column, percent
-from nursery.wording import Text, say, say_count, sentences
+from nursery.wording import Text, recognised, say, say_count, sentences
 
 _WITHOUT = say("Without levelling")
 _COHORTS = {
@@ -37,6 +37,10 @@ _GAPS = {
     "to": Column(say("To"), "d"),
     "rule": Column(say("Rule")),
 }
+
+
+def _country(result: HistoryResult) -> str:
+    return recognised(result.country, say("Japan"))
 
 
 def _levels(result: HistoryResult) -> bool:
@@ -67,7 +71,7 @@ def answer(result: HistoryResult) -> Text:
     own = say(
         "On the record of {country}, the cohorts retiring from {first} to {last} would have had "
         "replacement rates from {low} ({low_year}) to {high} ({high_year}), with a mean of {mean}.",
-        country=result.country,
+        country=_country(result),
         first=cohorts["retirement_year"].min(),
         last=cohorts["retirement_year"].max(),
         mean=percent(cohorts["replacement_rate"].mean()),
@@ -258,7 +262,7 @@ def history_page(result: HistoryResult) -> Page:
     ]
     return Page(
         design_name(result.plan.name),
-        say("Replayed on the record of {country}", country=result.country),
+        say("Replayed on the record of {country}", country=_country(result)),
         figures,
         findings(result),
         result.notices,

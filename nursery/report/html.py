@@ -10,7 +10,7 @@ from nursery.report.page import Page
 from nursery.report.style import Chart, font, worded_chart
 from nursery.wording import ENGLISH, Language, say, say_count, sentences, worded
 
-_ROOM = 3000
+_ROOM = 2600
 """Characters of English that the page for the board holds with ease, beside its figures."""
 _RECORD_LINES = 6
 """As many as the page for the board has room for. A longer record goes on at the report's end."""
