@@ -33,6 +33,8 @@ class Language:
 ENGLISH = Language(
     "en", gettext.NullTranslations(), " ", ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 )
+CONTEXT = "\x04"
+"""What gettext puts between a context and its message."""
 
 
 class Text(str):
@@ -66,7 +68,7 @@ def _filled(template: str, fields: Mapping[str, Any], language: Language) -> str
 
 
 def _single(template: str, fields: Mapping[str, Any], language: Language) -> str:
-    return _filled(language.catalogue.gettext(template), fields, language)
+    return _filled(language.catalogue.gettext(template).rpartition(CONTEXT)[2], fields, language)
 
 
 def _counted(one: str, many: str, fields: Mapping[str, Any], language: Language) -> str:
@@ -79,6 +81,11 @@ def say(template: str, /, **fields: Any) -> Text:
     A field called `currency` is given the language's own name for it, if there is one.
     """
     return Text(functools.partial(_single, template, fields))
+
+
+def say_in(context: str, words: str, /) -> Text:
+    """Words that another language must give differently in this `context` than elsewhere."""
+    return Text(functools.partial(_single, f"{context}{CONTEXT}{words}", {}))
 
 
 def as_template(text: str) -> str:

@@ -9,7 +9,7 @@ from babel.messages.catalog import Catalog
 from babel.messages.pofile import read_po, write_po
 
 from nursery.plan.schema import plan_keys
-from nursery.wording import as_template
+from nursery.wording import CONTEXT, as_template
 
 PACKAGE = Path(__file__).parents[1] / "nursery"
 FOLDER = PACKAGE / "catalogues" / "ja"
@@ -28,6 +28,8 @@ def _said(file):
         if isinstance(node, ast.Call) and (name := getattr(node.func, "id", "")):
             if name == "say":
                 yield node.lineno, node.args[0].value
+            elif name == "say_in":
+                yield node.lineno, CONTEXT.join(argument.value for argument in node.args)
             elif name == "say_count":
                 yield node.lineno, (node.args[0].value, node.args[1].value)
 
@@ -57,9 +59,12 @@ def translations():
         with file.open("rb") as stream:
             for message in read_po(stream):
                 if message.id:
-                    found[message.id] = (
-                        message.string[0] if message.pluralizable else message.string
+                    key = (
+                        CONTEXT.join([message.context, message.id])
+                        if message.context
+                        else message.id
                     )
+                    found[key] = message.string[0] if message.pluralizable else message.string
     return found
 
 
@@ -75,7 +80,11 @@ def update(known, areas=AREAS):
         catalogue = Catalog(locale="ja", header_comment=HEADER, project="nursery", fuzzy=False)
         for message in messages()[area]:
             text = known.get(message, "")
-            catalogue.add(message, text if isinstance(message, str) else (text,)).flags.clear()
+            if isinstance(message, str):
+                context, _, words = message.rpartition(CONTEXT)
+                catalogue.add(words, text, context=context or None).flags.clear()
+            else:
+                catalogue.add(message, (text,)).flags.clear()
         with (FOLDER / f"{area}.po").open("wb") as stream:
             stream.write(
                 f'{HEADER}\nmsgid ""\nmsgstr ""\n"Language: ja\\n"\n'

@@ -6,6 +6,7 @@ import pytest
 
 from nursery import InputError
 from nursery.catalogues import language
+from nursery.wording import say, say_in
 from tests.catalogues import fields, messages, translations
 
 
@@ -40,3 +41,9 @@ def test_the_catalogues_are_read_as_they_are_written():
         )
     with pytest.raises(InputError, match="Write en or ja"):
         language("fr")
+
+
+def test_a_context_changes_the_japanese_and_not_the_english():
+    texts = say("Contributions"), say_in("public", "Contributions")
+    assert texts[0] == texts[1]
+    assert [text.word(language("ja")) for text in texts] == ["掛金", "保険料"]

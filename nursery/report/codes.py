@@ -1,6 +1,6 @@
 """Words for the codes in results' rows. CSV files and JSON keep the codes."""
 
-from nursery.wording import say
+from nursery.wording import say, say_in
 
 TREATMENTS = {
     "settled": say("Settled"),
@@ -28,7 +28,7 @@ RISKS = {
 }
 POLICIES = {
     "maintained": say("Maintained"),
-    "floor": say("Floor"),
+    "floor": say_in("public", "Floor"),
     "no-floor": say("No floor"),
     "frozen": say("Frozen"),
 }
@@ -47,7 +47,7 @@ STRATEGIES = {
 }
 BALANCE_SHEET = {
     "reserve": say("Reserve"),
-    "contributions": say("Contributions"),
+    "contributions": say_in("public", "Contributions"),
     "benefits": say("Benefits"),
     "benefits for past service": say("Benefits for past service"),
     "benefits for future service": say("Benefits for future service"),

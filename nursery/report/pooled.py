@@ -12,7 +12,7 @@ from nursery.report.charts import SCENARIO_SHARE, YEAR
 from nursery.report.page import Board, Section, Topic
 from nursery.report.style import Chart, axis, chart, fan, line
 from nursery.report.text import Column, Scale, chance, money, percent, rate, signed
-from nursery.wording import Text, say, sentences
+from nursery.wording import Text, say, say_in, sentences
 
 if TYPE_CHECKING:
     from nursery.analysis.run import Result
@@ -235,7 +235,7 @@ def _risk_findings(result: "Result") -> Iterator[str]:
 
 def first_valuation(plan: Plan, launch: Mapping[str, float]) -> Section:
     items = {
-        "assets": say("Assets"),
+        "assets": say_in("fund", "Assets"),
         "future_contributions": say("Future contributions of today's members"),
         "special_contributions": say("Special contributions"),
         "risk_contributions": say("Risk contributions"),

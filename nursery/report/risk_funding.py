@@ -9,13 +9,13 @@ from nursery.plan.saving import plan_text
 from nursery.report import style
 from nursery.report.bundle import Bundle, contents_table
 from nursery.report.labels import design_name
-from nursery.report.layouts import AGE, CHANCE, SHARE, VALUE, Heading, Layout, TableLayout
+from nursery.report.layouts import CHANCE, SHARE, SPAN, VALUE, Heading, Layout, TableLayout
 from nursery.report.page import Board, Page, Section
 from nursery.report.pooled import cut_means, first_valuation, fixed_contributions
 from nursery.report.style import Chart, axis, chart, line
 from nursery.report.terms import rests_on
 from nursery.report.text import Column, chance, money, percent, prices, rate
-from nursery.wording import Text, say, sentences
+from nursery.wording import Text, say, say_in, sentences
 
 _FUNDED = say("Share of the risk amount funded")
 _LAYOUT = Layout(
@@ -24,7 +24,7 @@ _LAYOUT = Layout(
             say("By share funded"),
             {
                 "risk_funded": Heading(_FUNDED, SHARE),
-                "years": Heading(say("Horizon"), AGE),
+                "years": Heading(say("Horizon"), SPAN),
                 "risk_contributions": Heading(say("Present value of risk contributions"), VALUE),
                 "risk_covered": Heading(say("Share covered, with any surplus"), SHARE),
                 "mean_if_cut": Heading(say("Mean deepest cut, when there is one"), SHARE),
@@ -132,7 +132,7 @@ def share_section(result: RiskFunding) -> Section:
         }
     )
     formats = {
-        "funded": Column(say("Funded"), ".0%"),
+        "funded": Column(say_in("share", "Funded"), ".0%"),
         "paid": Column(say("Present value, {currency}", currency=currency), "s"),
         "covered": Column(say("Covered"), ".0%"),
     }

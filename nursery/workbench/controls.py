@@ -17,7 +17,7 @@ from nursery.plan.designs import DESIGNS
 from nursery.plan.loading import file_keys, parse_value
 from nursery.plan.saving import toml_value
 from nursery.plan.schema import Plan, plan_keys
-from nursery.wording import described, say
+from nursery.wording import described, say, say_in
 
 _UNITS = (
     say("age"),
@@ -124,7 +124,7 @@ GROUPS = {
         Control("levelling.rule", say("Rule")),
     ),
     say("Sharing"): (
-        Control("risk_sharing.formula", say("Formula")),
+        Control("risk_sharing.formula", say_in("benefit", "Formula")),
         Control("risk_sharing.risk_funded", say("Risk amount funded"), (0, 100, 5)),
         Control("risk_sharing.phasing_years", say("Phasing"), (1, 5, 1)),
         Control("risk_sharing.valuation_rate", say("Valuation rate"), (0, 6, 0.1)),

@@ -6,7 +6,7 @@ from htmltools import HTMLDependency, Tag, TagAttrs, TagChild, TagList, tags
 from shiny import ui
 
 from nursery.catalogues import NAMES
-from nursery.wording import Language, say
+from nursery.wording import Language, say, say_in
 from nursery.workbench import markup
 from nursery.workbench.controls import GROUPS, Control
 from nursery.workbench.draft import FILES, OTHER
@@ -16,7 +16,7 @@ CARDS = ("cap", "fan", "calls", "fairness", "welfare")
 OTHER_KEYS, OTHER_FILES = say("Other keys"), say("Other files")
 LOST = say("The connection to nursery serve is lost. Reload the page.")
 _ONE_PLAN = say("Choose one plan.zip, or one .toml plan and any data files that it names.")
-_DOWNLOADS = {"plan": say("Plan"), "report": say("Report"), "workbook": say("Workbook")}
+_DOWNLOADS = {"plan": say_in("file", "Plan"), "report": say("Report"), "workbook": say("Workbook")}
 TABS = {
     "results": say("Results"),
     "glide": say("Glide path"),

@@ -14,7 +14,7 @@ from nursery.report.labels import label, subject
 from nursery.report.page import Board, Section, Topic
 from nursery.report.terms import welfare_basis
 from nursery.report.text import Column, percent, signed
-from nursery.wording import Text, say, sentences
+from nursery.wording import Text, say, say_in, sentences
 
 
 def settled(result: FairnessResult) -> pd.DataFrame:
@@ -180,7 +180,7 @@ def _sections(result: FairnessResult) -> Iterator[Section]:
         rows.assign(name=pd.Series([label(name) for name in names], rows.index, object)),
         {
             "name": Column(say("Mechanism")),
-            "gain": Column(say("Gain"), ".2%"),
+            "gain": Column(say_in("welfare", "Gain"), ".2%"),
             "standard_error": Column(say("Standard error"), ".2%"),
         },
     )

@@ -17,7 +17,7 @@ from nursery.plan.schema import plan_keys
 from nursery.report.labels import design_name
 from nursery.report.page import Page
 from nursery.report.text import Column, heading
-from nursery.wording import say
+from nursery.wording import say, say_in
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,8 @@ class Unit:
 MONEY, VALUE, STATED = Unit(money="real"), Unit(money="at launch"), Unit(money="stated")
 """In launch prices; a market value at launch; and in the unit that the result's scope states."""
 PLAIN, WHOLE, RATIO = Unit(), Unit(style="d"), Unit(say("ratio"), ".3f")
-AGE, YEARS = Unit(say("years"), "d"), Unit(say("years"), ".1f")
+AGE, SPAN = Unit(say_in("age", "years"), "d"), Unit(say("years"), "d")
+YEARS = Unit(say("years"), ".1f")
 PEOPLE = Unit(say("people"), ",.1f")
 SHARE, FINE = Unit(say("%"), ".1%"), Unit(say("%"), ".2%")
 RATE = Unit(say("% a year"), ".2%")

@@ -15,6 +15,7 @@ from nursery.report.layouts import (
     RATE,
     RATIO,
     SHARE,
+    SPAN,
     VALUE,
     WHOLE,
     Heading,
@@ -218,7 +219,7 @@ SIZE = Layout(
         "by_horizon": TableLayout(
             say("By horizon"),
             {
-                "horizon": Heading(say("Horizon"), AGE),
+                "horizon": Heading(say("Horizon"), SPAN),
             },
         ),
         "reserve_search": TableLayout(
@@ -284,7 +285,7 @@ HISTORY = Layout(
                 "conversion_rate": Heading(
                     say("Yearly pension"), Unit(say("% of the balance"), ".2%")
                 ),
-                "filled_years": Heading(say("Years of the career that were filled in"), AGE),
+                "filled_years": Heading(say("Years of the career that were filled in"), SPAN),
             },
         ),
         "years": TableLayout(

@@ -16,7 +16,7 @@ from nursery.report.layouts import (
     TableLayout,
     Unit,
 )
-from nursery.wording import say
+from nursery.wording import say, say_in
 
 _OF_WAGES, _OF_NET_WAGE = Unit(say("% of wages"), ".2%"), Unit(say("% of the net wage"), ".1%")
 _OUTGO, _HEADS = Unit(say("years of expenditure"), ".2f"), Unit(say("as in the source"), ",.3f")
@@ -27,8 +27,8 @@ _OVER_WAGES, _MONTHLY = (
 _ACCOUNTS = {"np": say("National Pension"), "epi": say("Employees' Pension Insurance")}
 _ITEMS = {
     "reserve": Heading(say("Reserve"), STATED),
-    "funding_ratio": Heading(say("Funding ratio"), _OUTGO),
-    "contributions": Heading(say("Contributions"), STATED),
+    "funding_ratio": Heading(say_in("public", "Funding ratio"), _OUTGO),
+    "contributions": Heading(say_in("public", "Contributions"), STATED),
     "other_income": Heading(say("Other income"), STATED),
     "subsidy": Heading(say("State subsidy"), STATED),
     "net_levy": Heading(say("Net levy for basic pensions"), STATED),
@@ -61,7 +61,7 @@ PUBLIC = Layout(
                 "cash_flow_p": Heading(say("Cash flow"), STATED),
                 "replacement_rate_p": Heading(say("Replacement rate"), _OF_NET_WAGE),
                 "depleted": Heading(say("Chance of having run out"), CHANCE),
-                "contribution_p": Heading(say("Contribution rate"), _OF_WAGES),
+                "contribution_p": Heading(say_in("public", "Contribution rate"), _OF_WAGES),
                 "treasury_p": Heading(say("Treasury's balance"), _OF_WAGES),
                 "unchanged": Heading(say("Assets, with no change"), _OVER_WAGES),
                 "with_change": Heading(
@@ -126,7 +126,7 @@ PUBLIC = Layout(
             {
                 "probability": Heading(say("Chance of a lower reserve"), CHANCE),
                 "maintained": Heading(say("Maintained"), STATED),
-                "floor": Heading(say("Floor"), STATED),
+                "floor": Heading(say_in("public", "Floor"), STATED),
                 "no-floor": Heading(say("No floor"), STATED),
                 "frozen": Heading(say("Frozen"), STATED),
             },
@@ -221,7 +221,7 @@ PUBLIC = Layout(
         "policy": Heading(say("Policy"), codes=codes.POLICIES),
         "contributors": Heading(say("Contributors"), _HEADS),
         "pensioners": Heading(say("Pensioners"), _HEADS),
-        "contribution_rate": Heading(say("Contribution rate"), _OF_WAGES),
+        "contribution_rate": Heading(say_in("public", "Contribution rate"), _OF_WAGES),
         "fund_return": Heading(say("Fund's return"), RATE),
         "wage_growth": Heading(say("Wage growth"), RATE),
         "replacement_rate": Heading(say("Replacement rate"), _OF_NET_WAGE),
@@ -234,7 +234,7 @@ PUBLIC = Layout(
         "mean_subsidy": Heading(
             say("Mean yearly subsidy"), Unit(say("trillions of yen, 2024 prices"), ",.1f")
         ),
-        "payroll": Heading(say("Payroll"), STATED),
+        "payroll": Heading(say_in("public", "Payroll"), STATED),
         "income": Heading(say("Income"), STATED),
         "expenditure": Heading(say("Expenditure"), STATED),
         "investment_income": Heading(say("Investment income"), STATED),

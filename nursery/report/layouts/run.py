@@ -9,6 +9,7 @@ from nursery.report.layouts import (
     PEOPLE,
     RATE,
     SHARE,
+    SPAN,
     VALUE,
     WHOLE,
     YEARS,
@@ -162,7 +163,7 @@ RUN = Layout(
         "cuts": TableLayout(
             say("Cuts in benefits"),
             {
-                "years": Heading(say("Horizon"), AGE),
+                "years": Heading(say("Horizon"), SPAN),
                 "mean_if_cut": Heading(say("Mean deepest cut, when there is one"), SHARE),
                 "cut_p": Heading(say("Deepest cut"), SHARE),
                 "chance_of_fall": Heading(say("Chance that benefits fall in some year"), CHANCE),
@@ -237,7 +238,7 @@ RUN = Layout(
                 "conversion_age": Heading(say("Age at conversion"), AGE),
                 "year": Heading(say("Year of conversion"), WHOLE),
                 "life_expectancy": Heading(say("Expectation of life"), YEARS),
-                "guaranteed_years": Heading(say("Payments guaranteed"), AGE),
+                "guaranteed_years": Heading(say("Payments guaranteed"), SPAN),
                 "certain": Heading(say("Value of guaranteed payments"), _FACTOR),
                 "life": Heading(say("Value of later payments, for life"), _FACTOR),
                 "factor": Heading(say("Annuity factor"), _FACTOR),

@@ -12,7 +12,7 @@ from nursery.report import codes, style
 from nursery.report.page import Board, Page, Section
 from nursery.report.public.parts import MONEY, in_unit, labelled, lines
 from nursery.report.text import Column, percent, signed
-from nursery.wording import say, say_count
+from nursery.wording import say, say_count, say_in
 
 
 def _balance_findings(result: BalanceSheet) -> Iterator[str]:
@@ -76,7 +76,7 @@ def balance_sheet_page(result: BalanceSheet) -> Page:
     sections = [Section(title, say("Pensions are net of subsidy."), [chart], items, formats)]
     if result.generations is not None:
         names = {
-            "contributions": say("Contributions"),
+            "contributions": say_in("public", "Contributions"),
             "benefits": say("Pensions"),
             "account": say("Net payment"),
         }
@@ -147,7 +147,7 @@ def transfers_page(result: Transfers) -> Page:
     chart = style.chart(traces, years, style.axis(say("Transfer to a household")))
     formats = {
         "birth_year": Column(say("Year of birth"), "d"),
-        "contributions": Column(say("Contributions"), ",.0f"),
+        "contributions": Column(say_in("public", "Contributions"), ",.0f"),
         "benefits": Column(say("Benefits"), ",.0f"),
         "net_transfer": Column(net, ",.0f"),
         "effective_transfer": Column(own, ",.0f"),

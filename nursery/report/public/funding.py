@@ -10,7 +10,7 @@ from nursery.report import codes, style
 from nursery.report.page import Board, Page, Section
 from nursery.report.public.parts import GIVEN_FLOWS, labelled, lines
 from nursery.report.text import Column
-from nursery.wording import say
+from nursery.wording import say, say_in
 
 
 def steady_state_page(result: SteadyState) -> Page:
@@ -21,7 +21,10 @@ def steady_state_page(result: SteadyState) -> Page:
         style.line([result.real_return], [result.funded], say("Your return"), style.BLUE)
         | {"mode": "markers", "marker": {"color": style.BLUE, "size": 10}},
     ]
-    axes = style.axis(say("Real return"), ".0%"), style.axis(say("Contribution rate"), ".0%")
+    axes = (
+        style.axis(say("Real return"), ".0%"),
+        style.axis(say_in("public", "Contribution rate"), ".0%"),
+    )
     return Page(
         say("Funded or pay-as-you-go"),
         question=say("Which pays for the same pension more cheaply: a fund, or pay-as-you-go?"),
@@ -119,7 +122,7 @@ def stabilisation_page(result: Stabilisation) -> Page:
         "extra": Column(say("Extra for the delay"), "+.2%"),
     }
     sections = [
-        Section(say("Assets"), "", [assets]),
+        Section(say_in("public", "Assets"), "", [assets]),
         Section(say("The cost of delay"), "", [delay], result.delay[::5], formats),
     ]
     return Page(

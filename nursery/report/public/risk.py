@@ -22,7 +22,7 @@ from nursery.report.public.parts import (
     selected_years,
 )
 from nursery.report.text import Column, signed
-from nursery.wording import say
+from nursery.wording import say, say_in
 
 _COMPOUNDED = (
     "inflation",
@@ -89,13 +89,13 @@ def projection_page(result: Projection) -> Page:
     years = result.years
     money = {
         "expenditure": say("Pensions"),
-        "contributions": say("Contributions"),
+        "contributions": say_in("public", "Contributions"),
         "subsidy": say("Subsidy"),
     }
     charts = [
         lines(years, {"replacement_rate": say("New pensions")}, say("Replacement rate"), ".0%"),
         lines(years, money, say("A year's flow")),
-        lines(years, {"funding_ratio": say("Funding ratio")}, IN_YEARS_OF_OUTGO),
+        lines(years, {"funding_ratio": say_in("public", "Funding ratio")}, IN_YEARS_OF_OUTGO),
     ]
     formats = {
         "year": YEAR,
@@ -278,7 +278,7 @@ def risk_page(result: Risk) -> Page:
     }
     running_out = {
         "policy": Column(say("Policy")),
-        "contribution_rate": Column(say("Contribution rate"), ".1%"),
+        "contribution_rate": Column(say_in("public", "Contribution rate"), ".1%"),
         "replacement_rate": Column(say("Replacement rate"), ".1%"),
         "depletion_probability": Column(say("Chance of running out"), ".1%"),
         "early_depletion_year": Column(say("Early year"), "d"),

@@ -24,7 +24,7 @@ from nursery.report.public.parts import (
     selected_years,
 )
 from nursery.report.text import Column, points
-from nursery.wording import say, sentences
+from nursery.wording import say, say_in, sentences
 
 _STAGES = {
     1: (say("Stage 1: cash income covers pensions"), style.GREEN),
@@ -33,7 +33,7 @@ _STAGES = {
 }
 _RATIOS = {
     "cost_rate": Column(say("Cost rate"), ".1%"),
-    "funding_ratio": Column(say("Funding ratio"), ".1f"),
+    "funding_ratio": Column(say_in("public", "Funding ratio"), ".1f"),
     "balance_ratio": Column(say("Balance ratio"), ".1f"),
     "stage": Column(say("Stage"), "d"),
 }
@@ -73,14 +73,17 @@ def fund_page(result: Fund) -> Page:
     years = result.years
     formats = {
         "year": YEAR,
-        "contribution_rate": Column(say("Contribution rate"), ".2%"),
+        "contribution_rate": Column(say_in("public", "Contribution rate"), ".2%"),
         "cash_flow": Column(say("Cash flow"), MONEY),
         "reserve": Column(say("Reserve"), MONEY),
     }
-    rates = {"cost_rate": say("Cost rate"), "contribution_rate": say("Contribution rate")}
+    rates = {
+        "cost_rate": say("Cost rate"),
+        "contribution_rate": say_in("public", "Contribution rate"),
+    }
     charts = [
         lines(years, rates, SHARE_OF_WAGES, ".0%"),
-        lines(years, {"funding_ratio": say("Funding ratio")}, IN_YEARS_OF_OUTGO),
+        lines(years, {"funding_ratio": say_in("public", "Funding ratio")}, IN_YEARS_OF_OUTGO),
     ]
     title = in_unit(say("Projection"), result)
     sections = [
