@@ -88,6 +88,8 @@ QUOTED = re.compile(r"'[^'\n]*'|utf-8|cp932")
 OWN_WORDS = {
     "company": "Today cash balance date",
     "JST": "Japan eq_tr bond_tr bill_rate ltrate",
+    "table japan": "japan",
+    "show set": "bond_ linker_ foreign_bonds foreign_equity domestic_equity",
     "jp_jmd": "Male",
     "glidepath": "false none",
     "census": "birth sex salary",
@@ -166,7 +168,8 @@ def test_no_english_is_left(line, cli, folder, request, monkeypatch):
     for file in Path("出力").glob("*"):
         read = {".html": report_texts, ".xlsx": workbook_texts}.get(file.suffix)
         texts += read(file) if read else ()
-    own = " ".join(words for cue, words in OWN_WORDS.items() if cue in line)
+    typed = re.findall(r"--(?:set|vary) (\S+)", line)
+    own = " ".join([*typed, *(words for cue, words in OWN_WORDS.items() if cue in line)])
     assert english(texts, but=own) == {}
 
 
@@ -185,6 +188,8 @@ def test_what_scripts_read_is_the_same_in_both(line, cli, folder):
     ]
     assert runs[0].json and runs[0].out == runs[1].out and runs[0].err != runs[1].err
     files = [{f.name: f.read_bytes() for f in Path(code).glob("[!.]*")} for code in ("en", "ja")]
+    for each in files:
+        each.pop("designs.jsonl", None)  # Its lines are in the order in which designs finish.
     assert {name for name in files[0] | files[1] if files[0][name] != files[1][name]} == {
         "report.html",
         "results.xlsx",

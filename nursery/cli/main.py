@@ -68,6 +68,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # A console in a legacy code page must not lose a finished run to one character.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    show.speak("en")
     try:
         build_app()(args=arguments, prog_name="nursery")
     except InputError as error:

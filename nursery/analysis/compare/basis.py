@@ -11,7 +11,7 @@ from nursery.plan.model import Model, assemble
 from nursery.plan.saving import toml_value
 from nursery.plan.schema import Plan, blamed_on, plan_values
 from nursery.plan.store import Store
-from nursery.wording import listed, say
+from nursery.wording import listed, recognised, say
 
 MAX_PLANS = 8
 
@@ -69,7 +69,7 @@ def design_names(plans: Sequence[Plan]) -> tuple[str, ...]:
     ]
     if any(clashing(names)):
         return tuple(f"{number}. {name}".strip() for number, name in enumerate(names, 1))
-    return tuple(names)
+    return tuple(recognised(name, *(kind.name for kind in DESIGNS.values())) for name in names)
 
 
 def _shared(plan: Plan, only_set: bool = False) -> dict[str, Any]:

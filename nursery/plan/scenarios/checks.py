@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from nursery.errors import InputError
+from nursery.market.assets import asset_words
 from nursery.market.martingale import drifts
 from nursery.market.models import Market
 from nursery.market.scenario_set import EQUITY, Curves, ScenarioSet
 from nursery.plan.scenarios.sources import pricing_half
 from nursery.plan.schema import Plan
-from nursery.wording import listed, say, sentences
+from nursery.wording import edited, listed, say, sentences
 
 SAME_CURVE, NEAR_CURVE = 0.0001, 0.005
 """Gaps in zero rates up to which two opening curves count as the same, and as near enough."""
@@ -159,7 +160,7 @@ def equity_premium(scenarios: ScenarioSet) -> tuple[float, float]:
 def lacking_notice(lacking: tuple[str, ...]) -> str:
     return say(
         "There are no returns for {items}, so the glide path leaves them out.",
-        items=listed(lacking),
+        items=listed(edited(asset_words(asset), str.lower) for asset in lacking),
     )
 
 
