@@ -47,8 +47,9 @@ def faults(browser, report, style=""):
     for number, page in enumerate(pages.split("<page ")[1:]):
         width, height = re.match(r'width="(\d+)[.\d]*" height="(\d+)', page).groups()
         assert (int(width), int(height)) == pytest.approx(A4, abs=2)
-        for right, word in re.findall(r'xMax="([\d.]+)"[^>]*>([^<]*)', page):
-            if float(right) > RIGHT_MARGIN + 2:
+        for left, right, word in re.findall(r'xMin="(.*?)".*xMax="(.*?)".*">([^<]*)', page):
+            # A turned Japanese character is given its font's whole box, far wider than its ink.
+            if float(right if word.isascii() else left) > RIGHT_MARGIN + 2:
                 found.add("off the page")
             for mark in re.findall(r"@(\w\d+[az])@", word):
                 places.setdefault(mark, (number, float(right)))

@@ -1,6 +1,6 @@
 """The page and the files of a comparison."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from nursery.analysis.compare.basis import MAX_PLANS
 from nursery.analysis.compare.compare import Comparison
@@ -144,7 +144,7 @@ def _findings(result: Comparison) -> Iterator[str]:
     shown = _before_the_board(result)
     for at, row in enumerate(rows(result)):
         answer, gains = members_findings(result, row)
-        told = [
+        told: list[tuple[Callable[[str], str], str]] = [
             (Board.ANSWER, answer),
             (Board.GAINS, gains),
             (Board.COST, sponsors_cost(result, row)),
@@ -152,7 +152,8 @@ def _findings(result: Comparison) -> Iterator[str]:
         if 0 < at < len(result.plans):
             told += [
                 (Board.GAINS, move.gains_and_losses(result, row)),
-                (Board.COST, move.sponsors_change(result, row)),
+                # Each plan's own cost is there already, and there is room for only one change.
+                (Board.COST if shown == 2 else sentences, move.sponsors_change(result, row)),
             ]
         yield from (part(text) if at < shown else text for part, text in told if text)
     yield from against_best_dc(result)
