@@ -92,8 +92,8 @@ def test_a_table_shows_wide_and_long_names_whole_and_keeps_its_columns_in_line(c
     names = ["リスク分担型企業年金の見直し案", "Plan B", "長" * 600]
     frame = pd.DataFrame({"name": names, "掛金率（年額）": [0.1, 0.2, 0.3]})
     show.print_table(frame, {"name": "", "掛金率（年額）": ".1%"})
-    heading, _, *rows = capsys.readouterr().out.splitlines()
-    assert "掛金率（年額）" in heading
+    above, heading, _, *rows = capsys.readouterr().out.splitlines()
+    assert above.strip() == "掛金率" and heading.rstrip().endswith("（年額）")
     assert [row.rsplit(maxsplit=1)[0] for row in rows] == names
     widths = {
         sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in line.rstrip())

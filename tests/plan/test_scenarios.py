@@ -9,6 +9,7 @@ import pytest
 from nursery import InputError, load_plan, simulate
 from nursery.analysis.scenarios.export import export_scenarios
 from nursery.engine.draws import Stream, blocks, draw_paths
+from nursery.market.assets import asset_words
 from nursery.market.paths import Shock
 from nursery.plan.model import assemble
 from nursery.plan.saving import plan_text
@@ -48,7 +49,9 @@ def assert_same_run(first, second):
     for name in first.tables.keys() - {"assumptions"}:
         # The pooling curve reads forward rates beyond the longest that a CSV set holds.
         atol = 1e-6 if name == "pooling" else 1e-7
-        pd.testing.assert_frame_equal(first.tables[name], second.tables[name], rtol=1e-8, atol=atol)
+        # These are on the opening forward curve, which is rebuilt from the set's own maturities.
+        rtol = 1e-6 if name == "annuity_factors" else 1e-8
+        pd.testing.assert_frame_equal(first.tables[name], second.tables[name], rtol=rtol, atol=atol)
 
 
 def test_exported_sets_give_the_models_own_run(files):
@@ -94,7 +97,7 @@ def test_what_a_set_lacks_is_stated_and_not_held(files):
     for phrase in ("has no wages", "one-year zero rate", "up to 40 years", "[market] model"):
         assert phrase in notices
     for asset in ("linker_10", "foreign_equity", "foreign_bonds"):
-        assert asset in notices
+        assert asset_words(asset).lower() in notices
         assert not model.glide.levered[:, model.glide.assets.index(asset)].any()
     assert first_block(model, Stream.PROJECTION).wages[10] == pytest.approx(1.005**10)
 
