@@ -410,7 +410,10 @@ def test_deferred_members_have_a_pension_and_no_replacement_rate(tmp_path):
         assert "replacement_rate" not in opened(trace_bytes(result)).defined_names
 
 
-def test_every_text_is_worded_as_it_is_written(recalculated):
+def test_every_text_is_worded_as_it_is_written(recalculated, monkeypatch):
+    # The record holds keys, file names and checksums, which stay as they are.
+    monkeypatch.setattr("nursery.report.produced_by.lines", lambda record: [])
+
     class Numbered(type(MARKED.catalogue)):
         def gettext(self, message):
             return f"{abs(hash(message))}{super().gettext(message)}"
