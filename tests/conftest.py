@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+# Some tests cut the table of cases short, and this must not be first imported while they do.
+import nursery.report.sensitivity  # noqa: F401
 from nursery.cli.main import main
 
 settings.register_profile(
