@@ -23,10 +23,15 @@ from nursery.plan.portfolios import liability_covariances
 YEARS, RATE, VOLATILITY = 40, 0.02, 0.10
 EXACT_PUT = 0.59422
 """One unit a year for 40 years with a floor of 0%, by numerical convolution."""
+ERROR, PATHS = 0.001, 20_480
 
 
-def _our_put(paths: int, seed: int) -> tuple[float, float, float]:
-    """The value, its standard error and the seconds taken, on one thread."""
+def _our_put(paths: int, seed: int, alone: bool = True) -> tuple[float, float, float]:
+    """The value, its standard error and the seconds taken, on one thread.
+
+    `alone` prices the joiner's account as `nursery history` does, and otherwise all 40 cohorts'
+    are run, as for `nursery collar`. The portfolio is fixed, so nobody borrows.
+    """
     plan = Plan(
         simulation={"years": YEARS + 1, "seed": seed},
         members={"entry_age": 25, "salary": 10, "salary_scale": "flat", "real_wage_growth": 0},
@@ -36,16 +41,20 @@ def _our_put(paths: int, seed: int) -> tuple[float, float, float]:
         levelling={"pricing_scenarios": paths},
     )
     model = assemble(plan)
-    start = time.perf_counter()
-    put = draw_sample(model, threads=1).pricer.option(
-        PUT, model.cohorts.launch_joiners, np.zeros(1)
-    )
+    start = time.process_time()
+    sample = draw_sample(model, threads=1, only=model.cohorts.launch_joiners if alone else None)
+    account = np.zeros(1, int) if alone else model.cohorts.launch_joiners
+    put = sample.pricer.option(PUT, account, np.zeros(1))
     error = put.errors.std(ddof=1) / np.sqrt(put.errors.size)
-    return float(put.value[0]), float(error), time.perf_counter() - start
+    return float(put.value[0]), float(error), time.process_time() - start
 
 
-def _quantlib_put(paths: int, seed: int) -> tuple[float, float, float]:
-    """Read backward in time, the balance is a sum of 40 yearly prices: an arithmetic Asian."""
+def _quantlib_put(paths: int, seed: int, sobol: bool = False) -> tuple[float, float, float]:
+    """Read backward in time, the balance is a sum of 40 yearly prices: an arithmetic Asian.
+
+    On Sobol points QuantLib states no error, so the true one is returned. Antithetic paths would
+    double its time there, and gain nothing.
+    """
     today, count = ql.Date(1, 1, 2026), ql.Actual365Fixed()
     ql.Settings.instance().evaluationDate = today
     dates = [today + 365 * year for year in range(1, YEARS + 1)]
@@ -58,31 +67,50 @@ def _quantlib_put(paths: int, seed: int) -> tuple[float, float, float]:
     )
     payoff, exercise = ql.PlainVanillaPayoff(ql.Option.Put, 1.0), ql.EuropeanExercise(dates[-1])
     option = ql.DiscreteAveragingAsianOption(ql.Average.Arithmetic, 0, 0, dates, payoff, exercise)
-    reduction = {"brownianBridge": True, "antitheticVariate": True, "controlVariate": True}
+    reduction = {"brownianBridge": True, "antitheticVariate": not sobol, "controlVariate": True}
+    points = "lowdiscrepancy" if sobol else "pseudorandom"
     option.setPricingEngine(
         ql.MCDiscreteArithmeticAPEngine(
-            process, "pseudorandom", requiredSamples=paths, seed=seed, **reduction
+            process, points, requiredSamples=paths, seed=seed, **reduction
         )
     )
-    start = time.perf_counter()
+    start = time.process_time()
     value = YEARS * option.NPV()
-    return value, YEARS * option.errorEstimate(), time.perf_counter() - start
+    error = abs(value - EXACT_PUT) if sobol else YEARS * option.errorEstimate()
+    return value, error, time.process_time() - start
+
+
+def _sobol_paths() -> int:
+    """The fewest Sobol points, in steps of 512, from which QuantLib stays within `ERROR`."""
+    counts = range(12_287, 0, -512)
+    return 512 + next(n for n in counts if _quantlib_put(n, 1, sobol=True)[1] > ERROR)
 
 
 def asian_put() -> Iterator[Row | str]:
-    """Seconds to reach a standard error of 0.001. Each side's error falls as 1 / √paths."""
+    """Processor seconds to reach `ERROR`. A standard error falls as 1 / √paths."""
+    points = _sobol_paths()
+    sides = {
+        "Ours": functools.partial(_our_put, PATHS),
+        "Ours, running all 40 cohorts": functools.partial(_our_put, PATHS, alone=False),
+        "QuantLib": functools.partial(_quantlib_put, PATHS),
+    }
+    prices = [*sides.values(), functools.partial(_quantlib_put, points, sobol=True)]
+    *runs, sobol = np.moveaxis([[price(seed) for price in prices] for seed in range(17)][1:], 0, 2)
     seconds = []
-    for name, price in (("Ours", _our_put), ("QuantLib", _quantlib_put)):
-        price(2048, 99)
-        values, errors, times = np.transpose([price(20_480, seed) for seed in range(1, 17)])
+    for name, (values, errors, times) in zip(sides, runs, strict=True):
         error, spent = np.sqrt(np.mean(errors**2)), float(np.median(times))
-        seconds.append(spent * (error / 0.001) ** 2)
+        seconds.append(spent * (error / ERROR) ** 2)
         yield (
-            f"{name}, 16 runs of 20,480 paths: put {values.mean():.4f} (exact {EXACT_PUT}), stated "
-            f"error {error:.4f}, spread between runs {values.std(ddof=1):.4f}, {spent:.3f} s a "
-            f"run, so an error of {error * np.sqrt(spent):.5f} in one second."
+            f"{name}, 16 runs of {PATHS:,} paths: put {values.mean():.4f} (exact {EXACT_PUT}), "
+            f"stated error {error:.4f}, spread between runs {values.std(ddof=1):.4f}, "
+            f"{spent:.3f} s a run, so an error of {error * np.sqrt(spent):.5f} in one second."
         )
-    yield Row("Fair-collar put at equal error, one thread", "QuantLib's Asian engine", *seconds, 10)
+    yield f"On Sobol points QuantLib states no error, and is within {ERROR} from {points:,} paths."
+    ours, _, theirs = seconds
+    yield Row(
+        "One cohort's put at equal error, one thread", "QuantLib's Asian engine", ours, theirs, 10
+    )
+    yield Row("The same", "that engine on Sobol points", ours, float(np.median(sobol[2])), 10)
 
 
 def scenario_generation() -> Iterator[Row]:

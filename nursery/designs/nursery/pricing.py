@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nursery.arrays import FloatArray, IntArray
+from nursery.designs.nursery.alone import nobody_borrows, run_alone
 from nursery.designs.nursery.saving import Step, exempt, run_accounts
 from nursery.engine.draws import Block, Stream, blocks, draw_paths, pricing_scenarios
 from nursery.engine.workers import each, one_blas_thread
@@ -72,7 +73,7 @@ def _add_gains(
 
 @dataclass(frozen=True)
 class Sample:
-    """The pricer for every account that converts within the calendar.
+    """The pricer, by default for every account that converts within the calendar.
 
     `careers` holds the paths of those hired at launch by account, where terms are set at entry.
     """
@@ -98,40 +99,60 @@ def _awaits_entry(model: Model) -> bool:
 
 
 def _sample_block(
-    model: Model, levied: Collar | None, annuity: AnnuityIndex | None, block: Block
+    model: Model,
+    levied: Collar | None,
+    annuity: AnnuityIndex | None,
+    accounts: IntArray,
+    traced: tuple[int, ...],
+    by_account: bool,
+    block: Block,
 ) -> tuple[PricingBlock, dict[int, entry.CareerBlock]]:
     paths, cohorts = draw_paths(model, block, len(model.calendar)), model.cohorts
-    first_hires = np.flatnonzero(cohorts.hired & (cohorts.entry_year == 0))
-    traced = tuple(first_hires.tolist()) if _awaits_entry(model) else ()
-    gains = MarketGains(len(cohorts.age), paths, traced)
-    accounts = run_accounts(model, levied, paths, gains)[0].accounts
-    due = cohorts.converted_within(paths.years)
+    if levied or traced or not nobody_borrows(model):
+        observer = MarketGains(len(cohorts.age), paths, traced)
+        balance = run_accounts(model, levied, paths, observer)[0].accounts.balance[accounts]
+        gains, traces = observer.total[accounts], observer.traces
+    else:
+        (balance, gains), traces = run_alone(model, accounts, paths), {}
     base, index = strike_indices(paths, model.plan.levelling.basis == "real")
     base, index = base[:-1], index * paths.deflator
-    terms = cohorts.conversion_year[:due]
-    balance = accounts.balance[:due] * paths.deflator[terms]
-    balance[cohorts.left[:due]] = gains.total[cohorts.left] = 0.0
-    struck = index[terms] * annuity.on(paths, np.arange(due)) if annuity else index
+    terms, left = cohorts.conversion_year[accounts], cohorts.left[accounts]
+    balance *= paths.deflator[terms]
+    balance[left] = gains[left] = 0.0
+    struck = index[terms] if by_account else index
+    if annuity:
+        struck *= annuity.on(paths, accounts)
     careers = {}
-    for account, trace in gains.traces.items():
+    for account, trace in traces.items():
         growth, expected = np.swapaxes(trace, 0, 1)
-        own = struck[account if annuity else terms[account]]
+        own = struck[account if by_account else terms[account]]
         careers[account] = entry.CareerBlock.trace(growth, expected, index, base, own)
-    return PricingBlock(balance, gains.total[:due].copy(), struck, base), careers
+    return PricingBlock(balance, gains, struck, base), careers
 
 
-def draw_sample(model: Model, threads: int | None = None, levied: Collar | None = None) -> Sample:
-    """Run the accounts on the pricing stream, with no levelling unless a reserve is `levied`."""
-    plan, cohorts = model.plan, model.cohorts
+def draw_sample(
+    model: Model,
+    threads: int | None = None,
+    levied: Collar | None = None,
+    only: IntArray | None = None,
+) -> Sample:
+    """Run the accounts on the pricing stream, with no levelling unless a reserve is `levied`.
+
+    With `only`, the pricer has those accounts alone, in that order, and no career is traced. The
+    others are still run if any account borrows, since loans tie each balance to all the rest.
+    """
+    plan, cohorts, annuity = model.plan, model.cohorts, annuity_index(model)
+    accounts = np.arange(cohorts.converted_within(len(model.calendar))) if only is None else only
+    first_hires = np.flatnonzero(cohorts.hired & (cohorts.entry_year == 0))
+    traced = tuple(first_hires.tolist()) if only is None and _awaits_entry(model) else ()
+    by_account = bool(annuity) or only is not None
+    work = functools.partial(_sample_block, model, levied, annuity, accounts, traced, by_account)
     todo = blocks(plan.simulation.seed, Stream.PRICING, pricing_scenarios(plan))
-    annuity = annuity_index(model)
-    work = functools.partial(_sample_block, model, levied, annuity)
     done = list(each(work, todo, say("Pricing the collar"), threads))
-    due = slice(cohorts.converted_within(len(model.calendar)))
     with one_blas_thread():
-        paying = cohorts.schedule[due], cohorts.conversion_year[due]
-        pricer = Pricer(*paying, [block for block, _ in done], by_account=bool(annuity))
-    careers = {account: [traced[account] for _, traced in done] for account in done[0][1]}
+        paying = cohorts.schedule[accounts], cohorts.conversion_year[accounts]
+        pricer = Pricer(*paying, [block for block, _ in done], by_account)
+    careers = {account: [found[account] for _, found in done] for account in traced}
     return Sample(pricer, careers, annuity)
 
 
@@ -141,9 +162,9 @@ def _quote(plan: Plan, pricer: Pricer) -> Quote:
     return pricer.quote(levelling.floor, NO_CAP if uncapped else levelling.cap)  # type: ignore[arg-type]
 
 
-def _refuse_unfair(model: Model, quote: Quote) -> None:
+def _refuse_unfair(model: Model, quote: Quote, joiners: IntArray) -> None:
     """A collar that cannot be made fair for a member joining at launch is no plan."""
-    levelling, joiners = model.plan.levelling, model.cohorts.launch_joiners
+    levelling = model.plan.levelling
     if not quote.held[joiners].any():
         return
     risk_free = (
@@ -209,11 +230,21 @@ def set_collar(model: Model, sample: Sample) -> Collar:
     with blamed_on(model.plan), one_blas_thread():
         quote = _quote(model.plan, sample.pricer)
         quote = quote.without(exempt(model)[: len(quote.cap)])
-        _refuse_unfair(model, quote)
+        _refuse_unfair(model, quote, model.cohorts.launch_joiners)
         terms = _entry_terms(model, sample, quote)
     if model.plan.levelling.rule == "reserve":
         quote = replace(quote, put=np.full_like(quote.put, np.nan))
     return Collar(quote, model.plan.levelling.basis == "real", terms, sample.annuity)
+
+
+def quote_joiners(model: Model, threads: int | None = None) -> Quote:
+    """The plan's floor and cap for the `launch_joiners` alone, before any levy."""
+    joiners = model.cohorts.launch_joiners
+    pricer = draw_sample(model, threads, only=joiners).pricer
+    with blamed_on(model.plan), one_blas_thread():
+        quote = _quote(model.plan, pricer)
+        _refuse_unfair(model, quote, np.arange(len(joiners)))
+    return quote
 
 
 def value_reserve_floor(

@@ -14,7 +14,7 @@ from nursery.designs.nursery.pricing import (
     Sample,
     annuity_index,
     draw_sample,
-    price_collar,
+    quote_joiners,
     set_collar,
     value_reserve_floor,
 )
@@ -184,11 +184,11 @@ def _joiners_collar(model: Model, threads: int | None) -> Collar:
     years = int(ages.max()) - plan.members.entry_age + 1
     investor = confined(plan, model.scenarios.lacking)
     career = assemble(investor.replace({"simulation.years": years}), model.store)
-    priced, joiners = price_collar(career, threads), career.cohorts.launch_joiners
-    assert priced is not None
-    alike = joiners[abs(ages[:, None] - career.cohorts.conversion_age[joiners]).argmin(1)]
-    quote = Quote(**{each.name: getattr(priced.quote, each.name)[alike] for each in fields(Quote)})
-    return Collar(quote.without(exempt(model)), priced.real, None, annuity_index(model), True)
+    priced, joiners = quote_joiners(career, threads), career.cohorts.launch_joiners
+    alike = abs(ages[:, None] - career.cohorts.conversion_age[joiners]).argmin(1)
+    quote = Quote(**{each.name: getattr(priced, each.name)[alike] for each in fields(Quote)})
+    real = plan.levelling.basis == "real"
+    return Collar(quote.without(exempt(model)), real, None, annuity_index(model), True)
 
 
 def set_terms(
