@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import TypeVar
 
@@ -13,6 +13,7 @@ from nursery.engine import sobol
 from nursery.market.paths import Paths, Shock
 from nursery.mechanisms.annuities import LONGEVITY, RISKS
 from nursery.mechanisms.levelling.pricing import REPLICATE
+from nursery.mechanisms.past import Past
 from nursery.plan.model import Model
 from nursery.plan.scenarios.sources import Request, pricing_half, shocked
 from nursery.plan.schema import MAX_PRICING_CELLS, Plan, priced_accounts
@@ -127,7 +128,8 @@ class Scenarios:
     """A block's market `paths`, and the draws [year, risk, scenario] of pensions in payment.
 
     Designs that are run on one `store` share their parts. `label` tells these paths from others
-    there, and `risks_label` tells the draws from others on the same paths.
+    there, and `risks_label` tells the draws from others on the same paths. A design may take
+    its first years from the `past`, where that has them.
     """
 
     paths: Paths
@@ -135,6 +137,7 @@ class Scenarios:
     store: Store | None = None
     label: Hashable = None
     risks_label: Hashable = None
+    past: Past = field(default_factory=Past)
 
     @classmethod
     def riskless(cls, paths: Paths) -> "Scenarios":

@@ -54,6 +54,12 @@ class Accounts:
         self.snapshots: dict[int, FloatArray] = {}
         self._pay, self._balances_on = paths.wages * paths.prices, balances_on
 
+    @property
+    def state(self) -> tuple[FloatArray, ...]:
+        """The arrays that the years change."""
+        exits = self.exits.death_benefits, self.exits.leaver_benefits, self.exits.received
+        return self.balance, self.contributions, self.closing, *exits
+
     def contribute(self, date: int, year: Year) -> FloatArray:
         """Pay in the year's contributions. Returns what a member of each open account invests."""
         self.contributions[date] = (year.members @ year.contributions) * self._pay[date]

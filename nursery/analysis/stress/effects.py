@@ -11,6 +11,7 @@ from nursery.arrays import FloatArray
 from nursery.engine.design import Design
 from nursery.engine.draws import Block, Scenarios, draw
 from nursery.engine.outcome import Detail, Wanted
+from nursery.mechanisms.past import Past
 from nursery.plan.store import Store
 
 _COLUMNS = {"payout": "payout_fund"}
@@ -51,38 +52,42 @@ class Experiment:
     year: int
     years: int
 
-    def _standings(self, scenarios: Scenarios, discount: FloatArray) -> list[Standing]:
-        worth, standings = discount / scenarios.paths.prices, []
-        for design in self.designs.values():
-            outcome = design.project(scenarios, Wanted(Detail.SPONSOR))
-            calls = significant(
-                design.model, outcome.calls(to_last_valuation=True).by_date() * worth
-            )
-            funds = *outcome.sponsored, *outcome.pooled
-            positions = {_COLUMNS.get(f.name, f.name): f.left(worth) for f in funds}
-            positions["sponsor"] = -calls[self.year + 1 :].sum(0)
-            standings.append(Standing(self.incomes.expected(design.model, outcome), positions))
-        return standings
+    def _standing(self, design: Design, scenarios: Scenarios, discount: FloatArray) -> Standing:
+        outcome = design.project(scenarios, Wanted(Detail.SPONSOR))
+        worth = discount / scenarios.paths.prices
+        calls = significant(design.model, outcome.calls(to_last_valuation=True).by_date() * worth)
+        funds = *outcome.sponsored, *outcome.pooled
+        positions = {_COLUMNS.get(f.name, f.name): f.left(worth) for f in funds}
+        positions["sponsor"] = -calls[self.year + 1 :].sum(0)
+        return Standing(self.incomes.expected(design.model, outcome), positions)
 
     def on(self, block: Block) -> tuple[FloatArray, dict[str, FloatArray]]:
         """Losses [shock, design, age, scenario], and each measure [shock, design, scenario]."""
         model = next(iter(self.designs.values())).model
-        unshocked = draw(model, block, self.years, store=Store())
-        calm, jumped = self.jump.draws(unshocked.draw_risks(), self.year)
+        scenarios = draw(model, block, self.years, store=Store())
+        calm, jumped = self.jump.draws(scenarios.draw_risks(), self.year)
         # Both runs are discounted at the unshocked real return on cash, so lost interest counts.
-        discount = unshocked.paths.deflator * unshocked.paths.prices
+        discount = scenarios.paths.deflator * scenarios.paths.prices
         discount /= discount[self.year + 1].copy()
-        before = self._standings(replace(unshocked, draw_risks=lambda: calm), discount)
-        losses, measures = [], []
+        pasts = [Past(self.year) for _ in self.designs]
+
+        def standings(scenarios: Scenarios, risks: FloatArray) -> list[Standing]:
+            scenarios = replace(scenarios, draw_risks=lambda: risks, risks_label=risks is jumped)
+            return [
+                self._standing(design, replace(scenarios, past=past), discount)
+                for design, past in zip(self.designs.values(), pasts, strict=True)
+            ]
+
+        before = standings(scenarios, calm)
+        # The longevity jump comes first, while the unshocked accounts are at hand.
+        after = {"longevity": standings(scenarios, jumped)} if "longevity" in self.sizes else {}
         for shock, size in self.sizes.items():
-            shocked = replace(unshocked, draw_risks=lambda: jumped, risks_label="jumped")
             if market := market_shock(model, shock, size, self.year):
-                shocked = replace(
-                    draw(model, block, self.years, market, Store()), draw_risks=lambda: calm
-                )
-            pairs = list(zip(before, self._standings(shocked, discount), strict=True))
-            losses.append([_fall(old.incomes, new.incomes) for old, new in pairs])
-            measures.append([_measures(*pair) for pair in pairs])
+                scenarios = draw(model, block, self.years, market, Store())
+                after[shock] = standings(scenarios, calm)
+        pairs = [list(zip(before, after[shock], strict=True)) for shock in self.sizes]
+        losses = [[_fall(old.incomes, new.incomes) for old, new in row] for row in pairs]
+        measures = [[_measures(*pair) for pair in row] for row in pairs]
         return np.array(losses), {
             name: np.array([[each[name] for each in row] for row in measures])
             for name in measures[0][0]

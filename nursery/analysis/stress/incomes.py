@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nursery.arrays import FloatArray, IntArray
-from nursery.engine.outcome import Outcome, real_pension
+from nursery.engine.outcome import Bonus, Outcome
 from nursery.mechanisms.conversion import life_payments
 from nursery.plan.model import Model
 
@@ -26,7 +26,7 @@ class Incomes:
 
     opening   [age, payment]            on the pensions in payment at launch, in money
     accounts  [shown]                   those that have joined by then, and their `rows` of `ages`
-    weights   [shown, sex, payment]     how many of their members receive each payment
+    weights   [shown, sex, date]        how many of their members are paid on each date
     """
 
     ages: IntArray
@@ -62,26 +62,51 @@ class Incomes:
         retired = age[paid.any(1) & (age + year <= OLDEST_SHOWN)]
         ages = np.union1d(retired, cohorts.age[accounts])
         rows = np.searchsorted(ages, cohorts.age[accounts])
-        return cls(ages + year, (ages[:, None] == age) @ paid, accounts, rows, weights[accounts])
+        by_date = np.zeros((len(accounts), 2, years + len(payments)))
+        for dated, account in zip(by_date, accounts, strict=True):
+            dated[:, cohorts.conversion_year[account] + payments] = weights[account]
+        return cls(ages + year, (ages[:, None] == age) @ paid, accounts, rows, by_date)
 
     def expected(self, model: Model, outcome: Outcome) -> FloatArray:
         """[age, scenario]: the total for all members of each age."""
         paths, benefits, payments = outcome.paths, outcome.benefits, self.opening.shape[1]
-        rise = (1 + model.plan.market.inflation) ** np.arange(1, payments + 1)[:, None]
-        prices = np.vstack([paths.prices, paths.prices[-1] * rise])
-
-        def stream(start: int, account: int | None) -> FloatArray:
-            later = None if model.annuities.indexed else prices[start : start + payments]
-            growth = benefits.bonus.growth(start, payments, account) if benefits.bonus else None
-            return np.broadcast_to(
-                real_pension(prices[start], later, growth), (payments, paths.scenarios)
+        starts, dates = model.cohorts.conversion_year[self.accounts], self.weights.shape[2]
+        first = benefits.for_life[self.accounts]
+        # What a payment of 1 buys on each date. An indexed pension is in launch prices.
+        if model.annuities.indexed:
+            first, real = first / paths.prices[starts, None], np.ones((dates, paths.scenarios))
+        else:
+            rise = (1 + model.plan.market.inflation) ** np.arange(1, payments)[:, None]
+            real = 1 / np.vstack([paths.prices, paths.prices[-1] * rise])
+        totals = self.opening @ real[:payments]
+        each = (self.weights.reshape(-1, dates) @ real).reshape(first.shape)
+        if bonus := benefits.bonus:
+            opening, new = self._with_bonus(bonus, starts, real)
+            share = (
+                bonus.share if isinstance(bonus.share, float) else bonus.share[self.accounts, None]
             )
-
-        totals = self.opening @ stream(0, None)
-        for account, row, weights in zip(
-            self.accounts.tolist(), self.rows, self.weights, strict=True
-        ):
-            start = int(model.cohorts.conversion_year[account])
-            first = benefits.for_life[account] / prices[start]
-            totals[row] += (first * (weights @ stream(start, account))).sum(0)
+            totals += bonus.opening_share * (opening - totals)
+            each += share * (new - each)
+        for row, total in zip(self.rows, np.einsum("axs,axs->as", first, each), strict=True):
+            totals[row] += total
         return totals
+
+    def _with_bonus(
+        self, bonus: Bonus, starts: IntArray, real: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """The totals of `opening`, and of `weights`, were all of each pension variable.
+
+        Going back a year at a time, each later payment is multiplied by that year's factor. A ratio
+        of running products would not do, since a factor can be zero.
+        """
+        years, payments = len(bonus.factors), self.opening.shape[1]
+        grown, new = real.copy(), np.empty((*self.weights.shape[:2], real.shape[1]))
+        grown[years:] *= bonus.beyond ** np.arange(1.0, payments + 1)[:, None]
+        for date in reversed(range(years)):
+            paid, starting = slice(date, date + payments), starts == date
+            if not bonus.in_first_year:
+                new[starting] = self.weights[starting, :, paid] @ grown[paid]
+            grown[paid] *= bonus.factors[date]
+            if bonus.in_first_year:
+                new[starting] = self.weights[starting, :, paid] @ grown[paid]
+        return self.opening @ grown[:payments], new

@@ -31,6 +31,7 @@ from nursery.engine.outcome import (
 from nursery.engine.tally import Reduced, Tally
 from nursery.engine.workings import Subject, Workings
 from nursery.mechanisms.levelling.buffer import Buffer
+from nursery.mechanisms.past import Past
 from nursery.plan.model import Model
 from nursery.wording import say
 
@@ -82,8 +83,10 @@ class Nursery(Design):
             return Saving(model, paths, observer, wanted.values, wanted.balances_on)
 
         def finished() -> Saving:
-            accumulate(model, None, saving := fresh())
-            return saving
+            saving = fresh()
+            return saving.run(
+                model, Past() if saving.observer or wanted.balances_on else scenarios.past
+            )
 
         shared = scenarios.store and model.plan.levelling.rule != "reserve"
         item = wanted.values, wanted.detail == Detail.ALL, wanted.balances_on

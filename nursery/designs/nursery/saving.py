@@ -6,6 +6,7 @@ in it can reach an account.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from nursery.mechanisms.levelling.buffer import Buffer, Ceiling
 from nursery.mechanisms.levelling.reserve import Levy, levy
 from nursery.mechanisms.levelling.rules import Levelling, leveller
 from nursery.mechanisms.netting import NettedPortfolios
+from nursery.mechanisms.past import Past
 from nursery.membership.cohorts import Year
 from nursery.plan.model import Model
 
@@ -64,10 +66,17 @@ class Saving:
     ) -> None:
         self.paths, self.observer, self.finished = paths, observer, False
         self.accounts = Accounts(model.cohorts, paths, valued, balances_on)
-        histories = np.zeros((7, paths.years, paths.scenarios))
+        self._histories = histories = np.zeros((7, paths.years, paths.scenarios))
         self.gains, self.costs, self.losses, self.levies, self.lent, self.saved, self.served = (
             histories
         )
+
+    def run(self, model: Model, past: Past) -> Self:
+        """Every year that the `past` does not hold, with no levy."""
+        state = self._histories, *self.accounts.state
+        for date in past.years("accounts", self.paths.years, *state):
+            self.close(self.invest(date, model.calendar[date], model.portfolios[date]))
+        return self
 
     def invest(self, date: int, year: Year, portfolios: Portfolios | NettedPortfolios) -> Step:
         """Pay in the contributions, trade, and credit the year's returns."""

@@ -1,0 +1,100 @@
+"""Stress shares work between its runs. Each short cut is set against the long way."""
+
+import numpy as np
+import pytest
+
+from nursery.analysis.stress import effects
+from nursery.analysis.stress.incomes import Incomes
+from nursery.analysis.stress.stress import stress
+from nursery.designs import prepare
+from nursery.engine.draws import Block, Scenarios, Stream, draw
+from nursery.engine.outcome import Wanted, real_pension
+from nursery.mechanisms.past import Past
+from nursery.plan.model import assemble
+from tests.plans import OWN_KEYS, SMALL
+
+LEAVERS = SMALL.replace(
+    {
+        "simulation.scenarios": 24,
+        "members.leaving": 0.05,
+        "members.leavers_defer": 0.5,
+        "conversion.window": [64, 66],
+        "conversion.lump_sum": 0.3,
+    }
+)
+PLANS = {
+    **{design: LEAVERS.as_design(design, {}) for design in OWN_KEYS if design != "nursery"},
+    "nursery": LEAVERS,
+    "reserve": LEAVERS.replace({"levelling.rule": "reserve", "conversion.form": "term"}),
+    "with-profits": LEAVERS.replace(
+        {"payout.variable_share": 0.3, "conversion.indexation": "prices"}
+    ),
+}
+
+
+def alone(self, design, scenarios, discount, standing=effects.Experiment._standing):
+    """A run from launch, with no store and no past."""
+    return standing(self, design, Scenarios(scenarios.paths, scenarios.draw_risks), discount)
+
+
+def assert_same(short, long):
+    for name, table in long.tables.items():
+        for column, values in table.select_dtypes("number").items():
+            # Percentiles are kept in single precision, and an error is the root of a difference.
+            rough = column in ("p5", "p95") or column.endswith("standard_error")
+            scale = table[column.removesuffix("_standard_error")].abs().max()
+            np.testing.assert_allclose(
+                short.tables[name][column], values, 0, (1e-6 if rough else 1e-8) * max(scale, 1)
+            )
+
+
+@pytest.mark.parametrize("name", PLANS)
+def test_shared_work_gives_what_whole_separate_runs_give(name, monkeypatch):
+    short = stress(PLANS[name])
+    monkeypatch.setattr(effects.Experiment, "_standing", alone)
+    assert_same(short, stress(PLANS[name]))
+
+
+def test_a_past_that_takes_in_the_shock_is_noticed(monkeypatch):
+    right = stress(LEAVERS, crash=0.4, year=2033)
+    monkeypatch.setattr(effects, "Past", lambda year: Past(year + 1))
+    with pytest.raises(AssertionError):
+        assert_same(stress(LEAVERS, crash=0.4, year=2033), right)
+
+
+def test_a_later_run_takes_up_the_first_ones_state():
+    past, first, later = Past(2), np.zeros(1), np.zeros(1)
+    for year in past.years("sum", 4, first):
+        first += 10**year
+    assert list(past.years("sum", 4, later)) == [2, 3]
+    assert (first, later) == (1111, 11)
+    assert list(past.years("another", 4, later)) == [0, 1, 2, 3]
+
+
+def payment_by_payment(incomes, model, outcome):
+    paths, benefits, payments = outcome.paths, outcome.benefits, incomes.opening.shape[1]
+    rise = (1 + model.plan.market.inflation) ** np.arange(1, payments + 1)[:, None]
+    prices = np.vstack([paths.prices, paths.prices[-1] * rise])
+
+    def stream(start, account):
+        later = None if model.annuities.indexed else prices[start : start + payments]
+        growth = benefits.bonus.growth(start, payments, account) if benefits.bonus else None
+        return real_pension(prices[start], later, growth) * np.ones((payments, paths.scenarios))
+
+    totals = incomes.opening @ stream(0, None)
+    for account, row, weights in zip(incomes.accounts, incomes.rows, incomes.weights, strict=True):
+        start = model.cohorts.conversion_year[account]
+        paid = weights[:, start : start + payments] @ stream(start, account)
+        totals[row] += (benefits.for_life[account] / prices[start] * paid).sum(0)
+    return totals
+
+
+@pytest.mark.parametrize("name", PLANS)
+def test_incomes_are_the_sum_of_each_accounts_payments(name):
+    model = assemble(PLANS[name])
+    outcome = prepare(model).project(draw(model, Block(1, Stream.PROJECTION, 0, 8)), Wanted())
+    if bonus := outcome.benefits.bonus:
+        bonus.factors[7, :4] = 0.0
+    incomes = Incomes.of(model, 4, model.years)
+    expected = payment_by_payment(incomes, model, outcome)
+    assert incomes.expected(model, outcome) == pytest.approx(expected, rel=1e-11, abs=1e-3)
