@@ -117,6 +117,19 @@ class Worksheet:
         self._heights[row] = max(self._heights.get(row, 15), min(lines * size * 1.3 + 3, 409))
         self.sheet.set_row(row, self._heights[row])
 
+    def button(self, column: int, text: str, other: "Worksheet") -> None:
+        """A link that floats over the sheet, and so is in none of its cells."""
+        look = {
+            "width": 190,
+            "height": 44,
+            "x_offset": 12,
+            "fill": {"color": INK},
+            "font": {"color": "#FFFFFF", "bold": True, "size": 12},
+            "align": {"vertical": "middle", "horizontal": "center"},
+            "url": f"internal:{other.reference}A1",
+        }
+        self.sheet.insert_textbox(1, column, self.book.words(text), look)
+
     def link(self, row: int, column: int, other: "Worksheet") -> None:
         target, look = f"internal:{other.reference}A1", self.book.format(_LINK)
         self.sheet.write_url(row, column, target, look, other.sheet.name)

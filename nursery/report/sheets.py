@@ -71,7 +71,7 @@ def _fill(sheet: Worksheet, top: int, column: int, values: list[Any], style: str
 
 def _plain_sheet(
     book: Workbook, name: str, table: pd.DataFrame, headings: Mapping[str, Heading]
-) -> None:
+) -> Worksheet:
     """As in the CSV file: the keys in row 1, and nothing but the table."""
     sheet = book.add(name)
     sheet.sheet.freeze_panes(1, 0)
@@ -81,6 +81,7 @@ def _plain_sheet(
         values = [str(v) if isinstance(v, str) else v for v in table[key].tolist()]
         needed = _fill(sheet, 1, column, values, _style(headings[key], values))
         sheet.sheet.set_column(column, column, max(13, min(len(key) + 2, 26), min(needed, 90)))
+    return sheet
 
 
 def _readable_sheet(
@@ -165,8 +166,7 @@ def workbook_bytes(
     notes: dict[str, str] = dict(tables["contents"].to_numpy()) if "contents" in tables else {}
     layouts = {name: layout.of(name, table, page) for name, table in tables.items()}
     with workbook(content, language) as book:
-        for name, table in tables.items():
-            _plain_sheet(book, name, table, layouts[name].columns)
+        plain = [_plain_sheet(book, name, tables[name], layouts[name].columns) for name in tables]
         front, sheets = book.add(say("Summary")), []
         for number, name in enumerate((name for name in tables if name != "contents"), 1):
             own = layouts[name]
@@ -175,6 +175,9 @@ def workbook_bytes(
             _readable_sheet(sheet, tables[name], own, units, sheets[-1][1])
         figures = layout.figures(summary) or [(Heading(w), shown) for shown, w in page.figures]
         _summary_sheet(front, page, figures, units, sheets)
-        front.sheet.activate()
-        front.sheet.set_first_sheet()
+        # Scripts may read the active sheet, so that stays the first table, with a way out of it.
+        if plain:
+            plain[0].button(
+                len(next(iter(tables.values())).columns), say("Go to the summary"), front
+            )
     return content.getvalue()

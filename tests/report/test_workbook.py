@@ -45,14 +45,14 @@ def opened(*arguments):
     return openpyxl.load_workbook(io.BytesIO(workbook_bytes(*arguments)))
 
 
-def test_the_released_sheets_come_first_and_the_workbook_opens_on_its_summary(book, result):
+def test_the_released_sheets_come_first_and_the_first_is_active(book, result):
     released = list(json.loads(PINS.read_text())["run collar --out out"]["sheets"])
     assert book.sheetnames[: len(released)] == released
-    assert book.active.title == "Summary"
-    figures = {label: value for value, label in book.active.values}
+    assert book.active.title == released[0] and book.active.max_column == 2
+    figures = {label: value for value, label in book["Summary"].values}
     bad_case = figures["In the bad case, 1 scenario in 20"]
     assert bad_case == pytest.approx(result.summary()["replacement_rate"]["p5"], rel=1e-14)
-    links = [row[0].hyperlink.location for row in book.active.rows if row[0].hyperlink]
+    links = [row[0].hyperlink.location for row in book["Summary"].rows if row[0].hyperlink]
     readable = book.sheetnames[book.sheetnames.index("Summary") + 1 :]
     assert links == [f"'{name}'!A1" for name in readable]
     assert len(links) == len([*result.tables, "economy", "assets"])
