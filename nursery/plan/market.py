@@ -256,14 +256,16 @@ class MarketSettings(CurveOptions, _Market):
         return market, description, reading.notices, reading.assumed
 
 
-def economy_notices(market: Market, start_year: int, years: int) -> Iterator[str]:
-    """What the model's own path of rates risks, where the real-world scenarios are the model's."""
+def economy_notices(market: Market, start_year: int, years: int, inherited: bool) -> Iterator[str]:
+    """What the model's own path of rates risks, where the real-world scenarios are the model's.
+
+    It is `inherited` if the plan has it from format 1, and not by its own choice.
+    """
     if not isinstance(market, GaussianMarket):
         return
-    move_on = say(
-        'To move on, set market.expected_rates and market.extrapolation to "long-run", or write '
-        "format = 2 in a plan that names neither."
-    )
+    move_on = say('To move on, set market.expected_rates and market.extrapolation to "long-run".')
+    if inherited:
+        move_on = say("To move on, write format = 2 in the plan.")
     if market.stated_rates is None:
         risk = say(
             "Expected rates follow the forward curve, as in format 1. Pensions then rest on the "

@@ -20,7 +20,7 @@ from nursery.membership.cohorts import Cohorts, Year
 from nursery.membership.population import AGES, Membership
 from nursery.mortality.table import Mortality
 from nursery.plan.designs import POOLED
-from nursery.plan.market import economy_notices
+from nursery.plan.market import FORMAT_1, economy_notices
 from nursery.plan.notices import conversion_notices, member_notices, mortality_notices
 from nursery.plan.portfolios import glide_path, leverage
 from nursery.plan.scenarios.checks import confined
@@ -50,7 +50,8 @@ class Economy:
         market, curve, notices, assumed = plan.market.build(wages, start)
         market, scenarios = load_sources(plan, market)
         if not scenarios.real_world:
-            notices = (*notices, *economy_notices(market, start, plan.simulation.years))
+            inherited = plan.format == 1 and plan.market.model_fields_set.isdisjoint(FORMAT_1)
+            notices += tuple(economy_notices(market, start, plan.simulation.years, inherited))
         return cls(market, scenarios, curve, notices, assumed)
 
 

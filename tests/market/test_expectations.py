@@ -93,6 +93,9 @@ def test_format_1_keeps_its_economy_is_warned_and_is_saved_as_format_2(tmp_path,
     write_report(result, tmp_path / "out")
     saved = load_plan(tmp_path / "out" / "plan.toml")
     assert (saved.format, saved) == (2, plan)
+    for chosen in (saved, plan.replace({"market.expected_rates": "forward"})):
+        (advice,) = (notice for notice in assemble(chosen).notices if "To move on" in notice)
+        assert '"long-run"' in advice and "format = 2" not in advice
     moved = plan.replace({"format": 2})
     assert moved.market.expected_rates == "long-run"
     assert not any("format" in notice for notice in assemble(moved).notices)
