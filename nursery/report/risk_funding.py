@@ -43,13 +43,17 @@ def _answer(result: RiskFunding) -> Text:
     limit = {"limit": rate(summary["max_cut"]), "years": summary["horizon"]}
     fresh = chance(summary["fresh_chance"], summary["scenarios"])
     if math.isnan(result.risk_funded):
-        return say(
+        none = say(
             "No share of the risk amount keeps the chance of a cut within {years} years to "
             "{limit}. With all of it covered, which is the most that the law allows, benefits are "
-            "cut in {fresh}. Try another portfolio, a smaller benefit or a shorter horizon.",
+            "cut in {least}, and on fresh scenarios in {fresh}.",
+            least=chance(summary["least_chance"], summary["scenarios"]),
             fresh=fresh,
             **limit,
         )
+        close = say("So it may be enough after all. Raise simulation.scenarios to tell.")
+        other = say("Try another portfolio, a smaller benefit or a shorter horizon.")
+        return sentences(none, close if summary["fresh_chance"] <= summary["max_cut"] else other)
     found = say(
         "The chance of a cut within {years} years is under {limit} with none of it funded.", **limit
     )

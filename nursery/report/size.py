@@ -227,7 +227,12 @@ def _reserve_findings(plan: Plan, summary: Mapping[str, Any]) -> Iterator[str]:
             name: money(terms[name], summary["currency"])
             for name in ("levies", "guarantee", "difference_standard_error", "cuts")
         }
-        yield (Board.ANSWER if key == "self_financing" else sentences)(
+        refunds = say(
+            "The levies are below zero because they are net of refunds: above its ceiling the "
+            "reserve hands its money to the accounts, the sponsor's opening capital included."
+        )
+        answers = key == "self_financing" or not summary["reserve"]["self_financing"]
+        yield (Board.ANSWER if answers else sentences)(
             say("The reserve is self-financing at a levy of {levy}.", levy=_levy(terms, gains))
             if key == "self_financing"
             else say("The plan's own levy is {levy}.", levy=_levy(terms, gains)),
@@ -239,6 +244,7 @@ def _reserve_findings(plan: Plan, summary: Mapping[str, Any]) -> Iterator[str]:
                 chance=percent(terms["chance_of_cut"]),
                 **amounts,
             ),
+            refunds if terms["levies"] < 0 else None,
         )
 
 

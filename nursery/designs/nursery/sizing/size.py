@@ -153,8 +153,8 @@ def _notices(plan: Plan, summary: dict[str, Any]) -> Iterator[str]:
     if summary["reserve"] and not summary["reserve"]["self_financing"]:
         yield say(
             "No levy tried makes the reserve self-financing: the ceiling turns it away, or it "
-            "raises the guarantee's value as fast as it pays. Raise reserve.ceiling or lower the "
-            "floor."
+            "raises the guarantee's value as fast as it pays. Raise reserve.ceiling, or lower the "
+            "floor or buffer.capital, which takes up room under the ceiling."
         )
 
 
