@@ -14,7 +14,7 @@ from nursery.provenance import recording
 from nursery.report import style
 from nursery.report.layouts import Layout
 from nursery.report.layouts.assumptions import economy_tables
-from nursery.report.page import Page, Section, texts
+from nursery.report.page import Board, Page, Section, texts
 from nursery.report.style import Chart, axis, band, chart, line
 from nursery.report.text import Column, percent
 from nursery.wording import say, sentences
@@ -103,6 +103,24 @@ def _bonds(found: Outlook) -> Iterator[Section]:
     yield Section(say("The bond premia that this implies"), text, [premia_chart(found.by_year)])
 
 
+def bonds_ahead(found: Outlook) -> str:
+    """A finding, if the model expects bonds to beat equities in the first years."""
+    early = found.assets.set_index("asset")["early_expected_return"]
+    bonds, equities = early.filter(regex="^(bond|linker)_"), early.filter(like="equity")
+    if found.sampled or not bonds.max() > equities.max():
+        return ""
+    return Board.BASIS(
+        say(
+            "For the first {years} years, the opening curve and the expected rates imply that "
+            "{bond} earn more than equities: {bonds} a year against {equities}.",
+            years=min(FIRST_YEARS, len(found.by_year)),
+            bond=asset_words(str(bonds.idxmax())),
+            bonds=percent(bonds.max()),
+            equities=percent(equities.max()),
+        )
+    )
+
+
 def economy_sections(found: Outlook) -> Iterator[Section]:
     yield Section(_TITLE, sentences(*_path(found)), [rates_chart(found.by_year)])
     yield from _bonds(found)
@@ -156,4 +174,5 @@ def with_economy(
         rows = pd.DataFrame(notes, columns=tables["contents"].columns, dtype=object)
         more["contents"] = pd.concat([tables["contents"], rows], ignore_index=True)
     layout = replace(layout, tables={**layout.tables, **layouts})
-    return replace(page, sections=sections), {**tables, **more}, layout
+    page = replace(page, sections=sections, findings=[*page.findings, bonds_ahead(found)])
+    return page, {**tables, **more}, layout

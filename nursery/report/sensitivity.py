@@ -15,7 +15,7 @@ from nursery.report.labels import design_name
 from nursery.report.layouts.assumptions import SENSITIVITY
 from nursery.report.page import Board, Page, Section, texts
 from nursery.report.style import Chart, axis, chart
-from nursery.report.terms import rests_on
+from nursery.report.terms import opening_capital, rests_on
 from nursery.report.text import Column, Scale, cell, money, percent, points, prices, signed
 from nursery.wording import listed, say, sentences
 
@@ -86,15 +86,9 @@ def _pension_finding(result: Sensitivity) -> str:
 
 def _call_finding(result: Sensitivity) -> str:
     base, plan = result.rows.iloc[0], result.plan
+    opening = opening_capital(plan, base["opening_capital"])
     if not result.rows["chance_of_any_call"].any():
-        return say("The sponsor is not called on in any scenario of any case.")
-    capital = base["opening_capital"]
-    amount = money(abs(capital), plan.members.currency)
-    opening = say("The plan has no opening capital.")
-    if capital > 0:
-        opening = say("The sponsor puts up opening capital of {amount}.", amount=amount)
-    elif capital < 0:
-        opening = say("The plan opens with a deficit of {amount}.", amount=amount)
+        return sentences(opening, say("The sponsor is not called on in any scenario of any case."))
     return sentences(
         opening,
         say(

@@ -16,7 +16,7 @@ from nursery.report.labels import colour, design_name, label, subject, variant
 from nursery.report.layouts.analyses import STRESS
 from nursery.report.page import Board, Page, Section
 from nursery.report.style import Chart, axis, band, bars, chart, line
-from nursery.report.terms import rests_on
+from nursery.report.terms import opening_capital, rests_on
 from nursery.report.text import Column, money, percent, prices, rate, signed
 from nursery.wording import Text, say, say_count, sentences
 
@@ -149,6 +149,10 @@ def gains_and_losses(losses: pd.DataFrame) -> Text:
         fields = {"ages": _ages_at(loss, loss.min()), "share": percent(-loss.min())}
         told.append(say("The largest gain is {share}, at {ages}.", **fields))
     return sentences(*told)
+
+
+def capital(result: Stress) -> Text:
+    return opening_capital(result.plan, result.opening_capital)
 
 
 def sponsors_cost(result: Stress, row: "pd.Series[float]", last_year: int) -> Text:
@@ -302,7 +306,7 @@ def stress_page(result: Stress) -> Page:
         )
         for shock, size in result.sizes.items()
     ]
-    told = list(_page_findings(result))
+    told = [Board.COST(capital(result)), *_page_findings(result)]
     if not Page("", findings=told).part(Board.GAINS):
         told.append(Board.GAINS(say("No age gains or loses by any of these shocks.")))
     return Page(

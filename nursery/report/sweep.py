@@ -10,6 +10,7 @@ from nursery.analysis.search.sweep import SweepResult
 from nursery.plan.saving import plan_text
 from nursery.report import style
 from nursery.report.bundle import Bundle
+from nursery.report.cohorts import cohort
 from nursery.report.designs import (
     ANY_CALL,
     BUFFER_CALL,
@@ -28,7 +29,7 @@ from nursery.report.layouts.search import SEARCH
 from nursery.report.page import Board, Page, Section
 from nursery.report.style import Chart
 from nursery.report.terms import rests_on, welfare_basis
-from nursery.report.text import Column
+from nursery.report.text import Column, signed
 from nursery.wording import Text, listed, say, say_count, sentences
 
 FILES = ["report.html", "results.xlsx", "summary.json", "designs.csv", "base.toml"]
@@ -58,7 +59,7 @@ def design_view(result: SweepResult, most: int) -> tuple[pd.DataFrame, dict[str,
 def _span(result: SweepResult, metric: Metric) -> Text:
     effects, column = result._effects, result.table[metric.name]
     fields = {"metric": metric.label, "low": metric.text(column.min())}
-    if column.min() == column.max():
+    if fields["low"] == metric.text(column.max()):
         return say("The {metric} is {low} in every design that works.", **fields)
     span = say(
         "The {metric} runs from {low} to {high}, and is highest with {settings}.",
@@ -84,6 +85,31 @@ def _basis(result: SweepResult) -> Text:
     return sentences(whose, welfare_basis(result.plan), favours if differ else None)
 
 
+def _cohorts(result: SweepResult) -> Text:
+    """The best design on average against the central one, or if it is that, against the worst."""
+    effects, mean = result._effects, result.table["certainty_equivalent"]
+    top = int(mean.argmax())
+    other = effects.centre if mean[effects.centre] < mean[top] else int(mean.argmin())
+    before, after = effects.designs[other], effects.designs[top]
+    old, new = (pd.Series(dict(d.cohorts)) for d in (before, after))
+    gains = (new / old - 1).dropna()
+    further = say("`nursery compare` sets any two designs side by side, cohort by cohort.")
+    if other == top or gains.empty or after.plan is None:
+        return Board.GAINS(further)
+    moved = say(
+        "From the design with {before} to the best on average, with {after}, the certainty "
+        "equivalent changes by {most} at best, for {winners}, and by {least} at worst, for "
+        "{losers}.",
+        before=settings_text(before.parameters),
+        after=settings_text(after.parameters),
+        most=signed(gains.max()),
+        winners=cohort(after.plan, gains.index[int(gains.argmax())]),
+        least=signed(gains.min()),
+        losers=cohort(after.plan, gains.index[int(gains.argmin())]),
+    )
+    return Board.GAINS(moved, further)
+
+
 def findings(result: SweepResult) -> list[str]:
     if not (metrics := _metrics(result)):
         return [Board.ANSWER(say("No design can work."))]
@@ -91,15 +117,11 @@ def findings(result: SweepResult) -> list[str]:
     told: list[str] = [parts.get(m, Board.ANSWER)(_span(result, m)) for m in metrics]
     if {ANY_CALL, BUFFER_CALL}.isdisjoint(metrics):
         told.append(Board.COST(say("No design calls on the sponsor.")))
-    cohorts = say(
-        "A sweep does not follow each cohort. To see who gains and who loses between two of its "
-        "designs, run `nursery compare` on them."
-    )
     cost = say(
         "That leaves out the contributions and any opening capital, which a design may change."
     )
     basis = Board.BASIS(_basis(result))
-    return [*told, Board.GAINS(cohorts), Board.COST(cost), basis, rests_on(result.plan)]
+    return [*told, _cohorts(result), Board.COST(cost), basis, rests_on(result.plan)]
 
 
 def tornado(effects: Effects, metric: Metric) -> Chart:

@@ -6,7 +6,7 @@ from typing import Any
 
 from nursery.plan.schema import Plan, plan_values
 from nursery.report.page import Board
-from nursery.report.text import percent, rate
+from nursery.report.text import money, percent, rate
 from nursery.wording import Text, listed, say, sentences
 
 
@@ -87,6 +87,16 @@ def formulas(terms: Mapping[str, Any]) -> Text:
 def formula(plan: Plan, worked_out: Mapping[str, Any]) -> Text:
     """The plan's own, with the terms that its design `worked_out`."""
     return formulas({**plan_values(plan), **worked_out})
+
+
+def opening_capital(plan: Plan, capital: float) -> Text:
+    """To stand beside any chance of a call, which capital holds down."""
+    amount = money(abs(capital), plan.members.currency)
+    if capital > 0:
+        return say("The sponsor puts up opening capital of {amount}.", amount=amount)
+    if capital < 0:
+        return say("The plan opens with a deficit of {amount}.", amount=amount)
+    return say("The plan has no opening capital.")
 
 
 def _economy(plan: Plan) -> Text:

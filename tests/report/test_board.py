@@ -3,6 +3,7 @@
 import hashlib
 import html
 import json
+import math
 import re
 from dataclasses import replace
 from importlib import metadata
@@ -12,12 +13,15 @@ import openpyxl
 import pytest
 
 import nursery
+from nursery.plan.saving import plan_text
 from nursery.provenance import InputFile, Provenance
 from nursery.report.html import render
 from nursery.report.page import Board, Page
+from nursery.report.risk_funding import risk_funding_page
 from nursery.report.run import run_page
 from nursery.report.size import size_page
 from nursery.report.stress import stress_page
+from nursery.report.sweep import sweep_page
 from tests.plans import SMALL, flat
 
 PLAN = SMALL.replace({"simulation.scenarios": 64})
@@ -69,6 +73,53 @@ def test_the_board_sees_a_shock_in_the_year_that_is_worse():
         page = stress_page(replace(result, absorbed_at_launch=early))
         assert f"end of {shown}. Over all ages" in page.part(Board.ANSWER)[0]
         assert f"end of {other}. Over all ages" in " ".join(page.part(None))
+
+
+def test_a_chance_of_a_call_has_the_capital_beside_it():
+    plan = flat(5, levelling__floor=0.0, buffer__capital=4)
+    capital = 4 * nursery.simulate(plan).summary()["payroll"]
+    result = nursery.stress(plan, crash=0.3)
+    assert result.summary()["opening_capital"] == pytest.approx(capital)
+    assert f"opening capital of JPY {capital:,.0f}." in stress_page(result).part(Board.COST)[0]
+
+
+def test_a_sweep_names_the_cohorts_at_either_end():
+    plan = flat(5, levelling__rule="none", members__start="empty", simulation__years=5)
+    page = sweep_page(nursery.sweep(plan, vary={"costs.equity": [0.02, 0.0]}))
+    before, after = (
+        nursery.fairness(plan.replace({"costs.equity": cost})).tables["welfare"].set_index("age")
+        for cost in (0.02, 0.0)
+    )
+    gains = after["certainty_equivalent"] / before["certainty_equivalent"] - 1
+    told = " ".join(page.part(Board.GAINS))
+    assert "with costs.equity = 2% to the best on average, with costs.equity = 0%" in told
+    assert f"{gains.max():+.1%} at best, for those aged {gains.idxmax()} in" in told
+    # The oldest pay the charge for one year.
+    assert f"{1 / 0.98 - 1:+.1%} at worst, for those aged 64 in" in told
+
+
+def test_levies_that_are_worth_less_than_nothing_are_explained():
+    for capital, refunded in ((0.25, True), (0.0, False)):
+        sized = nursery.size(PLAN.replace({"levelling.rule": "reserve", "buffer.capital": capital}))
+        assert (sized.summary()["reserve"]["as_stated"]["levies"] < 0) == refunded
+        assert ("net of refunds" in " ".join(size_page(sized).part(Board.ANSWER))) == refunded
+
+
+def test_a_share_that_is_enough_only_on_fresh_scenarios_is_not_ruled_out():
+    sized = nursery.size(PLAN.as_design("risk-sharing"), max_call=0.05)
+    for fresh, advice in ((0.039, "may be enough after all"), (0.08, "Try another portfolio")):
+        summary = sized.summary() | {"least_chance": 0.063, "fresh_chance": fresh}
+        told = risk_funding_page(replace(sized, risk_funded=math.nan, _summary=summary)).findings[0]
+        assert f"cut in 6.3% of scenarios, and on fresh scenarios in {fresh:.1%}" in told
+        assert advice in told
+
+
+@pytest.mark.parametrize(("premium", "told"), [("4%", True), ("7%", False)])
+def test_the_board_is_told_when_bonds_are_expected_to_beat_equities(cli, premium, told):
+    Path("plan.toml").write_text(plan_text(PLAN.replace({"market.equity_premium": premium})))
+    printed = cli("run", "plan.toml").out
+    board = words(Path("results/report.html").read_text(encoding="utf-8"))[0]
+    assert {"30-year bonds earn more than equities" in text for text in (printed, board)} == {told}
 
 
 @pytest.fixture

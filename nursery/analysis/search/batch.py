@@ -40,13 +40,17 @@ class Measures:
 
 @dataclass(frozen=True)
 class Design:
-    """Changes to a plan, and their `metrics`; or none, and the `error` that makes it infeasible."""
+    """Changes to a plan, and their `metrics`; or none, and the `error` that makes it infeasible.
+
+    `cohorts` are pairs of an age at launch and that cohort's certainty-equivalent pension.
+    """
 
     parameters: dict[str, Any]
     plan: Plan | None
     metrics: Metrics = field(default_factory=dict)
     notices: tuple[str, ...] = ()
     error: InputError | None = None
+    cohorts: Sequence[tuple[float, float]] = ()
 
     @property
     def reason(self) -> str | None:
@@ -78,7 +82,10 @@ def _measure(
         metrics[f"replacement_rate_p{level:g}"] = float(np.percentile(rates, level))
     # A record is filed under the plan's values, and its own notices depend on how it came by them.
     own = plan.notices
-    return {"metrics": metrics, "notices": [n for n in evaluation.notices if n not in own]}
+    notices, welfare = [n for n in evaluation.notices if n not in own], evaluation.welfare
+    pensions = welfare.scale * np.exp(welfare.logs(evaluation.utility)[0][0])
+    cohorts = np.c_[welfare.generations.ages, pensions][pensions > 0].tolist()
+    return {"metrics": metrics, "notices": notices, "cohorts": cohorts}
 
 
 def _shared(plan: Plan) -> tuple[int, ...]:
@@ -181,7 +188,9 @@ class Batches:
                 designs.append(Design(dict(parameters), None, error=plan))
             elif record := self._journal.find(plan, self.measures):
                 found = dict(record["metrics"]), (*plan.notices, *map(from_json, record["notices"]))
-                designs.append(Design(dict(parameters), plan, *found))
+                designs.append(
+                    Design(dict(parameters), plan, *found, None, record.get("cohorts", ()))
+                )
             else:
                 designs.append(Design(dict(parameters), plan, error=errors[names[at]]))
         return designs

@@ -14,12 +14,14 @@ from nursery.arrays import FloatArray
 from nursery.assumed import Assumption, assumed_rows
 from nursery.designs import prepare, require
 from nursery.engine.design import Design
-from nursery.engine.draws import projection_blocks
+from nursery.engine.draws import draw, projection_blocks
+from nursery.engine.outcome import SPONSOR, Detail, Wanted
 from nursery.engine.quantiles import Spread
 from nursery.engine.workers import each
 from nursery.errors import InputError
 from nursery.plan.model import Model, assemble
 from nursery.plan.schema import Plan
+from nursery.plan.store import Store
 from nursery.provenance import Recorded, recorded
 from nursery.wording import say
 
@@ -38,7 +40,7 @@ class Stress(Recorded):
     pensions, as a share. `absorbed` has one for each shock and design: what the funds and the
     sponsor lose, in launch prices, discounted to the shock. Gains are negative. Unless a year was
     chosen, `losses_at_launch` and `absorbed_at_launch` are the plan's for a shock in its first
-    year, before any surplus has built up.
+    year, before any surplus has built up. `opening_capital` is what the sponsor puts up at launch.
     """
 
     plan: Plan = field(repr=False)
@@ -52,6 +54,7 @@ class Stress(Recorded):
     losses_at_launch: pd.DataFrame | None = field(default=None, repr=False)
     absorbed_at_launch: pd.DataFrame | None = field(default=None, repr=False)
     assumed: tuple[Assumption, ...] = field(default=(), repr=False)
+    opening_capital: float = 0.0
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -66,6 +69,7 @@ class Stress(Recorded):
             "currency": self.plan.members.currency,
             "price_year": self.plan.simulation.start_year,
             **{key: getattr(self, key) for key in ("year", "last_year", "sizes", "variable_share")},
+            "opening_capital": self.opening_capital,
             **{name: table.to_dict("records") for name, table in self.tables.items()},
             "assumed": assumed_rows(self.assumed, named=True),
             "notices": self.notices,
@@ -158,6 +162,14 @@ def _tables(
     return ages, parties
 
 
+def _opening_capital(design: Design) -> float:
+    """It is the same in every scenario, so one is enough."""
+    one = replace(projection_blocks(design.model)[0], scenarios=1)
+    scenario = draw(design.model, one, design.model.years, store=Store())
+    funds = design.project(scenario, Wanted(Detail.SPONSOR)).funds
+    return float(sum(fund.capital for fund in funds if fund.provider == SPONSOR))
+
+
 @recorded
 def stress(
     plan: Plan | None = None,
@@ -195,4 +207,4 @@ def stress(
         notices += (longevity_notice(model, sizes["longevity"]),)
     share = own.summary.get("variable_share", 0.0)
     found = Stress(plan, launch + index, launch + years - 1, sizes, share, *tables, notices, *early)
-    return replace(found, assumed=model.assumed)
+    return replace(found, assumed=model.assumed, opening_capital=_opening_capital(design))

@@ -39,8 +39,10 @@ def run(
     design = plan_from(plan, overrides)
     check_folder(out, ["report.html", "results.xlsx", "summary.json", "plan.toml"])
 
+    from nursery.analysis.economy import outlook
     from nursery.analysis.run import simulate
     from nursery.report.by_scenario import csv_notices
+    from nursery.report.economy import bonds_ahead
     from nursery.report.run import run_page
 
     with cluster_from(scheduler, threads), show.working():
@@ -49,7 +51,7 @@ def run(
 
     def text() -> list[Block]:
         page = run_page(result)
-        return [[page.title, page.subtitle], *page.findings]
+        return [[page.title, page.subtitle], *page.findings, bonds_ahead(outlook(design))]
 
     finish(result, json, text, report, notices=csv_notices(result) * csv)
 

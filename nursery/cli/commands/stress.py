@@ -51,7 +51,7 @@ def stress(
 
     from nursery.analysis.stress.shocks import LIMITS, option
     from nursery.analysis.stress.stress import stress
-    from nursery.report.stress import design_table, findings, subtitle
+    from nursery.report.stress import capital, design_table, findings, subtitle
 
     def size(shock: str, text: str | None) -> float | None:
         return None if text is None else rate_from(text, option(shock), *LIMITS[shock])
@@ -70,7 +70,7 @@ def stress(
         report = out and show.report(result, out)
 
     def text() -> Iterator[Block]:
-        yield subtitle(result)
+        yield [subtitle(result), capital(result)]
         for shock in result.sizes:
             yield from findings(result, shock)
             yield Section("", "", (), *design_table(result, shock))
