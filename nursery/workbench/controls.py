@@ -136,7 +136,7 @@ GROUPS = {
         Control("cash_balance.credit", say("Interest credit"), (0, 6, 0.1)),
         Control("cash_balance.credit_floor", say("Least credit"), (0, 4, 0.1)),
         Control("cash_balance.cumulative_floor", say("Least credit over a career"), (-2, 4, 0.1)),
-        Control("cash_balance.conversion_rate", say("Conversion rate"), (0, 6, 0.1)),
+        Control("cash_balance.conversion_rate", say("Interest rate for conversion"), (0, 6, 0.1)),
         Control("db.accrual", say("Accrual"), (0.1, 2.5, 0.05)),
     ),
     say("Fund"): (

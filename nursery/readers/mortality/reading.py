@@ -173,7 +173,7 @@ def _path(
     if published and published.by_birth:
         first, last = published.years[0], published.years[-1]
     if not first <= birth_year <= last:
-        fix = say("Choose a year from {first} to {last}.", first=first, last=last)
+        fix = say("Choose a year of birth from {first} to {last}.", first=first, last=last)
         raise InputError(
             say("the table has no cohort born in {birth_year}", birth_year=birth_year),
             fix,
