@@ -217,7 +217,7 @@ def simulate(
     work = functools.partial(_run_block, design, generations, income)
     replay = functools.partial(each, work, projection_blocks(model), say("Projecting"), threads)
 
-    tally, ledger_error = Tally(generations), 0.0
+    tally, ledger_error = Tally(generations, threads), 0.0
     for block in replay():
         tally.add(block.reduced)
         funds, ledger_error = block.funds, max(ledger_error, block.ledger_error)

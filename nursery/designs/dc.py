@@ -108,7 +108,7 @@ class IndividualDc(Design):
         for date, year in enumerate(model.calendar[: paths.years]):
             weights, returns = self.glide.held(*model.ages_and_paying(date)), paths.returns[date]
             invested = accounts.contribute(date, year)
-            closing = invested * ((weights * (1 - charges)) @ returns)
+            growth = (weights * (1 - charges)) @ returns
             holdings = (weights.T * year.members) @ invested
             gains[date] = (holdings * (returns - 1)).sum(0)
             costs[date] = charges @ (holdings * returns)
@@ -116,8 +116,8 @@ class IndividualDc(Design):
                 before, after = paths.deflator[date : date + 2]
                 gross, members = invested * (weights @ returns), year.members[:, None]
                 market[year.accounts] += members * (gross * after - invested * before)
-                charged[year.accounts] += members * (closing - gross) * after
-            accounts.close(date, year, closing)
+                charged[year.accounts] += members * (invested * growth - gross) * after
+            accounts.close(date, year, invested, growth)
 
         balance = accounts.balance[: model.cohorts.converted_within(paths.years)]
         followed = wanted.detail == Detail.ALL

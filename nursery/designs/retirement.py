@@ -5,33 +5,22 @@ from typing import Self
 
 import numpy as np
 
-from nursery.arrays import FloatArray, IntArray
+from nursery.arrays import FloatArray
 from nursery.engine.draws import Scenarios
 from nursery.engine.estimates import by_replicate
 from nursery.engine.outcome import MANAGERS, MARKET, MEMBERS, Benefits, Bonus, Flow, Fund, Values
-from nursery.kernels import kernel
 from nursery.market.paths import Paths
 from nursery.mechanisms.accounts import Exits
 from nursery.mechanisms.payout.fund import PayoutFund, PayoutTerms
-from nursery.mechanisms.payout.pensions import Pensions
-from nursery.mechanisms.payout.prices import AnnuityPrices
+from nursery.mechanisms.payout.pensions import Pensions, by_year
+from nursery.mechanisms.payout.valuation import AnnuityPrices, AnnuityValues
 from nursery.plan.model import Model
 
 
 def at_conversion(model: Model, amounts: FloatArray, years: int) -> FloatArray:
     """[year, scenario]: the total of a member's `amounts` [converting account, scenario]."""
     due, cohorts = slice(len(amounts)), model.cohorts
-    return _by_year(cohorts.conversion_year[due], cohorts.converting[due].sum(1), amounts, years)
-
-
-@kernel
-def _by_year(dates: IntArray, members: FloatArray, amounts: FloatArray, years: int) -> FloatArray:
-    """totals[dates] += members × amounts."""
-    totals = np.zeros((years, amounts.shape[1]))
-    for account in range(len(dates)):
-        for s in range(amounts.shape[1]):
-            totals[dates[account], s] += members[account] * amounts[account, s]
-    return totals
+    return by_year(cohorts.conversion_year[due], cohorts.converting[due].sum(1), amounts, years)
 
 
 def deflated(model: Model, amounts: FloatArray, paths: Paths) -> FloatArray:
@@ -128,13 +117,15 @@ class Purchase:
         """Pensions are `followed` into payment if asked, and always if they share in profits."""
         terms, cohorts, paths = payout_terms(model, margin), model.cohorts, scenarios.paths
         if followed or terms.settings.variable_share:
-            fund = PayoutFund(terms, cohorts, paths, scenarios.draw_risks(), valued)
+            normals = scenarios.draw_risks()
+            values = AnnuityValues(model.annuities, paths, normals)
+            fund = PayoutFund(terms, cohorts, values, normals, valued)
             fund.run((1 - model.plan.conversion.lump_sum) * balance)
             return cls(model, paths, balance, fund.prices, fund.value_kept, fund)
 
         def quoted() -> tuple[AnnuityPrices, FloatArray]:
             normals = scenarios.draw_risks()
-            prices = AnnuityPrices.of(model.annuities, cohorts, paths, normals)
+            prices = AnnuityPrices.of(AnnuityValues(model.annuities, paths, normals), cohorts)
             return prices, terms.value_kept(cohorts, normals)
 
         item = "prices", scenarios.risks_label

@@ -37,7 +37,7 @@ from nursery.engine.outcome import (
 from nursery.market.paths import Paths
 from nursery.mechanisms.accounts import Exits
 from nursery.mechanisms.payout.pensions import Pensions
-from nursery.mechanisms.payout.prices import AnnuityPrices
+from nursery.mechanisms.payout.valuation import AnnuityValues
 from nursery.membership.cohorts import Year
 from nursery.plan.model import Model
 
@@ -132,23 +132,6 @@ class Sponsored(Design):
     def terms(self, generations: Generations) -> dict[str, Any]:
         return {"fund.weights": fund_portfolio(self.model)}
 
-    def _in_payment(
-        self, scenarios: Scenarios, first: FloatArray
-    ) -> tuple[Pensions, AnnuityPrices]:
-        model, paths = self.model, scenarios.paths
-        pensions = Pensions(model.annuities, model.opening_pensions, paths, scenarios.draw_risks())
-        prices, kept = (
-            AnnuityPrices(model.annuities, model.cohorts, paths),
-            1 - model.plan.conversion.lump_sum,
-        )
-        for year in model.calendar[: paths.years]:
-            for account in range(year.converting.start, year.converting.stop):
-                prices.quote(pensions.now, account)
-                prices.grant(pensions, account, kept * first[account])
-            pensions.pay()
-            pensions.pass_year()
-        return pensions, prices
-
     def project(self, scenarios: Scenarios, wanted: Wanted) -> Outcome:
         model, paths, settings = self.model, scenarios.paths, self.model.plan.fund
         gross, net = fund_returns(model, self.weights, paths)
@@ -157,7 +140,9 @@ class Sponsored(Design):
             accrual.close(date, year, formula.advance(date, year))
         due = slice(model.cohorts.converted_within(paths.years))
         pension, balance = formula.pension(due), formula.balance(due)
-        pensions, prices = self._in_payment(scenarios, pension)
+        valuation = AnnuityValues(model.annuities, paths, scenarios.draw_risks())
+        pensions = Pensions(valuation, model.cohorts, model.opening_pensions)
+        prices = pensions.run((1 - model.plan.conversion.lump_sum) * pension).prices
         if balance is None:
             balance = mean_of_sexes(model.cohorts.converting[due], pension * prices.own)
         lump_sums = model.plan.conversion.lump_sum * at_conversion(model, balance, paths.years)

@@ -20,26 +20,34 @@ class LedgerError(ArithmeticError):
 
 def imbalance(outcome: Outcome) -> float:
     """The largest gap in any fund, year and scenario, over the most that the plan had yet held."""
-    size = np.sum([np.abs(fund.closing) + fund.opening for fund in outcome.funds], axis=0)
-    gaps = [
-        _largest_gap(fund.opening, fund.closing, outcome.net_flow(fund.name), size)
-        for fund in outcome.funds
-    ]
-    return float(np.max(gaps))
+    size = np.full(
+        outcome.funds[0].closing.shape, sum((fund.opening for fund in outcome.funds), 0.0)
+    )
+    for fund in outcome.funds:
+        size += np.abs(fund.closing)
+    worst = np.zeros(outcome.paths.scenarios)
+    for fund in outcome.funds:
+        held, most = np.full_like(worst, fund.opening), np.full_like(worst, 1e-300)
+        _largest_gaps(held, most, fund.closing, outcome.net_flow(fund.name), size, worst)
+    return float(worst.max())
 
 
 @kernel
-def _largest_gap(opening: float, closing: FloatArray, flows: FloatArray, size: FloatArray) -> float:
-    """max |opening + Σ flows - closing| over the running maximum of `size`."""
-    years, scenarios = closing.shape
-    held, most, worst = np.full(scenarios, opening), np.full(scenarios, 1e-300), np.zeros(scenarios)
-    for year in range(years):
-        for s in range(scenarios):
+def _largest_gaps(
+    held: FloatArray,
+    most: FloatArray,
+    closing: FloatArray,
+    flows: FloatArray,
+    size: FloatArray,
+    worst: FloatArray,
+) -> None:
+    """worst = max |held + Σ flows - closing| over `most`, the running maximum of `size`."""
+    for year in range(len(closing)):
+        for s in range(len(held)):
             held[s] += flows[year, s]
             most[s] = max(most[s], size[year, s])
             gap = abs(held[s] - closing[year, s]) / most[s]
             worst[s] = worst[s] if gap <= worst[s] or worst[s] != worst[s] else gap  # Keeps a NaN.
-    return float(worst.max())
 
 
 def check(outcome: Outcome) -> float:

@@ -1,15 +1,16 @@
 """Percentiles across scenarios, in memory that barely grows with their number."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from nursery.arrays import FloatArray
+from nursery.engine.workers import on_threads
 
 FAN = (5, 25, 50, 75, 95)
 
 EXACT_UP_TO = 25_600
-_KEEP_ONE_IN = 32
+_KEEP_ONE_IN, _ROWS_AT_ONCE = 32, 16
 
 
 def sorted_percentiles(ordered: FloatArray, levels: Sequence[float]) -> FloatArray:
@@ -39,7 +40,8 @@ class Spread:
     sorted and one value in 32 kept, so a percentile's rank is off by less than 0.2 points.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, threads: int | None = 1) -> None:
+        self._threads = threads
         self._batch: list[FloatArray] = []
         self._kept: list[FloatArray] = []
         self._total: FloatArray = np.zeros(())
@@ -53,8 +55,22 @@ class Spread:
         self._total = self._total + block.sum(1)
         self._count += block.shape[1]
 
+    def _sorted(
+        self, parts: list[FloatArray], pick: Callable[[FloatArray], FloatArray]
+    ) -> FloatArray:
+        """What `pick` takes from each row, once its `parts` are joined and sorted."""
+
+        def some(start: int) -> FloatArray:
+            sample = np.hstack([part[start : start + _ROWS_AT_ONCE] for part in parts])
+            sample.sort()
+            return pick(sample)
+
+        starts = range(0, max(len(parts[0]), 1), _ROWS_AT_ONCE)
+        return np.vstack([*on_threads(some, starts, self._threads)])
+
     def _thinned(self) -> FloatArray:
-        return np.sort(np.hstack(self._batch))[:, _KEEP_ONE_IN // 2 :: _KEEP_ONE_IN].copy()
+        kept = slice(_KEEP_ONE_IN // 2, None, _KEEP_ONE_IN)
+        return self._sorted(self._batch, lambda ordered: ordered[:, kept].copy())
 
     @property
     def mean(self) -> FloatArray:
@@ -62,9 +78,8 @@ class Spread:
 
     def percentiles(self, levels: Sequence[float] = FAN, prefix: str = "") -> dict[str, FloatArray]:
         """Columns named `prefix` + p5, p25 and so on."""
-        sample = np.hstack([*self._kept, self._thinned()] if self._kept else self._batch)
-        sample.sort()
-        points = sorted_percentiles(sample, levels)
+        parts = [*self._kept, self._thinned()] if self._kept else self._batch
+        points = self._sorted(parts, lambda ordered: sorted_percentiles(ordered, levels))
         return {f"{prefix}p{level:g}": points[:, index] for index, level in enumerate(levels)}
 
 

@@ -1,5 +1,6 @@
 """Blocks reduced to what an analysis needs, and gathered in order."""
 
+import functools
 from collections import defaultdict
 from dataclasses import dataclass, field
 
@@ -38,9 +39,9 @@ class Reduced:
 class Tally:
     """The `means` of the blocks' sums, the `spreads` of their fans, and their samples joined."""
 
-    def __init__(self, generations: Generations) -> None:
+    def __init__(self, generations: Generations, threads: int | None = 1) -> None:
         self.generations, self.model = generations, generations.model
-        self.spreads: dict[str, Spread] = defaultdict(Spread)
+        self.spreads: dict[str, Spread] = defaultdict(functools.partial(Spread, threads))
         self._sums: Sums = {}
         self.samples: dict[str, list[FloatArray]] = defaultdict(list)
 

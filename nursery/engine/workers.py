@@ -51,7 +51,7 @@ def is_remote() -> bool:
 
 @functools.cache
 def _libraries() -> Any:
-    import scipy.linalg  # noqa: F401  Kernels use SciPy's BLAS, which must be loaded to be found.
+    import scipy.linalg  # noqa: F401  SciPy has a BLAS of its own, which must be loaded to be found.
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
@@ -101,7 +101,11 @@ def thread_count(threads: int | None) -> int:
     return threads
 
 
-def _in_order(work: Callable[[T], R], items: Sequence[T], threads: int) -> Generator[R, None, None]:
+def on_threads(
+    work: Callable[[T], R], items: Sequence[T], threads: int | None
+) -> Generator[R, None, None]:
+    """Yield `work(item)` for each item in order, always from this machine."""
+    threads = min(thread_count(threads), max(len(items), 1))
     with one_blas_thread():
         if threads == 1:
             yield from map(work, items)
@@ -124,11 +128,11 @@ def each(
     work: Callable[[T], R], items: Sequence[T], task: str, threads: int | None = None
 ) -> Iterator[R]:
     """Yield `work(item)` for each item in order, reporting progress under the name `task`."""
-    count = min(thread_count(threads), max(len(items), 1))
+    count = thread_count(threads)
     if remote := _remote.get():
         results: Iterator[R] = (result for _, result in remote.finished(work, items, True))
     else:
-        results = _in_order(work, items, count)
+        results = on_threads(work, items, count)
     return track(results, task, len(items))
 
 
@@ -147,7 +151,6 @@ def keep_each(
         for at, result in track(remote.finished(work, items, False), task, len(items)):
             keep(at, result)
         return
-    count = min(thread_count(threads), max(len(items), 1))
-    steps = _in_order(lambda at: keep(at, work(items[at])), range(len(items)), count)
+    steps = on_threads(lambda at: keep(at, work(items[at])), range(len(items)), threads)
     with closing(steps):  # Work that has begun is finished, and kept, before this returns.
         deque(track(steps, task, len(items)), maxlen=0)

@@ -47,6 +47,7 @@ DRIVERS = (
     "wages",
 )
 SHOCKS = (*DRIVERS, "real_rate_integral", "expected_inflation_integral")
+_MOST_KNOWN = 64
 CONVERGENCE = 0.1
 """Yearly speed at which φ reaches the long run, past the last quote."""
 
@@ -273,6 +274,21 @@ class GaussianMarket:
         self, maturities: FloatArray, dates: int, real: bool
     ) -> tuple[FloatArray, FloatArray]:
         """log P(t, τ) = intercept[t, τ] + loading[τ] · (x, y)."""
+        name = maturities.astype(float).tobytes(), dates, real
+        if (found := self._known_terms.get(name)) is None:
+            if len(self._known_terms) > _MOST_KNOWN:
+                self._known_terms.clear()
+            found = self._known_terms[name] = self._terms(maturities, dates, real)
+        return found[0].copy(), found[1].copy()
+
+    @cached_property
+    def _known_terms(self) -> dict[tuple[bytes, int, bool], tuple[FloatArray, FloatArray]]:
+        """Every block asks for the same few."""
+        return {}
+
+    def _terms(
+        self, maturities: FloatArray, dates: int, real: bool
+    ) -> tuple[FloatArray, FloatArray]:
         now = np.arange(float(dates))[:, None]
         intercepts = self._shift(now) - self._shift(now + maturities)
         intercepts += self._variance(maturities, real) / 2

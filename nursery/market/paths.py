@@ -6,26 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from nursery.arrays import FloatArray
-from nursery.kernels import kernel
 
 AffineTerms = Callable[[FloatArray, int, bool], tuple[FloatArray, FloatArray]]
 """Given maturities, a count of dates and whether real: the intercepts [date, maturity] and
 loadings [maturity, factor] of log zero-coupon prices."""
-
-
-@kernel
-def _affine(intercepts: FloatArray, loadings: FloatArray, factors: FloatArray) -> FloatArray:
-    """log P [maturity, scenario] = intercepts + loadings · factors."""
-    logs = np.empty((len(intercepts), factors.shape[1]))
-    for maturity in range(len(logs)):
-        total = logs[maturity]
-        total[:] = intercepts[maturity]
-        for factor in range(len(factors)):
-            loading, state = loadings[maturity, factor], factors[factor]
-            if loading != 0:
-                for s in range(len(total)):
-                    total[s] += loading * state[s]
-    return logs
 
 
 @dataclass(frozen=True)
@@ -65,7 +49,8 @@ class Paths:
         intercepts, loadings = map(np.array, self.terms(maturities, self.years + 1, real))
 
         def on(date: int) -> FloatArray:
-            logs = _affine(intercepts[date], loadings, np.ascontiguousarray(self.factors[date]))
+            logs = loadings @ self.factors[date]
+            logs += intercepts[date, :, None]
             return np.asarray(np.exp(logs, out=logs))
 
         return on

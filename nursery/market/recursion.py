@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nursery.arrays import FloatArray
+from nursery.arrays import FloatArray, empty, zeros
 from nursery.kernels import kernel
 from nursery.market.paths import AffineTerms, Paths
 
@@ -12,26 +12,40 @@ LOG_PRICES, LOG_WAGES, LOG_DEFLATOR, FIRST_ASSET = range(4)
 
 @kernel
 def _step_through(
-    drift: FloatArray, carry: FloatArray, loading: FloatArray, normals: FloatArray, out: FloatArray
+    drift: FloatArray,
+    weights: FloatArray,
+    normals: FloatArray,
+    state: FloatArray,
+    indices: FloatArray,
+    returns: FloatArray,
+    factors: FloatArray,
 ) -> None:
-    """out[t + 1] = drift[t] + carry out[t] + loading normals[t], skipping the many zeros."""
-    years, rows = drift.shape
-    scenarios = out.shape[2]
-    out[0] = 0.0
+    """z[t + 1] = drift[t] + weights (z[t], normals[t]), skipping the many zeros.
+
+    `state` holds z for two dates in turn. Its rows are kept in the last three arrays.
+    """
+    (years, rows), scenarios = drift.shape, range(normals.shape[2])
+    first_factor = FIRST_ASSET + returns.shape[1]
     for year in range(years):
+        before, after, shocks = state[year % 2], state[1 - year % 2], normals[year]
         for row in range(rows):
-            new = out[year + 1, row]
-            new[:] = drift[year, row]
-            for source in range(rows):
-                weight, old = carry[row, source], out[year, source]
-                if weight != 0.0:
-                    for s in range(scenarios):
+            new, level = after[row], drift[year, row]
+            for s in scenarios:
+                new[s] = level
+            for column in range(weights.shape[1]):
+                weight = weights[row, column]
+                if weight != 0:
+                    old = before[column] if column < rows else shocks[column - rows]
+                    for s in scenarios:
                         new[s] += weight * old[s]
-            for source in range(loading.shape[1]):
-                weight, shock = loading[row, source], normals[year, source]
-                if weight != 0.0:
-                    for s in range(scenarios):
-                        new[s] += weight * shock[s]
+            if row < FIRST_ASSET:
+                kept = indices[row, year + 1]
+            elif row < first_factor:
+                kept = returns[year, row - FIRST_ASSET]
+            else:
+                kept = factors[year + 1, row - first_factor]
+            for s in scenarios:
+                kept[s] = new[s]
 
 
 def linear_paths(
@@ -43,10 +57,14 @@ def linear_paths(
     terms: AffineTerms,
 ) -> Paths:
     """Paths from z[t + 1] = drift[t] + carry z[t] + loading normals[t], with z[0] = 0."""
-    years, rows = drift.shape
-    state = np.empty((years + 1, rows, normals.shape[2]))
-    _step_through(drift, carry, loading, normals, state)
-    first_factor = FIRST_ASSET + len(assets)
-    prices, wages, deflator = (np.exp(state[:, row]) for row in range(FIRST_ASSET))
-    returns = np.exp(state[1:, FIRST_ASSET:first_factor])
-    return Paths(assets, returns, prices, wages, deflator, state[:, first_factor:].copy(), terms)
+    (years, rows), scenarios = drift.shape, normals.shape[2]
+    indices, returns = (
+        empty(FIRST_ASSET, years + 1, scenarios),
+        empty(years, len(assets), scenarios),
+    )
+    factors = empty(years + 1, rows - FIRST_ASSET - len(assets), scenarios)
+    indices[:, 0] = factors[0] = 0.0
+    state, weights = zeros(2, rows, scenarios), np.hstack([carry, loading])
+    _step_through(drift, weights, normals, state, indices, returns, factors)
+    prices, wages, deflator = np.exp(indices, out=indices)
+    return Paths(assets, np.exp(returns, out=returns), prices, wages, deflator, factors, terms)

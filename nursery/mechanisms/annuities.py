@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nursery.arrays import FloatArray, IntArray
+from nursery.arrays import FloatArray, IntArray, zeros
 from nursery.kernels import kernel
 from nursery.market.models import Market
 from nursery.mechanisms.conversion import (
@@ -103,6 +103,10 @@ class Annuities:
         return int(self.guarantee.shape[1])
 
     @cached_property
+    def _starts(self) -> dict[tuple[bytes, bytes, bool], IntArray]:
+        return {}
+
+    @cached_property
     def _places(self) -> dict[PensionGroup, int]:
         return {group: place for place, group in reversed(list(enumerate(self.groups)))}
 
@@ -120,6 +124,15 @@ class Annuities:
             return self.life_slots(date, age)
         return np.array([self.slot(date, group) for group in term_groups(self.terms, date, age)])
 
+    def slots_at(self, dates: IntArray, ages: IntArray, for_life: bool = False) -> IntArray:
+        """[start, sex]: `new_slots`, or `life_slots`, of pensions from `ages` on `dates`."""
+        if (name := (dates.tobytes(), ages.tobytes(), for_life)) not in self._starts:
+            starts = map(
+                self.life_slots if for_life else self.new_slots, dates.tolist(), ages.tolist()
+            )
+            self._starts[name] = np.array([*starts], dtype=np.int64).reshape(-1, 2)
+        return self._starts[name]
+
     def expected_payments(self, date: int, age: int) -> FloatArray:
         """[sex, payment], guaranteed and for life together, of a pension that starts then."""
         if self.terms is None:
@@ -131,14 +144,12 @@ class Annuities:
         payments, slots = np.arange(len(self.maturities)), self.life_slots(date, age)
         return np.asarray((payments < self.guarantee[date, slots, None]) + self.life[date, slots])
 
-    def deferred(self, date: int, prices: FloatArray) -> FloatArray:
-        """D [slot, scenario] on the table's mortality, from `prices` [payment, scenario]."""
-        return banded_product(self.life[date], prices)
-
     def trend(self, normals: FloatArray) -> FloatArray:
         """ε / reach [date, scenario], from a block's `normals` [year, risk, scenario]."""
-        walk = np.insert(np.cumsum(normals[:, LONGEVITY], axis=0), 0, 0.0, axis=0)
-        return np.clip(walk / self.reach[: len(walk), None], -1, 1)
+        walk = zeros(len(normals) + 1, normals.shape[2])
+        np.cumsum(normals[:, LONGEVITY], axis=0, out=walk[1:])
+        walk /= self.reach[: len(walk), None]
+        return np.clip(walk, -1, 1, out=walk)
 
 
 def life_group(pooling_ages: dict[tuple[int, int], int], age: int, sex: int) -> PensionGroup:
@@ -281,7 +292,7 @@ class AnnuityBasis:
         with np.errstate(divide="ignore"):
             log_survival = np.log1p(-q)
         for node in _NODES if risk.any() else [0.0]:
-            revised = -np.expm1(log_survival * np.exp(risk * node * reach[:, None, None]))
+            revised = -np.expm1(log_survival * np.exp(risk * (node * reach[:, None, None])))
             deaths.append(revised[:, :, 0])
             values.append((life_payments(revised, self.settings.timing) * prices).sum(2))
         table = values[len(values) // 2]

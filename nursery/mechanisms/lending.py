@@ -11,11 +11,13 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from nursery.arrays import FloatArray, IntArray
+from nursery.arrays import FloatArray, IntArray, empty
 from nursery.kernels import kernel
 from nursery.mechanisms.lifecycle import GlidePath
 from nursery.parameters import Section, number, rate
 from nursery.wording import say
+
+_OWN, _TILT, _HEDGE, _LOAN = range(4)
 
 
 class LendingSettings(Section):
@@ -65,8 +67,9 @@ class Position:
 class Portfolios:
     """The portfolios of the accounts open in one year, [account, asset] as shares of balance.
 
-    `tilt` is what an account adds when it borrows in full. `exposure` stacks `weights`, `tilt`,
-    `hedging` and `borrowed`, [row, account]. `costs` are yearly shares of each asset.
+    `tilt` is what an account adds when it borrows in full. `costs` are yearly shares of each asset.
+    `exposure` [account, column] has those columns of `weights`, `tilt`, `hedging` and `borrowed`
+    that any account uses, and `columns` [column, 2] says which of the four and which asset.
     """
 
     weights: FloatArray
@@ -74,6 +77,7 @@ class Portfolios:
     hedging: FloatArray
     borrowed: FloatArray
     exposure: FloatArray
+    columns: IntArray
     costs: FloatArray
     elder_share: float
 
@@ -84,27 +88,26 @@ class Portfolios:
         rows = glide.rows(ages)
         weights, hedging = glide.weights[rows], glide.hedging[rows]
         tilt, borrowed = glide.levered[rows] - weights, glide.borrowed[rows]
-        exposure = np.vstack([weights.T, tilt.T, hedging.T, borrowed])
-        return cls(weights, tilt, hedging, borrowed, exposure, costs, elder_share)
+        exposure = np.column_stack([weights, tilt, hedging, borrowed])
+        used = np.flatnonzero(exposure.any(0))
+        exposure, columns = exposure[:, used].copy(), np.column_stack(divmod(used, len(costs)))
+        return cls(weights, tilt, hedging, borrowed, exposure, columns, costs, elder_share)
 
     def trade(self, members: FloatArray, invested: FloatArray) -> Position:
         """Net the orders of accounts whose `members` each invest `invested` [account, scenario]."""
-        return Position(*_net(self.exposure, members, invested))
+        assets, orders, scenarios = len(self.costs), len(self.columns), invested.shape[1]
+        room = empty(orders + 2 * assets + 4, scenarios)
+        totals, trades = room[:orders], room[orders:]
+        _net(np.matmul(self.exposure.T * members, invested, totals), self.columns, trades)
+        return Position(trades[:assets], trades[assets:-4], trades[-4], trades[-3], trades[-2])
 
     def growth(self, position: Position, returns: FloatArray) -> FloatArray:
         """[account, scenario]: what a unit invested becomes, after costs and lending."""
-        return _growth(
-            returns,
-            self.weights,
-            self.tilt,
-            self.hedging,
-            self.borrowed,
-            self.costs,
-            self.elder_share,
-            position.basket,
-            position.served,
-            position.used,
-        )
+        room = empty(len(self.columns) + len(self.weights), returns.shape[1])
+        earned, growth = room[: len(self.columns)], room[len(self.columns) :]
+        loans = position.basket, position.served, position.used
+        _earnings(self.columns, returns, self.costs, self.elder_share, *loans, earned)
+        return np.matmul(self.exposure, earned, growth)
 
     def loans(self, position: Position) -> tuple[FloatArray, FloatArray]:
         """[account, scenario]: the shares of its balance that each has borrowed, and has lent."""
@@ -113,72 +116,70 @@ class Portfolios:
 
 
 @kernel
-def _net(
-    exposure: FloatArray, members: FloatArray, invested: FloatArray
-) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray]:
-    """lent = min(demand, supply), and holdings = own + served × tilt - used × hedges."""
-    assets, scenarios = len(exposure) // 3, invested.shape[1]
-    totals = np.zeros((len(exposure), scenarios))
-    for account in range(len(invested)):
-        for row in range(len(exposure)):
-            total, money = totals[row], invested[account]
-            share = exposure[row, account] * members[account]
-            if share != 0:  # An age holds few of the assets, so this beats a matrix product.
-                for s in range(scenarios):
-                    total[s] += share * money[s]
-    holdings, tilt, basket = totals[:assets], totals[assets:], totals[2 * assets : 3 * assets]
-    demand, supply, per_supply = totals[-1], np.zeros(scenarios), np.empty(scenarios)
-    lent, served, used = np.empty(scenarios), np.empty(scenarios), np.empty(scenarios)
-    for asset in range(assets):
-        for s in range(scenarios):
-            supply[s] += basket[asset, s]
-    for s in range(scenarios):
-        lent[s] = min(demand[s], supply[s])
-        served[s] = lent[s] / demand[s] if demand[s] > 0 else 0.0
-        per_supply[s] = 1 / supply[s] if supply[s] > 0 else 0.0
-        used[s] = lent[s] * per_supply[s]
-    for asset in range(assets):
-        held, added, hedge = holdings[asset], tilt[asset], basket[asset]
-        for s in range(scenarios):
-            held[s] += served[s] * added[s] - used[s] * hedge[s]
-            hedge[s] *= per_supply[s]
-    return holdings, basket, lent, served, used
+def _net(totals: FloatArray, columns: IntArray, trades: FloatArray) -> None:
+    """lent = min(demand, supply), and holdings = own + served × tilt - used × hedges.
+
+    `totals` are the orders by column. `trades` get the fields of `Position`, and then the supply.
+    """
+    assets, scenarios = len(trades) // 2 - 2, range(trades.shape[1])
+    lent, served, used, supply = trades[-4], trades[-3], trades[-2], trades[-1]
+    for row in range(len(trades)):
+        for s in scenarios:
+            trades[row, s] = 0.0
+    for column in range(len(columns)):
+        if columns[column, 0] == _HEDGE:
+            for s in scenarios:
+                supply[s] += totals[column, s]
+    if len(columns) and columns[-1, 0] == _LOAN:
+        demand = totals[-1]
+        for s in scenarios:
+            lent[s] = min(demand[s], supply[s])
+            served[s] = lent[s] / demand[s] if demand[s] > 0 else 0.0
+            used[s] = lent[s] / supply[s] if supply[s] > 0 else 0.0
+    for column in range(len(columns)):
+        kind, asset, total = columns[column, 0], columns[column, 1], totals[column]
+        held, basket = trades[asset], trades[assets + asset]
+        if kind == _HEDGE:
+            for s in scenarios:
+                held[s] -= used[s] * total[s]
+                basket[s] = total[s] / supply[s] if supply[s] > 0 else 0.0
+        elif kind != _LOAN:
+            for s in scenarios:
+                held[s] += total[s] if kind == _OWN else served[s] * total[s]
 
 
 @kernel
-def _growth(
+def _earnings(
+    columns: IntArray,
     returns: FloatArray,
-    weights: FloatArray,
-    tilt: FloatArray,
-    hedging: FloatArray,
-    borrowed: FloatArray,
     costs: FloatArray,
     elder_share: float,
     basket: FloatArray,
     served: FloatArray,
     used: FloatArray,
-) -> FloatArray:
-    """Σ [(weights + served × tilt)(1 - costs) + used × rebate] returns - borrowed × interest."""
-    assets, scenarios = returns.shape
-    # Borrowers pay what the basket would have earned after costs, plus the lenders' share of them.
-    interest = np.zeros(scenarios)
-    for asset in range(assets):
-        kept, share, earned = 1 - (1 - elder_share) * costs[asset], basket[asset], returns[asset]
-        for s in range(scenarios):
-            interest[s] += kept * share[s] * earned[s] * served[s]
-    growth = np.empty((len(weights), scenarios))
-    for account in range(len(weights)):
-        grown, debt = growth[account], borrowed[account]
-        for s in range(scenarios):
-            grown[s] = -debt * interest[s]
-        for asset in range(assets):
-            earned, own = returns[asset], weights[account, asset] * (1 - costs[asset])
-            extra = tilt[account, asset] * (1 - costs[asset])
-            rebate = hedging[account, asset] * costs[asset] * elder_share
-            if extra != 0 or rebate != 0:
-                for s in range(scenarios):
-                    grown[s] += (own + extra * served[s] + rebate * used[s]) * earned[s]
-            elif own != 0:
-                for s in range(scenarios):
-                    grown[s] += own * earned[s]
-    return growth
+    earned: FloatArray,
+) -> None:
+    """What a unit of each column becomes, with R an asset's return and c its costs:
+
+    own    (1 - c) R
+    tilt   served × (1 - c) R
+    hedge  used × elder share × c R
+    loan   -served × Σ basket × (1 - c + elder share × c) R
+    """
+    scenarios = range(len(served))
+    for column in range(len(columns)):
+        kind, asset, unit = columns[column, 0], columns[column, 1], earned[column]
+        gross, kept, rebate = returns[asset], 1 - costs[asset], elder_share * costs[asset]
+        if kind == _HEDGE:
+            for s in scenarios:
+                unit[s] = used[s] * rebate * gross[s]
+        elif kind != _LOAN:
+            for s in scenarios:
+                unit[s] = (kept if kind == _OWN else served[s] * kept) * gross[s]
+        else:
+            for s in scenarios:
+                unit[s] = 0.0
+            for asset in range(len(costs)):
+                owed = 1 - (1 - elder_share) * costs[asset]
+                for s in scenarios:
+                    unit[s] -= served[s] * basket[asset, s] * owed * returns[asset, s]

@@ -13,7 +13,7 @@ from nursery.designs import prepare
 from nursery.engine.draws import draw, projection_blocks
 from nursery.engine.generations import Generations
 from nursery.engine.outcome import Benefits, Detail, Wanted
-from nursery.mechanisms.payout.prices import AnnuityPrices
+from nursery.mechanisms.payout.valuation import AnnuityPrices, AnnuityValues
 from nursery.plan.model import assemble
 from nursery.plan.saving import init_plan
 from nursery.report.limit import against_best_dc
@@ -73,7 +73,9 @@ def test_it_is_what_the_best_payoff_gives_on_sampled_paths(age, indexation):
         paths = market.paths(normals, risk_neutral=False)
         odds = np.exp(-np.einsum("yd,yds->ys", risk, normals + risk[:, :, None] / 2).cumsum(0))
         state = paths.deflator * paths.prices * np.vstack([np.ones(inner), odds])
-        prices = AnnuityPrices.of(model.annuities, cohorts, paths, np.zeros((22, 3, inner)))
+        prices = AnnuityPrices.of(
+            AnnuityValues(model.annuities, paths, np.zeros((22, 3, inner))), cohorts
+        )
         cost = state[converts] * prices.life[account, 0]
         # G is not known at conversion, and its mean then follows expected inflation.
         course = np.log(welfare.lifetime(paths)[account, 0])

@@ -28,7 +28,7 @@ class Passbook(Design):
         for date, year in enumerate(model.calendar[: paths.years]):
             invested, cash = accounts.contribute(date, year), paths.returns[date, 0]
             interest[date] = year.members @ invested * (cash - 1)
-            accounts.close(date, year, invested * cash)
+            accounts.close(date, year, invested, np.ones_like(invested) * cash)
 
         saved = accounts.balance[: model.cohorts.converted_within(paths.years)]
         gifts = at_conversion(model, GIFT * saved, paths.years)

@@ -14,7 +14,7 @@ from nursery.mechanisms.lending import Portfolios
 from nursery.mechanisms.levelling.buffer import Buffer
 from nursery.mechanisms.levelling.pricing import Pricer
 from nursery.mechanisms.levelling.rules import Collar
-from nursery.mechanisms.payout.fund import PayoutFund
+from nursery.mechanisms.payout.fund import PayoutFund, PayoutTerms
 from nursery.membership.cohorts import Cohorts
 from nursery.plan.model import assemble
 from tests.plans import SMALL, first_block, priced, random_plans
@@ -143,11 +143,7 @@ def after(owner, name, spoil):
 
 
 def skim_the_buffer(_, buffer, *rest):
-    buffer.balance *= 1 - 1e-6
-
-
-def overprice(_, fund, date, account, premium):
-    fund.value_kept[account] *= 0.999
+    buffer.closing[...] *= 1 - 1e-6
 
 
 def pass_deficits_to_accounts(monkeypatch):
@@ -164,8 +160,9 @@ def pass_deficits_to_accounts(monkeypatch):
     monkeypatch.setattr(Nursery, "project", leaky)
 
 
-def pass_deficits_to_new_pensions(_, fund, date, account, premium):
-    fund.value_kept[account] *= np.where(fund.top_ups.any(0), 0.999, 1)
+def pass_deficits_to_new_pensions(fund, *_):
+    fund.value_kept *= np.where(fund.top_ups.any(0), 0.999, 1)
+    return fund
 
 
 def add_a_fixed_sum(monkeypatch):
@@ -179,7 +176,7 @@ def short_bonds(position, *_):
 
 
 FAULTS = [
-    (money_is_conserved, after(Buffer, "earn", skim_the_buffer)),
+    (money_is_conserved, after(Buffer, "run", skim_the_buffer)),
     (money_is_conserved, after(Portfolios, "growth", lambda growth, *_: growth + 1e-7)),
     (balances_lie_within_the_collar, after(Collar, "bounds", lambda k, *_: (k[0], k[1] * 1.01))),
     (
@@ -194,9 +191,12 @@ FAULTS = [
     (payout_losses_never_reach_accounts, pass_deficits_to_accounts),
     (
         payout_losses_never_reach_accounts,
-        after(PayoutFund, "convert", pass_deficits_to_new_pensions),
+        after(PayoutFund, "run", pass_deficits_to_new_pensions),
     ),
-    (conversion_with_no_margin_preserves_value, after(PayoutFund, "convert", overprice)),
+    (
+        conversion_with_no_margin_preserves_value,
+        after(PayoutTerms, "value_kept", lambda kept, *_: kept * 0.999),
+    ),
     (wages_scale_money_and_no_ratio, add_a_fixed_sum),
 ]
 
@@ -210,7 +210,7 @@ def test_the_property_fails_when_the_mechanism_is_broken(holds, fault, monkeypat
 
 
 def test_a_run_stops_if_the_ledger_is_out(monkeypatch):
-    after(Buffer, "earn", skim_the_buffer)(monkeypatch)
+    after(Buffer, "run", skim_the_buffer)(monkeypatch)
     with pytest.raises(ledger.LedgerError):
         nursery.simulate(SMALL)
 

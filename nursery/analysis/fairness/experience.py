@@ -88,7 +88,7 @@ def experience(
             target = launch_target(generations, design.margin)
     work, tally = (
         functools.partial(_block, design, steps, rivals, welfare, target),
-        Tally(generations),
+        Tally(generations, threads),
     )
     utilities: list[UtilitySums] = []
     for utility, reduced in each(work, projection_blocks(model), say("Projecting"), threads):

@@ -31,7 +31,6 @@ from nursery.engine.outcome import (
 from nursery.engine.tally import Reduced, Tally
 from nursery.engine.workings import Subject, Workings
 from nursery.mechanisms.levelling.buffer import Buffer
-from nursery.mechanisms.past import Past
 from nursery.plan.model import Model
 from nursery.wording import say
 
@@ -84,9 +83,7 @@ class Nursery(Design):
 
         def finished() -> Saving:
             saving = fresh()
-            return saving.run(
-                model, Past() if saving.observer or wanted.balances_on else scenarios.past
-            )
+            return saving.run(None if saving.observer or wanted.balances_on else scenarios.past)
 
         shared = scenarios.store and model.plan.levelling.rule != "reserve"
         item = wanted.values, wanted.detail == Detail.ALL, wanted.balances_on

@@ -14,7 +14,7 @@ from nursery.arrays import FloatArray, IntArray
 from nursery.designs.nursery.alone import nobody_borrows, run_alone
 from nursery.designs.nursery.saving import Step, exempt, run_accounts
 from nursery.engine.draws import Block, Stream, blocks, draw_paths, pricing_scenarios
-from nursery.engine.workers import each, one_blas_thread
+from nursery.engine.workers import each, on_threads, one_blas_thread
 from nursery.errors import InputError
 from nursery.kernels import kernel
 from nursery.market.gaussian import GaussianMarket
@@ -197,7 +197,9 @@ def _refuse_unfair(model: Model, quote: Quote, joiners: IntArray) -> None:
     )
 
 
-def _entry_terms(model: Model, sample: Sample, launch: Quote) -> entry.EntryTerms | None:
+def _entry_terms(
+    model: Model, sample: Sample, launch: Quote, threads: int | None
+) -> entry.EntryTerms | None:
     market, cohorts = model.market, model.cohorts
     accounts = np.flatnonzero((cohorts.hired & (cohorts.entry_year > 0))[: len(launch.cap)])
     if not (_awaits_entry(model) and isinstance(market, GaussianMarket) and len(accounts)):
@@ -205,7 +207,8 @@ def _entry_terms(model: Model, sample: Sample, launch: Quote) -> entry.EntryTerm
     entry_years = cohorts.entry_year[accounts]
     states = entry.entry_states(market, entry_years)
     floor, cap, value = np.empty((3, *states.shape))
-    for node in track(range(entry.NODES), say("Pricing at entry"), entry.NODES):
+
+    def price(node: int) -> None:
         for joiner, careers in sample.careers.items():
             alike = cohorts.same_career(accounts, joiner)
             if not alike.any():
@@ -219,10 +222,13 @@ def _entry_terms(model: Model, sample: Sample, launch: Quote) -> entry.EntryTerm
             fixed = pricer.quote(launch.floor[accounts[alike]], launch.cap[accounts[alike]])
             floor[alike, node], cap[alike, node] = fair.floor, entry.interpolable(fair.cap)
             value[alike, node] = (fixed.put - fixed.call) / pricer.value
+
+    priced = on_threads(price, range(entry.NODES), threads)
+    list(track(priced, say("Pricing at entry"), entry.NODES))
     return entry.EntryTerms(accounts, entry_years, states, floor, cap, value)
 
 
-def set_collar(model: Model, sample: Sample) -> Collar:
+def set_collar(model: Model, sample: Sample, threads: int | None = 1) -> Collar:
     """The plan's floor and cap for every account, with the fair end solved on `sample`.
 
     A reserve's put is NaN: `value_reserve_floor` has it.
@@ -231,7 +237,7 @@ def set_collar(model: Model, sample: Sample) -> Collar:
         quote = _quote(model.plan, sample.pricer)
         quote = quote.without(exempt(model)[: len(quote.cap)])
         _refuse_unfair(model, quote, model.cohorts.launch_joiners)
-        terms = _entry_terms(model, sample, quote)
+        terms = _entry_terms(model, sample, quote, threads)
     if model.plan.levelling.rule == "reserve":
         quote = replace(quote, put=np.full_like(quote.put, np.nan))
     return Collar(quote, model.plan.levelling.basis == "real", terms, sample.annuity)
@@ -260,4 +266,4 @@ def price_collar(model: Model, threads: int | None = None) -> Collar | None:
     """The plan's collar, or None if it has no levelling."""
     if model.plan.levelling.rule == "none":
         return None
-    return set_collar(model, draw_sample(model, threads))
+    return set_collar(model, draw_sample(model, threads), threads)

@@ -10,14 +10,14 @@ from typing import Self
 
 import numpy as np
 
-from nursery.arrays import BoolArray, FloatArray
+from nursery.arrays import BoolArray, FloatArray, zeros
 from nursery.kernels import kernel
 from nursery.market.paths import Paths
 from nursery.mechanisms.accounts import Accounts
 from nursery.mechanisms.lending import Portfolios, Position
 from nursery.mechanisms.levelling.buffer import Buffer, Ceiling
 from nursery.mechanisms.levelling.reserve import Levy, levy
-from nursery.mechanisms.levelling.rules import Levelling, leveller
+from nursery.mechanisms.levelling.rules import Collar, Levelling, leveller
 from nursery.mechanisms.netting import NettedPortfolios
 from nursery.mechanisms.past import Past
 from nursery.membership.cohorts import Year
@@ -28,8 +28,7 @@ from nursery.plan.model import Model
 class Step:
     """One year of the open accounts, for an observer. Arrays are [open account, scenario].
 
-    A member invested `invested`, which grew by `growth`. `closing` is that product, stopped at
-    zero, less any `levy` for the reserve; it is the balance before deaths and leavers.
+    A member invested `invested`, which grew by `growth`, and then paid any `levy` for the reserve.
     """
 
     date: int
@@ -38,12 +37,17 @@ class Step:
     position: Position
     invested: FloatArray
     growth: FloatArray
-    closing: FloatArray
     levy: Levy | None = None
 
     @property
     def levied(self) -> FloatArray | None:
         return self.levy.levied if self.levy else None
+
+    @property
+    def closing(self) -> FloatArray:
+        """The balance at the year's end, before deaths and leavers. It stops at zero."""
+        grown = np.maximum(self.invested * self.growth, 0)
+        return np.asarray(grown - self.levy.levied if self.levy else grown)
 
 
 Observer = Callable[[Step], None]
@@ -64,22 +68,22 @@ class Saving:
         valued: bool = False,
         balances_on: range = range(0),
     ) -> None:
-        self.paths, self.observer, self.finished = paths, observer, False
+        self.model, self.paths, self.observer, self.finished = model, paths, observer, False
         self.accounts = Accounts(model.cohorts, paths, valued, balances_on)
-        self._histories = histories = np.zeros((7, paths.years, paths.scenarios))
-        self.gains, self.costs, self.losses, self.levies, self.lent, self.saved, self.served = (
-            histories
-        )
+        self._histories, self.losses = zeros(6, paths.years, paths.scenarios), self.accounts.losses
+        self.gains, self.costs, self.levies, self.lent, self.saved, self.served = self._histories
 
-    def run(self, model: Model, past: Past) -> Self:
-        """Every year that the `past` does not hold, with no levy."""
-        state = self._histories, *self.accounts.state
-        for date in past.years("accounts", self.paths.years, *state):
-            self.close(self.invest(date, model.calendar[date], model.portfolios[date]))
+    def run(self, past: Past | None = None) -> Self:
+        """Every year that the `past` does not hold, with no levy; unless they have all been run."""
+        if not self.finished:
+            state = self._histories, *self.accounts.state
+            for date in (past or Past()).years("accounts", self.paths.years, *state):
+                self.close(self.invest(date, self.model.calendar[date]))
         return self
 
-    def invest(self, date: int, year: Year, portfolios: Portfolios | NettedPortfolios) -> Step:
-        """Pay in the contributions, trade, and credit the year's returns."""
+    def invest(self, date: int, year: Year) -> Step:
+        """Pay in the contributions, trade, and find the year's returns."""
+        portfolios = self.model.portfolios[date]
         invested, returns = self.accounts.contribute(date, year), self.paths.returns[date]
         position = portfolios.trade(year.members, invested)
         growth = portfolios.growth(position, returns)
@@ -94,11 +98,13 @@ class Saving:
             self.costs[date],
             self.saved[date],
         )
-        closing = _earn(invested, growth, year.members, self.losses[date])
-        return Step(date, year, portfolios, position, invested, growth, closing)
+        return Step(date, year, portfolios, position, invested, growth)
 
     def close(self, step: Step) -> None:
-        self.accounts.close(step.date, step.year, step.closing)
+        held = (
+            (step.closing, np.ones_like(step.growth)) if step.levy else (step.invested, step.growth)
+        )
+        self.accounts.close(step.date, step.year, *held)
         self.finished = step.date + 1 == self.paths.years
         if self.observer:
             self.observer(step)
@@ -146,36 +152,41 @@ def accumulate(
     level = leveller(levelling, *terms, heads, exempt(model), paths)
     sponsored = plan.levelling.rule != "reserve" and plan.buffer.when_empty == "sponsor"
     opening = buffer_capital(model) if capital is None else capital
-    buffer = Buffer(opening, sponsored, due.stop, paths.years, paths.scenarios)
-    levies, investing = levelling and plan.levelling.rule == "reserve", not saving.finished
+    buffer = Buffer(opening, sponsored, terms[1], heads, paths.returns[:, 0])
+    levies = levelling and plan.levelling.rule == "reserve" and not saving.finished
+    balance = (saving if levies else saving.run()).accounts.balance[due]
     ceiling = buffer_ceiling(model, paths) if levelling else None
 
+    if levelling is None or (isinstance(levelling, Collar) and not levies and not ceiling):
+        buffer.levelled[:] = level(due, balance, buffer.balance)
+        buffer.run(balance, saving.losses)
+        return buffer
     for date, year in enumerate(model.calendar[: paths.years]):
-        if len(balance := saving.accounts.balance[year.converting]):
-            wanted = level(year.converting, balance, buffer.balance)
-            buffer.settle(date, year.converting, heads[year.converting], balance, wanted)
+        if len(converting := balance[year.converting]):
+            buffer.levelled[year.converting] = level(year.converting, converting, buffer.balance)
+            buffer.settle(date, balance)
         if ceiling:
-            buffer.release(date, year.converting, heads[year.converting], ceiling)
-        step = saving.invest(date, year, model.portfolios[date]) if investing else None
-        buffer.earn(date, paths.returns[date, 0], saving.losses[date])
-        if step:
-            saving.close(_levy(model, step, saving, buffer) if levies else step)
-        buffer.close(date)
+            buffer.release(date, year.converting, ceiling)
+        if levies:
+            saving.close(_levy(model, saving.invest(date, year), saving, buffer))
+        else:
+            buffer.earn(date, saving.losses)
     return buffer
 
 
 def _levy(model: Model, step: Step, saving: Saving, buffer: Buffer) -> Step:
-    date, year, paths = step.date, step.year, saving.paths
+    """The reserve earns its interest and takes any losses, and then the levy."""
+    date, year, paths, closing = step.date, step.year, saving.paths, step.closing
+    saving.losses[date] = year.members @ (closing - step.invested * step.growth)
+    buffer.earn(date, saving.losses)
     paid = np.outer(
         model.cohorts.contributions[year.accounts, date], paths.wages[date] * paths.prices[date]
     )
     cash = paths.returns[date, 0]
-    due = levy(
-        model.plan.reserve, buffer.balance, year.members, paid, step.invested, step.closing, cash
-    )
+    due = levy(model.plan.reserve, buffer.balance, year.members, paid, step.invested, closing, cash)
     saving.levies[date] = year.members @ due.levied
-    buffer.balance += saving.levies[date]
-    return replace(step, closing=step.closing - due.levied, levy=due)
+    buffer.receive(date, saving.levies[date])
+    return replace(step, levy=due)
 
 
 def run_accounts(
@@ -188,7 +199,7 @@ def run_accounts(
 def unlevelled_balances(model: Model, saving: Saving) -> FloatArray:
     """[converting account, scenario]: with no levelling, and so no levy for a reserve either."""
     if model.plan.levelling.rule == "reserve":
-        saving, _ = run_accounts(model, None, saving.paths)
+        saving = Saving(model, saving.paths).run()
     return saving.accounts.balance[: model.cohorts.converted_within(saving.paths.years)]
 
 
@@ -210,18 +221,3 @@ def _market_flows(
             gains[s] += held[s] * (gross[s] - 1)
             charged[s] += held[s] * gross[s] * cost
             saved[s] += lent[s] * share[s] * gross[s] * cost
-
-
-@kernel
-def _earn(
-    invested: FloatArray, growth: FloatArray, members: FloatArray, losses: FloatArray
-) -> FloatArray:
-    """max(invested × growth, 0). What lies below zero is added to `losses`."""
-    closing = np.empty(invested.shape)
-    for row in range(len(members)):
-        before, factor, after, count = invested[row], growth[row], closing[row], members[row]
-        for s in range(len(losses)):
-            grown = before[s] * factor[s]
-            after[s] = max(grown, 0.0)
-            losses[s] += count * max(-grown, 0.0)
-    return closing

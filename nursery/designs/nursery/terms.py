@@ -217,7 +217,7 @@ def set_terms(
     )
     # A fair end priced at entry is the one thing that makes the sample trace whole careers.
     sample: Sample = kept("sample", settings.fair, lambda: draw_sample(priced, threads))
-    both: Collar = kept("collar", None, lambda: set_collar(priced, sample))
+    both: Collar = kept("collar", None, lambda: set_collar(priced, sample, threads))
     collar = both if settings.pricing == "at-entry" else replace(both, entry=None)
     terms = Terms(collar, paths=sample.pricer.paths)
     if joiner:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from nursery.designs.nursery.results import Insides
-from nursery.designs.nursery.saving import accumulate, run_accounts
+from nursery.designs.nursery.saving import Saving, accumulate
 from nursery.designs.nursery.terms import Terms, set_terms
 from nursery.designs.retirement import benefits
 from nursery.engine.design import Purpose, Results, Steps
@@ -59,7 +59,7 @@ def _built_up(
             bonus = purchase.bonus
         held = balance
         if name in simpler:
-            held = run_accounts(simpler[name], None, outcome.paths)[0].accounts.balance[: len(held)]
+            held = Saving(simpler[name], outcome.paths).run().accounts.balance[: len(held)]
         found.append(benefits(model, held, held[:, None] * rate, purchase.prices, bonus))
     if other_terms:
         found.append(purchase.benefits(accumulate(model, other_terms, insides.saving).levelled))

@@ -32,7 +32,7 @@ from nursery.engine.outcome import Adjustment, Wanted
 from nursery.engine.workings import Subject, Workings
 from nursery.market.paths import Paths
 from nursery.mechanisms.annuities import banded_product
-from nursery.mechanisms.payout.prices import AnnuityPrices
+from nursery.mechanisms.payout.valuation import AnnuityPrices
 from nursery.membership.cohorts import Year
 from nursery.membership.population import AGES
 from nursery.plan.model import Model
@@ -228,9 +228,9 @@ class AccruedPensions(Scheme):
     def exchange_rates(self) -> AnnuityPrices:
         """A term pension rises, so it is exchanged for a life pension that rises alike."""
         prices = super().exchange_rates()
-        if prices.own is not prices.life:
-            prices.own = prices.life * self._term_over_life
-        return prices
+        if prices.own is prices.life:
+            return prices
+        return replace(prices, own=prices.life * self._term_over_life)
 
     def earn(self, date: int, year: Year, level: FloatArray, net: FloatArray) -> Earned:
         """Those who go at the year's end take their units' value at its start, with its return."""

@@ -18,7 +18,7 @@ from nursery.engine.draws import Scenarios
 from nursery.engine.estimates import by_replicate
 from nursery.engine.outcome import Benefits, Bonus, Values, Wanted
 from nursery.mechanisms.accounts import Exits
-from nursery.mechanisms.payout.prices import AnnuityPrices
+from nursery.mechanisms.payout.valuation import AnnuityPrices, AnnuityValues
 from nursery.membership.cohorts import Year
 from nursery.plan.model import Model
 
@@ -192,7 +192,9 @@ class Scheme(ABC):
 
     def exchange_rates(self) -> AnnuityPrices:
         """The prices at which welfare turns a lump sum or a term pension into one for life."""
-        return AnnuityPrices.of(self.model.annuities, self.cohorts, self.paths, self._risks)
+        return AnnuityPrices.of(
+            AnnuityValues(self.model.annuities, self.paths, self._risks), self.cohorts
+        )
 
     def values(self, balance: FloatArray) -> Values:
         """Members receive what is paid to them, and at the horizon what they have accrued.

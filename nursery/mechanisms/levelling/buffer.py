@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from nursery.arrays import BoolArray, FloatArray
+from nursery.arrays import BoolArray, FloatArray, IntArray, zeros
 from nursery.kernels import kernel
 from nursery.parameters import Section, number, rate
 from nursery.wording import say
@@ -65,111 +65,111 @@ class Buffer:
     rescues             [year, scenario]     paid by the sponsor for accounts that fell below zero
     closing             [year, scenario]     the fund at the end of each year
     interest            [year, scenario]
+
+    The accounts convert on `dates`, with so many `members`. `cash_return` is [year, scenario].
     """
 
     def __init__(
         self,
         capital: float | FloatArray,
         sponsored: bool,
-        accounts: int,
-        years: int,
-        scenarios: int,
+        dates: IntArray,
+        members: FloatArray,
+        cash_return: FloatArray,
     ) -> None:
-        self.capital, self.sponsored = capital, sponsored
+        self.capital, self.sponsored, self.members = capital, sponsored, members
+        self._cash_return, (years, scenarios) = np.ascontiguousarray(cash_return), cash_return.shape
+        self._starts = np.searchsorted(dates, np.arange(years + 1))
         self.balance = np.full(scenarios, capital)
-        self.levelled, self.cut, self.surplus = np.zeros((3, accounts, scenarios))
-        histories = np.zeros((5, years, scenarios))
-        self.top_ups, self.releases, self.rescues, self.closing, self.interest = histories
+        self.levelled, self.cut, self.surplus = zeros(3, len(dates), scenarios)
+        self._history = zeros(5, years, scenarios)
+        self.top_ups, self.interest, self.rescues, self.closing, self.releases = self._history
 
     @property
     def promised(self) -> FloatArray:
         """[account, scenario]: a member's balance as levelled, with no cut and no surplus."""
-        return self.levelled + self.cut - self.surplus
+        return np.asarray(self.levelled + self.cut - self.surplus)
 
-    def settle(
-        self,
-        year: int,
-        accounts: slice,
-        members: FloatArray,
-        balance: FloatArray,
-        wanted: FloatArray,
-    ) -> None:
-        """Move `accounts` from `balance` toward `wanted`, as far as the fund allows."""
-        _settle(
-            self.balance,
-            self.sponsored,
-            members,
-            balance,
-            wanted,
-            self.levelled[accounts],
-            self.cut[accounts],
-            self.top_ups[year],
-        )
+    def run(self, balance: FloatArray, losses: FloatArray) -> None:
+        """`settle` and `earn` in every year."""
+        self._run(0, 2 * len(losses), balance, losses)
 
-    def release(self, year: int, accounts: slice, members: FloatArray, ceiling: Ceiling) -> None:
+    def settle(self, year: int, balance: FloatArray) -> None:
+        """Move the year's accounts from `balance` to `levelled`, which the fund may have to cut."""
+        self._run(2 * year, 2 * year + 1, balance, self.rescues)
+
+    def earn(self, year: int, losses: FloatArray) -> None:
+        """Earn a year's interest, and take the `losses` of accounts that fell below zero."""
+        self._run(2 * year + 1, 2 * year + 2, self.levelled, losses)
+
+    def _run(self, start: int, stop: int, balance: FloatArray, losses: FloatArray) -> None:
+        accounts = self._starts, self.members, balance, self.levelled, self.cut
+        terms = self.sponsored, self._cash_return, losses
+        _run(start, stop, self.balance, *accounts, *terms, self._history)
+
+    def receive(self, year: int, levies: FloatArray) -> None:
+        """Take `levies` at the year's end."""
+        self.balance += levies
+        self.closing[year] = self.balance
+
+    def release(self, year: int, accounts: slice, ceiling: Ceiling) -> None:
         """Pay out the year's share of the surplus. `accounts` have just been settled."""
         released = ceiling.shares[year] * np.maximum(self.balance - ceiling.levels[year], 0)
         if ceiling.entitled is None:
             self.releases[year] = released
         else:
             held = self.levelled[accounts] * ceiling.entitled[accounts, None]
-            total = members @ held
+            total = self.members[accounts] @ held
             released *= total > 0
             self.surplus[accounts] = held * (released / np.where(total > 0, total, 1.0))
             self.levelled[accounts] += self.surplus[accounts]
         self.balance -= released
 
-    def earn(self, year: int, cash_return: FloatArray, losses: FloatArray) -> None:
-        """Earn a year's interest, and take the `losses` of accounts that fell below zero."""
-        _earn(self.balance, cash_return, losses, self.interest[year], self.rescues[year])
-
-    def close(self, year: int) -> None:
-        self.closing[year] = self.balance
-
 
 @kernel
-def _settle(
+def _run(
+    start: int,
+    stop: int,
     fund: FloatArray,
-    sponsored: bool,
+    starts: IntArray,
     members: FloatArray,
     balance: FloatArray,
-    wanted: FloatArray,
     levelled: FloatArray,
     cut: FloatArray,
-    top_up: FloatArray,
-) -> None:
-    """fund -= Σ members × (wanted - balance). A shortfall is a top-up, or cuts subsidies alike."""
-    scenarios = len(fund)
-    subsidies, unpaid = np.zeros(scenarios), np.zeros(scenarios)
-    for account in range(len(members)):
-        for s in range(scenarios):
-            transfer = members[account] * (wanted[account, s] - balance[account, s])
-            subsidies[s] += max(transfer, 0.0)
-            fund[s] -= transfer
-    for s in range(scenarios):
-        if fund[s] < 0:
-            if sponsored:
-                top_up[s] = -fund[s]
-            else:
-                unpaid[s] = min(-fund[s] / subsidies[s], 1.0)
-            fund[s] = 0.0
-    for account in range(len(members)):
-        for s in range(scenarios):
-            cut[account, s] = unpaid[s] * max(wanted[account, s] - balance[account, s], 0.0)
-            levelled[account, s] = wanted[account, s] - cut[account, s]
-
-
-@kernel
-def _earn(
-    fund: FloatArray,
+    sponsored: bool,
     cash_return: FloatArray,
     losses: FloatArray,
-    interest: FloatArray,
-    rescue: FloatArray,
+    history: FloatArray,
 ) -> None:
-    """fund = max(fund × cash return - losses, 0), and the sponsor rescues the rest."""
-    for s in range(len(fund)):
-        interest[s] = fund[s] * (cash_return[s] - 1)
-        after = fund[s] * cash_return[s] - losses[s]
-        rescue[s] = max(-after, 0.0)
-        fund[s] = max(after, 0.0)
+    """The steps from `start` to `stop`, of which a year has two.
+
+    First fund -= Σ members × (levelled - balance); a shortfall is a top-up, or cuts subsidies.
+    Then fund = max(fund × cash return - losses, 0), and the sponsor rescues the rest.
+    """
+    top_ups, interest, rescues, closing = history[0], history[1], history[2], history[3]
+    for step in range(start, stop):
+        t = step // 2
+        if step % 2:
+            for s in range(len(fund)):
+                interest[t, s] = fund[s] * (cash_return[t, s] - 1)
+                after = fund[s] * cash_return[t, s] - losses[t, s]
+                rescues[t, s] = max(-after, 0.0)
+                closing[t, s] = fund[s] = max(after, 0.0)
+            continue
+        accounts = range(starts[t], starts[t + 1])
+        for a in accounts:
+            for s in range(len(fund)):
+                fund[s] -= members[a] * (levelled[a, s] - balance[a, s])
+        for s in range(len(fund)):
+            if fund[s] < 0:
+                if sponsored:
+                    top_ups[t, s] = -fund[s]
+                else:
+                    subsidies = 0.0
+                    for a in accounts:
+                        subsidies += members[a] * max(levelled[a, s] - balance[a, s], 0.0)
+                    unpaid = min(-fund[s] / subsidies, 1.0)
+                    for a in accounts:
+                        cut[a, s] = unpaid * max(levelled[a, s] - balance[a, s], 0.0)
+                        levelled[a, s] -= cut[a, s]
+                fund[s] = 0.0

@@ -8,13 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nursery.arrays import FloatArray
+from nursery.arrays import FloatArray, zeros
 from nursery.kernels import kernel
-from nursery.market.paths import Paths
 from nursery.mechanisms.annuities import RATE_GAP, TRACKING, Annuities
-from nursery.mechanisms.payout.pensions import Pensions
-from nursery.mechanisms.payout.prices import AnnuityPrices
+from nursery.mechanisms.payout.pensions import Pensions, by_year
 from nursery.mechanisms.payout.settings import PayoutSettings
+from nursery.mechanisms.payout.valuation import AnnuityValues
 from nursery.membership.cohorts import Cohorts
 
 
@@ -52,13 +51,12 @@ class PayoutTerms:
         """
         due, tables = slice(cohorts.converted_within(len(normals))), self.tables
         dates, ages = cohorts.conversion_year[due], cohorts.conversion_age[due]
-        slots = [
-            tables.new_slots(*start) for start in zip(dates.tolist(), ages.tolist(), strict=True)
-        ]
-        duration = tables.duration[dates[:, None], np.reshape(slots, (-1, 2)).astype(int), None]
+        duration = tables.duration[dates[:, None], tables.slots_at(dates, ages), None]
         spread = self.settings.rate_gap_volatility * duration
-        gaps = np.exp(spread * (normals[dates, RATE_GAP, None] - spread / 2))
-        return np.asarray((1 - self.risk_margin) * gaps)
+        kept = spread * normals[dates, RATE_GAP, None]
+        kept -= spread**2 / 2
+        np.exp(kept, out=kept)
+        return np.multiply(kept, 1 - self.risk_margin, out=kept)
 
 
 class PayoutFund:
@@ -71,28 +69,31 @@ class PayoutFund:
         self,
         terms: PayoutTerms,
         cohorts: Cohorts,
-        paths: Paths,
+        values: AnnuityValues,
         normals: FloatArray,
         valued: bool = False,
     ) -> None:
-        self.terms, self.cohorts, self.paths = terms, cohorts, paths
+        """`values` are those of the terms' tables, under the same `normals`."""
+        self.terms, self.cohorts = terms, cohorts
+        self.paths = paths = values.paths
         variable, error = terms.settings.variable_share, terms.settings.tracking_error
-        self.pensions = Pensions(terms.tables, terms.opening, paths, normals, variable, valued)
-        self.prices = AnnuityPrices(terms.tables, cohorts, paths)
+        self.pensions = Pensions(values, cohorts, terms.opening, variable, valued)
+        self.prices = self.pensions.prices
         self.value_kept = terms.value_kept(cohorts, normals)
         self._tracking = np.exp(error * normals[:, TRACKING] - error**2 / 2)
-        self.premiums, self.assets_before, self.top_ups = np.zeros((3, *self._tracking.shape))
-        self.gains, self.costs, self.closing = np.zeros((3, *self._tracking.shape))
-        self.assets = np.full(paths.scenarios, terms.opening_assets)
+        self._cash = np.ascontiguousarray(paths.returns[:, 0])
+        self._history = zeros(6, *self._tracking.shape)
+        self.premiums, self.assets_before, self.top_ups = self._history[:3]
+        self.gains, self.costs, self.closing = self._history[3:]
+        self.assets, self._year = np.full(paths.scenarios, terms.opening_assets), 0
 
     def run(self, premiums: FloatArray) -> "PayoutFund":
         """Every year, for members who each bring `premiums` [converting account, scenario]."""
-        for date in range(self.paths.years):
-            first, stop = (self.cohorts.converted_within(date + years) for years in (0, 1))
-            for account in range(first, stop):
-                self.convert(date, account, premiums[account])
-            self.pay(date)
-            self.earn(date)
+        dates, members = self.cohorts.conversion_year, self.cohorts.converting.sum(1)
+        due, years = slice(len(premiums)), self.paths.years
+        self.premiums[:] = by_year(dates[due], members[due], premiums, years)
+        self.pensions.run(self.convert(premiums), self._share_profits)
+        self.earn(years)
         return self
 
     @property
@@ -100,72 +101,53 @@ class PayoutFund:
         """[year, scenario]: assets less liabilities at the year's start, after any top-up."""
         return np.asarray(self.assets_before + self.top_ups - self.pensions.liabilities)
 
-    def convert(self, date: int, account: int, premium: FloatArray) -> None:
-        price = self.prices.quote(self.pensions.now, account)
-        self.prices.grant(self.pensions, account, premium * self.value_kept[account] / price)
-        self.premiums[date] += self.cohorts.converting[account].sum() * premium
+    def convert(self, premiums: FloatArray) -> FloatArray:
+        """The first pensions that they buy, [converting account, sex, scenario]."""
+        return np.asarray(premiums[:, None] * self.value_kept / self.prices.own)
 
-    def pay(self, date: int) -> None:
-        """Value the pensions, restore the funding, and set this year's payments aside."""
-        self.assets += self.premiums[date]
-        self.assets_before[date] = self.assets
-        self.pensions.pay(self._share_profits if self.pensions.variable else None)
-        _pay(
-            self.assets,
-            self.pensions.liabilities[date],
-            self.pensions.paid[date],
-            self.top_ups[date],
-        )
-
-    def _share_profits(self, owed: FloatArray, variable: FloatArray) -> FloatArray:
+    def _share_profits(self, date: int, owed: FloatArray, variable: FloatArray) -> FloatArray:
         """Move variable pensions toward the opening funding ratio, and at once out of a deficit."""
-        gap = self.assets * (1 - self.terms.risk_margin) - owed
-        smoothed = gap / self.terms.settings.smoothing_years
-        change = np.maximum(np.minimum(smoothed, self.assets - owed), -variable)
+        self.earn(date)
+        assets = self.assets + self.premiums[date]
+        smoothed = (
+            assets * (1 - self.terms.risk_margin) - owed
+        ) / self.terms.settings.smoothing_years
+        change = np.maximum(np.minimum(smoothed, assets - owed), -variable)
         return np.asarray(1 + np.divide(change, variable, out=0 * change, where=variable > 0))
 
-    def earn(self, date: int) -> None:
-        """Pass a year: the bonds are repriced, and deaths within the guarantee are paid out."""
-        pensions = self.pensions
-        pensions.pass_year()
-        _earn(
-            self.assets,
-            pensions.bonds_bought[date],
-            pensions.bonds_held[date],
-            pensions.death_benefits[date],
-            self._tracking[date],
-            self.paths.returns[date, 0],
-            self.terms.cost,
-            self.gains[date],
-            self.costs[date],
-        )
-        self.closing[date] = self.assets
-
-
-@kernel
-def _pay(assets: FloatArray, liabilities: FloatArray, paid: FloatArray, top_up: FloatArray) -> None:
-    """assets = max(assets, liabilities) - paid."""
-    for s in range(len(assets)):
-        deficit = liabilities[s] - assets[s]
-        top_up[s] = deficit if deficit > 1e-10 * liabilities[s] else 0.0  # Rounding is no deficit.
-        assets[s] += top_up[s] - paid[s]
+    def earn(self, until: int) -> None:
+        """Bring the fund to the start of the year `until`. The pensions must have got that far."""
+        flows = self.pensions.totals, self._tracking, self._cash
+        _earn(self._year, until, self.assets, *flows, self.terms.cost, self._history)
+        self._year = until
 
 
 @kernel
 def _earn(
+    start: int,
+    stop: int,
     assets: FloatArray,
-    bought: FloatArray,
-    held: FloatArray,
-    death_benefits: FloatArray,
+    totals: FloatArray,
     tracking: FloatArray,
     cash_return: FloatArray,
     cost: float,
-    gains: FloatArray,
-    costs: FloatArray,
+    history: FloatArray,
 ) -> None:
-    """assets = (1 - cost) × tracking × held + (assets - bought) × cash return - death benefits."""
-    for s in range(len(assets)):
-        bonds, cash = held[s] * tracking[s], assets[s] - bought[s]
-        gains[s] = bonds - bought[s] + cash * (cash_return[s] - 1)
-        costs[s] = cost * bonds
-        assets[s] = (1 - cost) * bonds + cash * cash_return[s] - death_benefits[s]
+    """Each year: cash = max(assets + premiums, liabilities) - paid - bought, and then
+    assets = (1 - cost) × tracking × held + cash × cash return - death benefits.
+    """
+    premiums, before, top_ups = history[0], history[1], history[2]
+    gains, costs, closing = history[3], history[4], history[5]
+    for t in range(start, stop):
+        liabilities, paid, bought = totals[t, 0], totals[t, 1], totals[t, 2]
+        held, death_benefits = totals[t, 3], totals[t, 4]
+        for s in range(len(assets)):
+            before[t, s] = opening = assets[s] + premiums[t, s]
+            deficit = liabilities[s] - opening
+            # Rounding is no deficit.
+            top_ups[t, s] = top_up = deficit if deficit > 1e-10 * liabilities[s] else 0.0
+            bonds, cash = held[s] * tracking[t, s], opening + top_up - paid[s] - bought[s]
+            gains[t, s] = bonds - bought[s] + cash * (cash_return[t, s] - 1)
+            costs[t, s] = cost * bonds
+            assets[s] = (1 - cost) * bonds + cash * cash_return[t, s] - death_benefits[s]
+            closing[t, s] = assets[s]

@@ -145,9 +145,9 @@ def leak(state, amount):
     return spoil
 
 
-def overstate_the_first_annuity(_, fund):
-    fund.prices.own[0] *= 1 + 1e-6
-    fund.value_kept[0] *= 1 + 1e-6
+def overpay_the_first_pension(pensions, fund):
+    pensions[0] *= 1 + 1e-6
+    return pensions
 
 
 def lower_cap(quote, _):
@@ -155,14 +155,14 @@ def lower_cap(quote, _):
 
 
 FAULTS = [
-    (the_parties_sum_to_zero, Buffer, "earn", leak("balance", 1e-6)),
+    (the_parties_sum_to_zero, Buffer, "run", leak("closing", 1e-6)),
     (the_parties_sum_to_zero, Accounts, "close", leak("balance", 1e-6)),
     (the_parties_sum_to_zero, Saving, "invest", leak("costs", 1e-4)),
-    (the_parties_sum_to_zero, PayoutFund, "earn", leak("assets", 1e-6)),
-    (the_parties_sum_to_zero, PayoutFund, "convert", overstate_the_first_annuity),
+    (the_parties_sum_to_zero, PayoutFund, "earn", leak("closing", 1e-6)),
+    (the_parties_sum_to_zero, PayoutFund, "convert", overpay_the_first_pension),
     (the_parties_sum_to_zero, Portfolios, "growth", lambda growth, _: growth + 1e-7),
     (nothing_moves_without_volatility, Collar, "bounds", lambda k, _: (k[0] * 2, k[1])),
-    (everything_off_is_individual_dc, Buffer, "settle", leak("levelled", 1e-4)),
+    (everything_off_is_individual_dc, Buffer, "run", leak("levelled", 1e-4)),
     (a_fair_collar_favours_no_cohort, Pricer, "quote", lower_cap),
 ]
 

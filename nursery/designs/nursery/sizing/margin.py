@@ -20,6 +20,7 @@ from nursery.designs.retirement import payout_terms
 from nursery.market.paths import Paths
 from nursery.mechanisms.annuities import LONGEVITY
 from nursery.mechanisms.payout.fund import PayoutFund, PayoutTerms
+from nursery.mechanisms.payout.valuation import AnnuityValues
 from nursery.plan.model import Model
 
 MAX_MARGIN = 0.3
@@ -65,20 +66,21 @@ class MarginNeeds:
         terms = replace(terms, settings=settings.model_copy(update=changes))
         return cls(bare, replace(terms, cost=terms.cost * ("costs" in risks)), "longevity" in risks)
 
-    def on(self, levelled: FloatArray, paths: Paths, normals: FloatArray) -> FloatArray:
+    def on(self, levelled: FloatArray, values: AnnuityValues, normals: FloatArray) -> FloatArray:
         """The need up to each year, [year, scenario]; with with-profits, NaN before the last."""
         if not self.longevity:
             normals = normals.copy()
             normals[:, LONGEVITY] = 0.0
+            values = values.under(normals)
         premiums = (1 - self.model.plan.conversion.lump_sum) * levelled
-        fund = PayoutFund(self.terms, self.model.cohorts, paths, normals).run(premiums)
+        fund = PayoutFund(self.terms, self.model.cohorts, values, normals).run(premiums)
         if not self.terms.settings.variable_share:
             return self._guaranteed(fund, premiums, normals)
         needs, short = np.full_like(fund.top_ups, np.nan), fund.top_ups.any(0)
         needs[-1] = 0.0
         if short.any():
             premiums, normals = (part.compress(short, axis=-1) for part in (premiums, normals))
-            needs[-1, short] = self._with_profits(premiums, only(paths, short), normals)
+            needs[-1, short] = self._with_profits(premiums, only(values.paths, short), normals)
         return np.asarray(needs)
 
     def _guaranteed(
@@ -89,7 +91,8 @@ class MarginNeeds:
         funded = opening + np.cumsum(fund.premiums * paths.deflator[:-1], axis=0)
         deficit, slope = -_unaided(fund), funded
         if self.model.plan.members.census and opening:
-            alone = PayoutFund(self.terms, self.model.cohorts, paths, normals).run(0 * premiums)
+            values = fund.pensions.values
+            alone = PayoutFund(self.terms, self.model.cohorts, values, normals).run(0 * premiums)
             fixed, slope = opening, funded + _unaided(alone)
         short = deficit > _ROUNDING * funded
         root = slope + np.sqrt(slope**2 + 4 * fixed * deficit * short)
@@ -97,13 +100,15 @@ class MarginNeeds:
         return np.asarray(np.maximum.accumulate(loading / (1 + loading), axis=0))
 
     def _with_profits(self, premiums: FloatArray, paths: Paths, normals: FloatArray) -> FloatArray:
+        values = AnnuityValues(self.terms.tables, paths, normals)
+
         def fails(margins: FloatArray) -> BoolArray:
             # A mature plan's pensions at launch were bought after the margin; a census's are given.
             kept = np.ones_like(margins) if self.model.plan.members.census else 1 - margins
             terms = replace(
                 self.terms, risk_margin=margins, opening=np.outer(self.terms.opening, kept)
             )
-            fund = PayoutFund(terms, self.model.cohorts, paths, normals).run(premiums)
+            fund = PayoutFund(terms, self.model.cohorts, values, normals).run(premiums)
             return np.asarray(fund.top_ups.any(0))
 
         return least_enough(fails, paths.scenarios, MAX_MARGIN)

@@ -13,6 +13,7 @@ from nursery.designs.nursery.sizing.needs import DIGITS, enough, enough_error
 from nursery.engine.draws import Block, Stream, blocks, draw_paths, payout_normals
 from nursery.engine.workers import each
 from nursery.mechanisms.levelling.rules import Collar
+from nursery.mechanisms.payout.valuation import AnnuityValues
 from nursery.plan.model import Model
 from nursery.wording import say
 
@@ -32,7 +33,8 @@ def _block(
     paths = draw_paths(capital.empty, block, years)
     normals = payout_normals(capital.empty, block, years)
     needs, levelled = capital.on(paths)
-    return [needs[horizons], *(m.on(levelled, paths, normals)[horizons] for m in margins.values())]
+    values = AnnuityValues(capital.empty.annuities, paths, normals)
+    return [needs[horizons], *(m.on(levelled, values, normals)[horizons] for m in margins.values())]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,20 @@
+import numpy as np
+import pytest
+
+from nursery import Plan
+from nursery.market.skeleton import ERROR, Skeleton
+from tests.market.test_gaussian import WILD
+
+MATURITIES = np.arange(60) + 0.5
+
+
+@pytest.mark.parametrize("real", [False, True])
+@pytest.mark.parametrize("keys", [{}, WILD, {"model": "flat"}], ids=["japan", "wild", "flat"])
+def test_a_few_bonds_give_every_price_within_the_stated_error(keys, real):
+    market = Plan(market=keys).market.build(0.005, 2026)[0]
+    normals = np.random.default_rng(1).standard_normal((100, market.normals_per_year, 200))
+    paths = market.paths(normals, False, None)
+    skeleton, exact = Skeleton.of(paths, MATURITIES, real), paths.bond_prices(MATURITIES, real)
+    for date in range(101):
+        assert np.abs(skeleton.mix[date] @ skeleton.bonds[date] / exact(date) - 1).max() < ERROR
+    assert skeleton.bonds.shape[1] < len(MATURITIES) / 2
