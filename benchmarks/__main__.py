@@ -16,7 +16,7 @@ PARTS = {
     "glidepath": rivals.glide_path,
     "sweep": search.rows,
     "workbench": workbench.rows,
-    "startup": whole.start_up,
+    "commands": whole.against_release,
     "pooled": pooled.rows,
     "public": public.rows,
     "scaling": whole.scaling,

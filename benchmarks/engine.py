@@ -44,17 +44,17 @@ def rows() -> Iterator[Row]:
             )
         )
 
-    def whole_arrays(threads: int) -> None:
-        with threadpool_limits(threads, "blas"):
+    def whole_arrays() -> None:
+        with threadpool_limits(1, "blas"):
             plain.simulate(model, collar, *plain.draw(model, scenarios))
 
-    two, one, floor, *baselines = medians(
+    two, one, floor, baseline = medians(
         lambda: engine(THREADS),
         lambda: engine(1),
-        lambda: list(each(functools.partial(_floor, model), todo, "", THREADS)),
-        lambda: whole_arrays(1),
-        lambda: whole_arrays(THREADS),
+        lambda: list(each(functools.partial(_floor, model), todo, "", 1)),
+        whole_arrays,
+        repeats=9,
     )
-    yield Row("Engine, default plan", "plain NumPy", two, min(baselines), 5)
-    yield Row("The same", "its normals and exponentials alone", two, floor, 3, within=True)
-    yield Row("Two threads", "one", two, one, 1.7)
+    yield Row("Engine, one thread", "plain NumPy, one thread", one, baseline, 5)
+    yield Row("The same", "its normals and exponentials alone", one, floor, 4, within=True)
+    yield Row("Two threads", "one", two, one, 1.8)

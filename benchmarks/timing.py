@@ -36,16 +36,19 @@ class Row:
 
 
 def medians(
-    *works: Work, repeats: int = 5, clock: Callable[[], float] = time.perf_counter
+    *works: Work,
+    repeats: int = 5,
+    warm_up: bool = True,
+    clock: Callable[[], float] = time.perf_counter,
 ) -> list[float]:
-    """Median seconds of each work. They take turns, after one round to warm up."""
+    """Median seconds of each work. They take turns, after one round to `warm_up`."""
     times: list[list[float]] = [[] for _ in works]
-    for _ in range(repeats + 1):
+    for _ in range(repeats + warm_up):
         for work, seconds in zip(works, times, strict=True):
             start = clock()
             work()
             seconds.append(clock() - start)
-    return [statistics.median(seconds[1:]) for seconds in times]
+    return [statistics.median(seconds[-repeats:]) for seconds in times]
 
 
 # A child inherits its parent's peak memory, so a small process in between does the measuring.

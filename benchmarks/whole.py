@@ -1,26 +1,60 @@
-"""The whole command, in a process of its own: start-up, and time and memory as runs grow."""
+"""Whole commands, each in a process of its own: against the release, and as runs grow."""
 
+import functools
+import itertools
+import os
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 
 from benchmarks.timing import Row, medians, python
 
-LIBRARIES = (
-    "import cvxpy, jinja2, numba, numpy, pandas, pydantic, rich.progress, scipy.special, "
-    "scipy.stats, threadpoolctl, tomli_w, typer, xlsxwriter"
-)
+RELEASE = "f58dfab"
+PROJECT = Path(__file__).resolve().parents[1]
+TARGETS = {"run": 0.6, "fairness": 0.6, "compare": 0.6, "size": 0.6, "stress": 0.35}
 MEMORY_LIMITS = {10_000: 1e9, 100_000: 1e9, 1_000_000: 2e9}
+
+_seeds = itertools.count(2)
+
+
+def _install(commit: str, folder: Path) -> Path:
+    """Both sides are installed alike, with bytecode, and share this environment's libraries."""
+    source = f"git+{PROJECT.as_uri()}@{commit}"
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", str(folder)]
+    subprocess.run([*pip, source], check=True)
+    return folder
+
+
+def _command(installed: Path, name: str, compiling: bool = False) -> None:
+    """Each plan has a new seed, so that no saved result could count."""
+    with tempfile.TemporaryDirectory() as folder:
+        cache = Path(folder, "kernels") if compiling else installed / "kernels"
+        settings = {"PYTHONPATH": str(installed), "NUMBA_CACHE_DIR": str(cache)}
+        command = [sys.executable, "-m", "nursery", name, "--out", "results"]
+        command += ["--set", f"simulation.seed={next(_seeds)}"]
+        subprocess.run(
+            command, cwd=folder, env=os.environ | settings, capture_output=True, check=True
+        )
+
+
+def against_release() -> Iterator[Row]:
+    """The last commit, and not the working tree, is what is timed."""
+    with tempfile.TemporaryDirectory() as folder:
+        both = [_install(commit, Path(folder, commit)) for commit in ("HEAD", RELEASE)]
+        for name, target in TARGETS.items():
+            times = medians(*(functools.partial(_command, each, name) for each in both), repeats=3)
+            yield Row(f"Whole `nursery {name}`, warm", "the release", *times, target, within=True)
+        first = (functools.partial(_command, each, "run", compiling=True) for each in both)
+        times = medians(*first, repeats=3, warm_up=False)
+        yield Row("First `nursery run`, compiling", "the release", *times, 0.6, within=True)
 
 
 def _run(scenarios: int) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         size = f"simulation.scenarios={scenarios}"
         return python("-m", "nursery", "run", "--out", folder, "--set", size)
-
-
-def start_up() -> Iterator[Row]:
-    times = medians(lambda: _run(10_000), lambda: python("-c", LIBRARIES))
-    yield Row("Whole `nursery run`, warm", "importing its libraries", *times, 2, within=True)
 
 
 def scaling() -> Iterator[str]:
