@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
 
 # Some tests cut the table of cases short, and this must not be first imported while they do.
 import nursery.report.sensitivity  # noqa: F401
@@ -26,6 +28,36 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 PATIENCE = 120_000
 """Milliseconds. Nothing waits this long unless it has failed."""
+OUTSIDE = {"browser", "checkout", "cluster", "data", "libreoffice", "server"}
+"""The fixtures that start other programs, or need the publishers' files."""
+
+
+def pytest_sessionstart():
+    # BLAS's idle threads spin, and take the cores of the other test processes. The variable is
+    # for libraries and programs that have yet to start.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    threadpool_limits(1, "blas")
+    gc.set_threshold(50_000)  # At the usual threshold, a tenth of the time goes on collecting.
+
+
+def pytest_collection_modifyitems(items):
+    """The first test of each file that needs nothing from outside is in the quick subset."""
+    able = [item for item in items if OUTSIDE.isdisjoint(item.fixturenames)]
+    for item in {item.path: item for item in reversed(able)}.values():
+        item.add_marker("quick")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The libraries and the tests will never be garbage.
+
+
+@pytest.fixture
+def threaded_blas():
+    """BLAS as users have it, for tests that its threads change no figure."""
+    import scipy.linalg  # noqa: F401  Its own copy of BLAS must be loaded to be found.
+
+    with threadpool_limits(2, "blas"):
+        yield
 
 
 def program(name):

@@ -21,7 +21,7 @@ def run(*command, **options):
 
 
 @pytest.fixture
-def source(tmp_path):
+def checkout(tmp_path):
     copy = tmp_path / "source"
     shutil.copytree(
         ROOT / "nursery", copy / "nursery", ignore=shutil.ignore_patterns("__pycache__")
@@ -45,12 +45,12 @@ def main_job(site, folder, cache):
     return done.stderr
 
 
-def test_a_wheel_runs_from_a_folder_that_it_cannot_write_to(source, tmp_path):
-    run(*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, source)
+def test_a_wheel_runs_from_a_folder_that_it_cannot_write_to(checkout, tmp_path):
+    run(*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, checkout)
     site = tmp_path / "site"
     run(*PIP, "install", *OFFLINE, "--no-compile", "--target", site, *tmp_path.glob("*.whl"))
     shipped = {file.relative_to(site) for file in site.glob("nursery/**/*.*")}
-    assert shipped == {file.relative_to(source) for file in source.glob("nursery/**/*.*")}
+    assert shipped == {file.relative_to(checkout) for file in checkout.glob("nursery/**/*.*")}
     # Permissions do not bind the superuser, so put a file where each cache folder would go.
     for package in site.glob("nursery/**/__init__.py"):
         (package.parent / "__pycache__").touch()
@@ -59,9 +59,9 @@ def test_a_wheel_runs_from_a_folder_that_it_cannot_write_to(source, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
-def test_an_install_from_a_git_url_runs(source, tmp_path):
-    run("git", "init", source)
-    run("git", "add", ".", cwd=source)
+def test_an_install_from_a_git_url_runs(checkout, tmp_path):
+    run("git", "init", checkout)
+    run("git", "add", ".", cwd=checkout)
     run(
         "git",
         "-c",
@@ -70,7 +70,7 @@ def test_an_install_from_a_git_url_runs(source, tmp_path):
         "user.email=test@example.org",
         "commit",
         "-m.",
-        cwd=source,
+        cwd=checkout,
     )
-    run(*PIP, "install", *OFFLINE, "--target", tmp_path / "site", f"git+{source.as_uri()}")
+    run(*PIP, "install", *OFFLINE, "--target", tmp_path / "site", f"git+{checkout.as_uri()}")
     assert "Compiling" in main_job(tmp_path / "site", tmp_path, tmp_path / "cache")

@@ -134,6 +134,7 @@ def test_confirmation_can_fail():
     assert not verdict(np.arange(10_000) < 650, 0.05)["confirmed"]
 
 
+@pytest.mark.usefixtures("threaded_blas")
 def test_threads_do_not_change_the_answer():
     plan = flat(3, simulation__scenarios=2600, payout__tracking_error=0.01)
     one, two = (size(plan, threads=threads).summary() for threads in (1, 2))

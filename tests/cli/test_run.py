@@ -41,6 +41,7 @@ def test_the_real_curve_and_mortality_files_give_what_the_built_in_ones_do(cli, 
     assert real == pytest.approx(cli("run", small, "--json").json["replacement_rate"], rel=1e-3)
 
 
+@pytest.mark.usefixtures("threaded_blas")
 def test_the_saved_plan_reproduces_the_run_on_any_number_of_threads(cli, small):
     options = ("--set", "simulation.scenarios=3000", "--set", "levelling.floor=-0.5%")
     assert cli("run", small, *options, "--out", "one", "--threads", 1).status == 0

@@ -23,6 +23,7 @@ def chart_types(folder):
     return {json.loads(chart)["data"][0]["type"] for chart in charts}
 
 
+@pytest.mark.usefixtures("threaded_blas")
 def test_a_sweep_s_design_has_the_figures_of_a_run(cli, plan):
     vary = ["--vary", "levelling.floor=0:1%:3", "--vary", "buffer.capital=0,0.1"]
     designs = cli("sweep", plan, *vary, "--json").json["designs"]

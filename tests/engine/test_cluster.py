@@ -88,6 +88,7 @@ def test_the_work_is_done_by_the_workers_and_comes_back_in_order(cluster):
     assert {pid for _, pid in done} <= {process.pid for process in cluster.alive}
 
 
+@pytest.mark.usefixtures("threaded_blas")
 def test_a_run_equals_the_local_one_though_a_worker_is_killed(cluster):
     cluster.workers(2)
     plan = PLAN.replace({"simulation.scenarios": 12 * 1280})
@@ -98,6 +99,7 @@ def test_a_run_equals_the_local_one_though_a_worker_is_killed(cluster):
     assert all(table.equals(local.tables[name]) for name, table in remote.tables.items())
 
 
+@pytest.mark.usefixtures("threaded_blas")
 def test_a_sweep_on_files_that_workers_cannot_see_equals_the_local_one_despite_a_kill(cluster, cli):
     cluster.workers(2)
     Path("members.csv").write_text("age,sex,salary,balance\n62,M,10,5\n")

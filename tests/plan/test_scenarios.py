@@ -191,6 +191,7 @@ def test_jolts_match_the_models_or_are_refused(files):
         first_block(model, Stream.PROJECTION, shock=Shock(4, real_rate=0.01))
 
 
+@pytest.mark.usefixtures("threaded_blas")
 def test_a_bootstrap_reports_gaps_and_does_not_depend_on_threads(tmp_path):
     rows = history_rows()
     rows[21][4] = ""

@@ -138,6 +138,7 @@ def test_on_a_history_the_rivals_hold_only_what_it_has(data):
         compare(SMALL.replace(keys))
 
 
+@pytest.mark.usefixtures("threaded_blas")
 def test_the_numbers_do_not_depend_on_threads():
     plan = SHORT.replace({"simulation.scenarios": 3000})
     one, three = (compare(plan, threads=threads) for threads in (1, 3))

@@ -163,6 +163,7 @@ def test_scenarios_from_files_give_the_models_own_welfare(tmp_path):
     assert "joining" not in read.tables
 
 
+@pytest.mark.usefixtures("threaded_blas")
 def test_threads_change_nothing():
     plan = flat(3, simulation__scenarios=1500)
     one, two = (fairness(plan, threads=threads).tables for threads in (1, 2))

@@ -121,8 +121,18 @@ def test_more_capital_buys_a_higher_floor_and_a_grid_finds_none_better():
     assert 1.002 * found >= allowed["replacement_rate_p5"].max()  # What counts as settled.
 
 
-def test_the_usual_search_is_never_worse_than_the_plan_and_resumes(tmp_path):
-    first, again = (optimise(SMALL, designs=10, save=tmp_path) for _ in range(2))
+@pytest.fixture(scope="module")
+def saves(tmp_path_factory):
+    return tmp_path_factory.mktemp("search")
+
+
+@pytest.fixture(scope="module")
+def hurried(saves):
+    return optimise(SMALL, designs=10, save=saves)
+
+
+def test_the_usual_search_is_never_worse_than_the_plan_and_resumes(hurried, saves):
+    first, again = hurried, optimise(SMALL, designs=10, save=saves)
     summary = first.summary()
     assert summary["best"]["metrics"]["objective"] >= summary["own"]["metrics"]["objective"]
     assert {key.split(".")[1] for key in summary["best"]["parameters"]} >= {
@@ -152,8 +162,7 @@ def test_what_cannot_be_done_is_refused(options, says):
         optimise(RISKY, **options)
 
 
-def test_the_report_claims_an_optimum_only_if_the_search_settled(least_margin):
-    hurried = optimise(SMALL, designs=10)
+def test_the_report_claims_an_optimum_only_if_the_search_settled(least_margin, hurried):
     for result, settled in ((least_margin, True), (hurried, False)):
         page = repr(optimise_page(result))
         assert result.summary()["settled"] is settled

@@ -82,6 +82,7 @@ def test_the_payout_fund_is_measured_when_asked_or_when_other_keys_vary():
     assert table["any_call_probability"].tolist() == [table["sponsor_call_probability"][0], 1]
 
 
+@pytest.mark.usefixtures("threaded_blas")
 def test_threads_and_order_change_no_number():
     plan = PLAN.replace({"simulation.scenarios": 1400})
     one = sweep(plan, vary={"levelling.floor": [0, 0.01], "costs.equity": [0, 0.01]}, threads=1)
