@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from nursery import InputError, load_plan, simulate
+from nursery import InputError, Plan, load_plan, simulate
+from nursery.analysis.basis import annuity_factors
 from nursery.analysis.scenarios.export import export_scenarios
 from nursery.engine.draws import Stream, blocks, draw_paths
+from nursery.engine.generations import Generations
 from nursery.market.assets import asset_words
 from nursery.market.paths import Shock
 from nursery.plan.model import assemble
@@ -46,11 +48,16 @@ def first_block(model, stream, count=64, years=17, shock=None):
 
 
 def assert_same_run(first, second):
+    """CSV holds the curve at each payment of a pension bought now, and only sparsely beyond that.
+
+    The tables on the opening forward curve look further by the years until conversion. There they
+    meet forward rates that are held constant between the set's maturities, where the model's still
+    drift. Parquet's note gives the curve whole.
+    """
+    sparse = str(second.plan.scenarios.file).endswith(".csv")
     for name in first.tables.keys() - {"assumptions"}:
-        # The pooling curve reads forward rates beyond the longest that a CSV set holds.
-        atol = 1e-6 if name == "pooling" else 1e-7
-        # These are on the opening forward curve, which is rebuilt from the set's own maturities.
-        rtol = 1e-6 if name == "annuity_factors" else 1e-8
+        atol = 1e-6 if sparse and name == "pooling" else 1e-7
+        rtol = 1e-6 if sparse and name == "annuity_factors" else 1e-8
         pd.testing.assert_frame_equal(first.tables[name], second.tables[name], rtol=rtol, atol=atol)
 
 
@@ -73,6 +80,17 @@ def test_exported_sets_give_the_models_own_run(files):
 def test_export_then_import_gives_the_same_run(tmp_path, plan, name):
     export_scenarios(plan, file=tmp_path / name)
     assert_same_run(simulate(plan), simulate(on(tmp_path / name, None, plan)))
+
+
+def test_a_csv_set_gives_annuity_factors_to_a_basis_point_a_century_on(tmp_path):
+    plan = Plan(simulation={"scenarios": 2}, levelling={"rule": "none"})
+    export_scenarios(plan, file=tmp_path / "set.csv")
+    own, ours = (
+        annuity_factors(Generations.of(assemble(each)))
+        for each in (plan, on(tmp_path / "set.csv", None, plan))
+    )
+    assert ours["year"].max() == 2125
+    np.testing.assert_allclose(ours["factor"], own["factor"], rtol=1e-4)
 
 
 @pytest.mark.parametrize("name", ["set.xlsx", "history.csv"])

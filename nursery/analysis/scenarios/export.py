@@ -26,6 +26,8 @@ from nursery.wording import say
 KNOTS = np.array([1.0, 5.0, 10.0, 20.0, 30.0])
 _HALF_YEARS = np.arange(1, 301) / 2
 _CURVE = np.array([*range(1, 11), 15, 20, 25, 30, 40, 50, 60], dtype=float)
+_FAR = np.array([70.0, 80.0, 90.0, 100.0, 120.0, 150.0])
+"""For the opening forward curve, on which later cohorts' pooling ages and annuity factors rest."""
 _CSV_BYTES = 22
 """A figure of 17 digits and its comma, with room for a sign and leading zeros."""
 
@@ -50,7 +52,8 @@ def _contents(model: Model, sample: Paths, risk_neutral: bool, parquet: bool) ->
     source = sources.risk_neutral if risk_neutral else sources.real_world
     has_real = source is None or (isinstance(source, ScenarioSet) and source.real is not None)
     note = shape_note(sample, KNOTS, _HALF_YEARS, has_real) if parquet else None
-    every = KNOTS if note else np.union1d(_CURVE, tables.maturities[tables.maturities > 0])
+    far = _FAR[: np.searchsorted(_FAR, sample.years + tables.maturities.max()) + 1]
+    every = KNOTS if note else np.union1d([*_CURVE, *far], tables.maturities[tables.maturities > 0])
     return Contents(
         measure=RISK_NEUTRAL if risk_neutral else REAL_WORLD,
         assets=tuple(asset for asset in sample.assets if asset not in sources.lacking),
