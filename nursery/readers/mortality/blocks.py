@@ -141,6 +141,7 @@ def _runs(grid: Grid, age_column: int, span: range) -> Iterator[tuple[list[int],
         ]
         if age and (
             (previous in (age.years, age.years - 1) if run else not others)
+            or (not run and above and _is_followed(grid, row, age_column, age.years))
             or any(is_figure(cell) or is_missing(cell) for cell in others)
         ):
             run.append(row)
@@ -152,6 +153,12 @@ def _runs(grid: Grid, age_column: int, span: range) -> Iterator[tuple[list[int],
             above.append(row)
     if run:
         yield above, run
+
+
+def _is_followed(grid: Grid, row: int, age_column: int, age: int) -> bool:
+    """Whether the next age comes below. Then the row is no heading, whatever its cells hold."""
+    below = words.age_in(grid.at(row + 1, age_column)) if row + 1 < len(grid.rows) else None
+    return below is not None and below.years == age + 1
 
 
 def _is_stray(others: list[str], cells: list[str], span: range) -> bool:

@@ -24,6 +24,13 @@ def test_an_unstated_unit(tmp_path):
     assert read_table(path, unit="per-thousand").q[65] == q(65)
 
 
+@pytest.mark.parametrize("age", [60, 61])
+def test_a_spoilt_rate_is_named_even_in_the_first_row(tmp_path, age):
+    rows = [["age", "qx"], *([x, "about 0.01" if x == age else q(x)] for x in range(60, 101))]
+    told = refusal(write_csv(tmp_path / "a.csv", rows))
+    assert f"line {age - 58}, column 2: 'about 0.01' is not a number" in told
+
+
 def test_which_sheet(tmp_path):
     sheets = {
         name: [["age", "qx"], *curve(AGES, year=year).items()]
