@@ -12,6 +12,8 @@ from nursery.engine.draws import Stream, blocks, market_normals, payout_normals
 from nursery.plan.model import assemble
 from tests.plans import SMALL, flat, project
 
+pytestmark = pytest.mark.quick
+
 TOLERANCE = 1e-9
 LEVERED = {
     "lifecycle.risk_aversion": {50: 0.2, 59: 0.3, 62: 3, 64: np.inf},

@@ -12,6 +12,8 @@ import pytest
 import nursery
 from tests.plans import INFLATION, INTEREST, WAGES, riskless
 
+pytestmark = pytest.mark.quick
+
 YEARS, PAY = 7, INFLATION * WAGES
 DEATH, DEFER, CASH, TERM, MARGIN, FLOOR = 0.02, 0.25, 0.4, 3, 0.04, 0.06
 LEAVING, RATES = {62: 0.2, 63: 0.1, 64: 0.05}, {62: 0.1, 63: 0.15, 64: 0.2}

@@ -15,6 +15,8 @@ from tests.designs import test_by_hand as plain
 from tests.designs.test_by_hand import CASH, DEATH, DEFER, LEAVING, PAY, RATES, SALARY, YEARS
 from tests.plans import INFLATION, INTEREST, SMALL
 
+pytestmark = pytest.mark.quick
+
 FORMULAS = pytest.mark.parametrize("formula", ["db", "cash-balance"])
 
 
