@@ -1,6 +1,5 @@
 """Reading a plan file, and overrides of its keys."""
 
-import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from os import PathLike
@@ -12,7 +11,7 @@ from nursery.parameters import FileName
 from nursery.plan.schema import Plan, plan_keys, plan_values
 from nursery.provenance import Provenance, recording
 from nursery.readers.tabular.text import read_text
-from nursery.readers.toml_errors import invalid_toml
+from nursery.readers.toml import invalid_toml, plain_spaces
 from nursery.wording import say
 
 MAX_PLAN_BYTES = 1_000_000
@@ -86,9 +85,7 @@ def load_plan(
             raise InputError(
                 say("the file is empty"), say("For the default plan, write format = 2."), file
             )
-        # Japanese keyboards and web pages give wide or no-break spaces, which TOML does not allow.
-        text = re.sub(r"(?m)^[^\"'#\n]+", lambda m: re.sub("[\u3000\xa0]", " ", m[0]), text)
-        plan = parse_plan(re.sub(r"\r\n?", "\n", text), file)
+        plan = parse_plan(plain_spaces(text), file)
         plan = plan.replace(anchored(plan_values(plan, only_set=True), file.parent))
         plan._provenance = Provenance(tuple(read))
     return plan.replace(changes | anchored(changes, Path()))

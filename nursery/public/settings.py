@@ -1,6 +1,5 @@
 """Assumptions from a TOML file, with overrides on top."""
 
-import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,8 +11,7 @@ from nursery.parameters import Section
 from nursery.plan.messages import explain
 from nursery.public.arguments import Source
 from nursery.public.scheme import Scheme
-from nursery.readers.tabular.text import read_text
-from nursery.readers.toml_errors import invalid_toml
+from nursery.readers.toml import read_toml
 from nursery.wording import listed, say
 
 S = TypeVar("S", bound=Section)
@@ -46,14 +44,6 @@ def validated(model: type[S], content: Mapping[str, Any]) -> S:
         raise InputError(error.cause, fix, place=error.place) from None
 
 
-def _read(file: Source) -> dict[str, Any]:
-    try:
-        return {} if file is None else tomllib.loads(read_text(file))
-    except (ValueError, RecursionError) as error:
-        fix = say('Write each line as key = value, with text and per cents in quotes ("1.5%").')
-        raise invalid_toml(error, fix, file) from None
-
-
 def _overridden(content: dict[str, Any], overrides: Mapping[str, object] | None) -> dict[str, Any]:
     for key, value in (overrides or {}).items():
         *sections, last = key.split(".")
@@ -69,7 +59,7 @@ def _overridden(content: dict[str, Any], overrides: Mapping[str, object] | None)
 def load_settings(model: type[S], file: Source, overrides: Mapping[str, object] | None) -> S:
     """A `model` from a TOML file, or from its defaults, with `overrides` by dotted key."""
     try:
-        return validated(model, _overridden(_read(file), overrides))
+        return validated(model, _overridden({} if file is None else read_toml(file), overrides))
     except InputError as error:
         raise error.within(file) from None
 
@@ -92,7 +82,7 @@ def load_scheme(source: Source = None, overrides: Mapping[str, object] | None = 
         fix = say("Name one, or {names}.", names=listed(SCHEMES, "or"))
         raise InputError(say("there is no such file"), fix, file)
     try:
-        content = _read(file)
+        content = {} if file is None else read_toml(file)
         for section, key in (("members", "population"), ("economy", "file")):
             if file and isinstance(table := content.get(section), dict) and key in table:
                 table[key] = _anchored(table[key], Path(file).parent)

@@ -8,7 +8,6 @@ import functools
 import os
 import re
 import tempfile
-import tomllib
 import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -22,8 +21,8 @@ from nursery.parameters import FileName
 from nursery.plan.loading import file_keys
 from nursery.plan.schema import Plan, nested, plan_values
 from nursery.public.scheme import Scheme
-from nursery.readers.tabular.text import read_bytes, read_text
-from nursery.readers.toml_errors import invalid_toml
+from nursery.readers.tabular.text import read_bytes
+from nursery.readers.toml import read_toml
 from nursery.scratch import Scratch
 from nursery.wording import edited, say
 
@@ -72,11 +71,7 @@ def _swapped(plan: Plan, swap: Swap) -> Plan:
 
 
 def _swapped_scheme(file: Path, swap: Swap) -> bytes:
-    try:
-        content = tomllib.loads(read_text(file))
-    except (ValueError, RecursionError) as error:
-        fix = say("Write each line as key = value.")
-        raise invalid_toml(error, fix, file) from None
+    content = read_toml(file)
     for section, field in Scheme.model_fields.items():
         if isinstance(table := content.get(section), dict):
             for name, info in getattr(field.annotation, "model_fields", {}).items():

@@ -102,3 +102,9 @@ def test_under_the_rule_contributors_end_up_paying_for_too_high_a_guarantee():
     start, end = result.years["contribution_p50"].iloc[[0, -1]]
     assert start == pytest.approx(0.262 - 1.1 * 0.025 / 1.015)
     assert end > 0.262 - 1.1 * 0.017 / 1.015
+
+
+def test_a_scheme_file_may_have_wide_spaces_as_a_plan_may(tmp_path):
+    file = tmp_path / "scheme.toml"
+    file.write_text('[slide]\n\u3000floor\xa0=\u3000"none"\n', encoding="utf-8")
+    assert load_scheme(file).slide.floor == "none"

@@ -1,10 +1,26 @@
-"""What tomllib says of a file, as an error that can be translated."""
+"""TOML as people type it, and what tomllib says of it, as an error that can be translated."""
 
 import re
+import tomllib
 from os import PathLike
+from typing import Any
 
 from nursery.errors import InputError
+from nursery.readers.tabular.text import read_text
 from nursery.wording import recognised, say
+
+
+def plain_spaces(text: str) -> str:
+    """Japanese keyboards and web pages give wide or no-break spaces, which TOML does not allow."""
+    return re.sub(r"(?m)^[^\"'#\n]+", lambda m: re.sub("[\u3000\xa0]", " ", m[0]), text)
+
+
+def read_toml(file: str | PathLike[str]) -> dict[str, Any]:
+    try:
+        return tomllib.loads(plain_spaces(read_text(file)))
+    except (ValueError, RecursionError) as error:
+        fix = say('Write each line as key = value, with text and per cents in quotes ("1.5%").')
+        raise invalid_toml(error, fix, file) from None
 
 
 def _problem(problem: str) -> str:
