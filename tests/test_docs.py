@@ -1,4 +1,4 @@
-"""The commands and examples in the README and the docs run, a page at a time.
+"""The commands and examples in the README and the docs run, a page at a time, and links work.
 
 An `output` block quotes what the commands before it print, with "..." for what it leaves out.
 """
@@ -60,8 +60,61 @@ def test_the_examples_run(page, cli, request, monkeypatch):
                     run_module(words[2:], monkeypatch)
 
 
+def prose(page):
+    return FENCE.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    """GitHub's names for a page's headings. It would number a repeated one, so none may repeat."""
+    headings = re.findall(r"(?m)^#+ (.+)$", prose(page))
+    names = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+    assert len(set(names)) == len(names), f"{page.name} repeats a heading"
+    return names
+
+
+def links(page):
+    """Each link or picture within the project, as its file and its anchor."""
+    for target in re.findall(r'(?:\]\(|src=")(?!http)([^)"]+)', prose(page)):
+        file, _, anchor = target.partition("#")
+        yield (page.parent / file).resolve() if file else page.resolve(), anchor
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links_lead_somewhere(page):
-    prose = FENCE.sub("", page.read_text(encoding="utf-8"))
-    for target in re.findall(r"\]\((?!http)([^)#]+)", prose):
-        assert (page.parent / target).exists(), target
+    for file, anchor in links(page):
+        assert file.exists()
+        assert not anchor or anchor in anchors(file), f"{file.name}#{anchor}"
+
+
+def test_the_readme_links_to_every_page():
+    assert {page.resolve() for page in PAGES if page.name != "README.md"} <= {
+        file for file, _ in links(ROOT / "README.md")
+    }
+
+
+def test_the_pages_that_the_source_names_exist():
+    named = {
+        (name, anchor, source.name)
+        for folder in ("nursery", "benchmarks", "tests")
+        for source in (ROOT / folder).rglob("*")
+        if source.suffix in {".py", ".po", ".toml", ".html", ".js"}
+        for name, anchor in re.findall(rb"(docs/[\w.-]+\.md)(?:#([\w-]+))?", source.read_bytes())
+    }
+    assert named
+    for name, anchor, source in named:
+        page = ROOT / name.decode()
+        assert page.exists(), source
+        assert not anchor or anchor.decode() in anchors(page), source
+
+
+def test_every_command_has_an_example(cli):
+    """All but `serve`, which would not return."""
+    commands = re.findall(r"(?m)^  ([a-z][\w-]+)  ", cli("--help").out)
+    shown = {
+        command
+        for page in PAGES
+        for language, _, body in FENCE.findall(page.read_text(encoding="utf-8"))
+        if language == "sh"
+        for command in re.findall(r"(?m)^nursery ([\w-]+)", body)
+    }
+    assert set(commands) - shown == {"serve"}
