@@ -83,6 +83,19 @@ def with_pensions(
     )
 
 
+def annuity_values(model: Model, scenarios: Scenarios) -> tuple[AnnuityValues, FloatArray]:
+    """With the draws behind them. A block's designs share them, but a sweep does not keep them."""
+
+    def valued() -> tuple[AnnuityValues, FloatArray]:
+        normals = scenarios.draw_risks()
+        return AnnuityValues(model.annuities, scenarios.paths, normals), normals
+
+    if scenarios.store and scenarios.store.keeps_scenarios:
+        return valued()
+    item = id(model.annuities), scenarios.risks_label  # The part keeps those tables alive.
+    return scenarios.part(model, "paths", item, valued)
+
+
 def payout_terms(model: Model, margin: float) -> PayoutTerms:
     plan = model.plan
     return PayoutTerms(
@@ -117,16 +130,14 @@ class Purchase:
         """Pensions are `followed` into payment if asked, and always if they share in profits."""
         terms, cohorts, paths = payout_terms(model, margin), model.cohorts, scenarios.paths
         if followed or terms.settings.variable_share:
-            normals = scenarios.draw_risks()
-            values = AnnuityValues(model.annuities, paths, normals)
+            values, normals = annuity_values(model, scenarios)
             fund = PayoutFund(terms, cohorts, values, normals, valued)
-            fund.run((1 - model.plan.conversion.lump_sum) * balance)
+            fund.run((1 - model.plan.conversion.lump_sum) * balance, scenarios.past)
             return cls(model, paths, balance, fund.prices, fund.value_kept, fund)
 
         def quoted() -> tuple[AnnuityPrices, FloatArray]:
-            normals = scenarios.draw_risks()
-            prices = AnnuityPrices.of(AnnuityValues(model.annuities, paths, normals), cohorts)
-            return prices, terms.value_kept(cohorts, normals)
+            values, normals = annuity_values(model, scenarios)
+            return AnnuityPrices.of(values, cohorts), terms.value_kept(cohorts, normals)
 
         item = "prices", scenarios.risks_label
         return cls(model, paths, balance, *scenarios.part(model, "annuities", item, quoted), None)

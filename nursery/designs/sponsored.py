@@ -13,6 +13,7 @@ import numpy as np
 from nursery.arrays import FloatArray
 from nursery.designs.portfolio import stated_weights, usual_portfolio
 from nursery.designs.retirement import (
+    annuity_values,
     at_conversion,
     benefits,
     exit_flows,
@@ -37,7 +38,6 @@ from nursery.engine.outcome import (
 from nursery.market.paths import Paths
 from nursery.mechanisms.accounts import Exits
 from nursery.mechanisms.payout.pensions import Pensions
-from nursery.mechanisms.payout.valuation import AnnuityValues
 from nursery.membership.cohorts import Year
 from nursery.plan.model import Model
 
@@ -140,9 +140,10 @@ class Sponsored(Design):
             accrual.close(date, year, formula.advance(date, year))
         due = slice(model.cohorts.converted_within(paths.years))
         pension, balance = formula.pension(due), formula.balance(due)
-        valuation = AnnuityValues(model.annuities, paths, scenarios.draw_risks())
+        valuation = annuity_values(model, scenarios)[0]
         pensions = Pensions(valuation, model.cohorts, model.opening_pensions)
-        prices = pensions.run((1 - model.plan.conversion.lump_sum) * pension).prices
+        kept = (1 - model.plan.conversion.lump_sum) * pension
+        prices = pensions.run(kept, past=scenarios.past).prices
         if balance is None:
             balance = mean_of_sexes(model.cohorts.converting[due], pension * prices.own)
         lump_sums = model.plan.conversion.lump_sum * at_conversion(model, balance, paths.years)

@@ -64,7 +64,9 @@ def _named(key: str, names: tuple[str, ...]) -> bool:
 
 
 def _arrays(part: Any) -> Iterator[np.ndarray[Any, Any]]:
-    """The arrays whose memory `part` keeps alive."""
+    """The arrays whose memory `part` keeps alive. Those of a model are parts of their own."""
+    if isinstance(getattr(part, "store", None), Store):
+        return
     if isinstance(part, np.ndarray):
         yield part.base if isinstance(part.base, np.ndarray) else part
     elif isinstance(part, dict | list | tuple):

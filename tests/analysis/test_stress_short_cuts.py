@@ -7,11 +7,11 @@ from nursery.analysis.stress import effects
 from nursery.analysis.stress.incomes import Incomes
 from nursery.analysis.stress.stress import stress
 from nursery.designs import prepare
-from nursery.engine.draws import Block, Scenarios, Stream, draw
+from nursery.engine.draws import Block, Scenarios, Stream, draw, draw_paths
 from nursery.engine.outcome import Wanted, real_pension
 from nursery.mechanisms.past import Past
 from nursery.plan.model import assemble
-from tests.plans import OWN_KEYS, SMALL
+from tests.plans import OWN_KEYS, SMALL, flat
 
 LEAVERS = SMALL.replace(
     {
@@ -26,15 +26,22 @@ PLANS = {
     **{design: LEAVERS.as_design(design, {}) for design in OWN_KEYS if design != "nursery"},
     "nursery": LEAVERS,
     "reserve": LEAVERS.replace({"levelling.rule": "reserve", "conversion.form": "term"}),
+    "flat": flat(5, simulation__scenarios=24, levelling__pricing_scenarios=2048),
     "with-profits": LEAVERS.replace(
         {"payout.variable_share": 0.3, "conversion.indexation": "prices"}
     ),
 }
 
 
-def alone(self, design, scenarios, discount, standing=effects.Experiment._standing):
-    """A run from launch, with no store and no past."""
-    return standing(self, design, Scenarios(scenarios.paths, scenarios.draw_risks), discount)
+def take_the_long_way(monkeypatch):
+    """Every shock's paths are drawn afresh, and every run starts at launch with no store."""
+
+    def drawn(self, block, paths, shock):
+        return draw_paths(self._model, block, self.years, shock)
+
+    monkeypatch.setattr(effects.Experiment, "_shocked", drawn)
+    monkeypatch.setattr(effects, "Past", lambda year: Past())
+    monkeypatch.setattr(effects, "Store", lambda: None)
 
 
 def assert_same(short, long):
@@ -51,7 +58,7 @@ def assert_same(short, long):
 @pytest.mark.parametrize("name", PLANS)
 def test_shared_work_gives_what_whole_separate_runs_give(name, monkeypatch):
     short = stress(PLANS[name])
-    monkeypatch.setattr(effects.Experiment, "_standing", alone)
+    take_the_long_way(monkeypatch)
     assert_same(short, stress(PLANS[name]))
 
 
@@ -60,6 +67,13 @@ def test_a_past_that_takes_in_the_shock_is_noticed(monkeypatch):
     monkeypatch.setattr(effects, "Past", lambda year: Past(year + 1))
     with pytest.raises(AssertionError):
         assert_same(stress(LEAVERS, crash=0.4, year=2033), right)
+
+
+def test_annuity_values_shared_across_the_longevity_jump_are_noticed(monkeypatch):
+    right = stress(LEAVERS, longevity=0.2, year=2033)
+    monkeypatch.setattr(Scenarios, "risks_label", property(lambda _: None, lambda *_: None))
+    with pytest.raises(AssertionError):
+        assert_same(stress(LEAVERS, longevity=0.2, year=2033), right)
 
 
 def test_a_later_run_takes_up_the_first_ones_state():
@@ -94,7 +108,8 @@ def test_incomes_are_the_sum_of_each_accounts_payments(name):
     model = assemble(PLANS[name])
     outcome = prepare(model).project(draw(model, Block(1, Stream.PROJECTION, 0, 8)), Wanted())
     if bonus := outcome.benefits.bonus:
-        bonus.factors[7, :4] = 0.0
+        bonus.factors[5, :4] = 0.0
     incomes = Incomes.of(model, 4, model.years)
     expected = payment_by_payment(incomes, model, outcome)
-    assert incomes.expected(model, outcome) == pytest.approx(expected, rel=1e-11, abs=1e-3)
+    found = incomes.on(model, outcome.paths).expected(outcome.benefits)
+    assert found == pytest.approx(expected, rel=1e-11, abs=1e-3)

@@ -9,9 +9,12 @@ from nursery.analysis.stress.shocks import LongevityJump, market_shock
 from nursery.analysis.yearly import significant
 from nursery.arrays import FloatArray
 from nursery.engine.design import Design
-from nursery.engine.draws import Block, Scenarios, draw
+from nursery.engine.draws import Block, Scenarios, draw_paths, payout_normals
 from nursery.engine.outcome import Detail, Wanted
+from nursery.market.paths import Paths, Shock
 from nursery.mechanisms.past import Past
+from nursery.plan.model import Model
+from nursery.plan.scenarios.sources import shocked
 from nursery.plan.store import Store
 
 _COLUMNS = {"payout": "payout_fund"}
@@ -52,39 +55,51 @@ class Experiment:
     year: int
     years: int
 
-    def _standing(self, design: Design, scenarios: Scenarios, discount: FloatArray) -> Standing:
-        outcome = design.project(scenarios, Wanted(Detail.SPONSOR))
+    @property
+    def _model(self) -> Model:
+        return next(iter(self.designs.values())).model
+
+    def _standings(
+        self, scenarios: Scenarios, pasts: list[Past], discount: FloatArray
+    ) -> list[Standing]:
         worth = discount / scenarios.paths.prices
-        calls = significant(design.model, outcome.calls(to_last_valuation=True).by_date() * worth)
-        funds = *outcome.sponsored, *outcome.pooled
-        positions = {_COLUMNS.get(f.name, f.name): f.left(worth) for f in funds}
-        positions["sponsor"] = -calls[self.year + 1 :].sum(0)
-        return Standing(self.incomes.expected(design.model, outcome), positions)
+        streams = self.incomes.on(self._model, scenarios.paths)
+
+        def standing(design: Design, past: Past) -> Standing:
+            outcome = design.project(replace(scenarios, past=past), Wanted(Detail.SPONSOR))
+            calls = (outcome.calls(to_last_valuation=True).by_date() * worth)[self.year + 1 :]
+            funds = *outcome.sponsored, *outcome.pooled
+            positions = {_COLUMNS.get(f.name, f.name): f.left(worth) for f in funds}
+            positions["sponsor"] = -significant(design.model, calls).sum(0)
+            return Standing(streams.expected(outcome.benefits), positions)
+
+        return [*map(standing, self.designs.values(), pasts)]
+
+    def _shocked(self, block: Block, paths: Paths, shock: Shock) -> Paths:
+        """Only a shock to rates needs the block's `paths` to be drawn again."""
+        if shock.real_rate:
+            return draw_paths(self._model, block, self.years, shock)
+        copy = replace(paths, returns=paths.returns.copy(), prices=paths.prices.copy())
+        return shocked(copy, shock)
 
     def on(self, block: Block) -> tuple[FloatArray, dict[str, FloatArray]]:
         """Losses [shock, design, age, scenario], and each measure [shock, design, scenario]."""
-        model = next(iter(self.designs.values())).model
-        scenarios = draw(model, block, self.years, store=Store())
-        calm, jumped = self.jump.draws(scenarios.draw_risks(), self.year)
+        model, pasts = self._model, [Past(self.year) for _ in self.designs]
+        paths = draw_paths(model, block, self.years)
+        calm, jumped = self.jump.draws(payout_normals(model, block, self.years), self.year)
         # Both runs are discounted at the unshocked real return on cash, so lost interest counts.
-        discount = scenarios.paths.deflator * scenarios.paths.prices
+        discount = paths.deflator * paths.prices
         discount /= discount[self.year + 1].copy()
-        pasts = [Past(self.year) for _ in self.designs]
-
-        def standings(scenarios: Scenarios, risks: FloatArray) -> list[Standing]:
-            scenarios = replace(scenarios, draw_risks=lambda: risks, risks_label=risks is jumped)
-            return [
-                self._standing(design, replace(scenarios, past=past), discount)
-                for design, past in zip(self.designs.values(), pasts, strict=True)
-            ]
-
-        before = standings(scenarios, calm)
-        # The longevity jump comes first, while the unshocked accounts are at hand.
-        after = {"longevity": standings(scenarios, jumped)} if "longevity" in self.sizes else {}
+        scenarios = Scenarios(paths, lambda: calm, Store())
+        before, after = self._standings(scenarios, pasts, discount), {}
+        # The longevity jump comes first, while the store holds the unshocked accounts.
+        if "longevity" in self.sizes:
+            scenarios = replace(scenarios, draw_risks=lambda: jumped, risks_label="jumped")
+            after["longevity"] = self._standings(scenarios, pasts, discount)
         for shock, size in self.sizes.items():
             if market := market_shock(model, shock, size, self.year):
-                scenarios = draw(model, block, self.years, market, Store())
-                after[shock] = standings(scenarios, calm)
+                scenarios = Scenarios(self._shocked(block, paths, market), lambda: calm, Store())
+                after[shock] = self._standings(scenarios, pasts, discount)
         pairs = [list(zip(before, after[shock], strict=True)) for shock in self.sizes]
         losses = [[_fall(old.incomes, new.incomes) for old, new in row] for row in pairs]
         measures = [[_measures(*pair) for pair in row] for row in pairs]

@@ -13,7 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from nursery.arrays import FloatArray, IntArray
-from nursery.engine.outcome import Bonus, Outcome
+from nursery.engine.outcome import Benefits, Bonus
+from nursery.market.paths import Paths
 from nursery.mechanisms.conversion import life_payments
 from nursery.plan.model import Model
 
@@ -67,46 +68,63 @@ class Incomes:
             dated[:, cohorts.conversion_year[account] + payments] = weights[account]
         return cls(ages + year, (ages[:, None] == age) @ paid, accounts, rows, by_date)
 
-    def expected(self, model: Model, outcome: Outcome) -> FloatArray:
-        """[age, scenario]: the total for all members of each age."""
-        paths, benefits, payments = outcome.paths, outcome.benefits, self.opening.shape[1]
-        starts, dates = model.cohorts.conversion_year[self.accounts], self.weights.shape[2]
-        first = benefits.for_life[self.accounts]
-        # What a payment of 1 buys on each date. An indexed pension is in launch prices.
+    def on(self, model: Model, paths: Paths) -> "Streams":
+        starts, payments = model.cohorts.conversion_year[self.accounts], self.opening.shape[1]
+        dates = self.weights.shape[2]
         if model.annuities.indexed:
-            first, real = first / paths.prices[starts, None], np.ones((dates, paths.scenarios))
+            real, units = np.ones((dates, paths.scenarios)), 1 / paths.prices[starts, None]
         else:
             rise = (1 + model.plan.market.inflation) ** np.arange(1, payments)[:, None]
-            real = 1 / np.vstack([paths.prices, paths.prices[-1] * rise])
-        totals = self.opening @ real[:payments]
-        each = (self.weights.reshape(-1, dates) @ real).reshape(first.shape)
+            real, units = 1 / np.vstack([paths.prices, paths.prices[-1] * rise]), np.ones(1)
+        new = (self.weights.reshape(-1, dates) @ real).reshape(-1, 2, paths.scenarios)
+        return Streams(self, starts, units, real, self.opening @ real[:payments], new)
+
+
+@dataclass(frozen=True)
+class Streams:
+    """The `incomes` on a block's paths, in launch prices, were there no bonus. Designs share them.
+
+    starts   [shown]                 each account's date of conversion
+    units    [shown, 1, scenario]    in a first pension of 1, which is one unless it is indexed
+    real     [date, scenario]        what a unit pays
+    opening  [age, scenario]         the total of the pensions in payment at launch
+    new      [shown, sex, scenario]  that of a unit for each member
+    """
+
+    incomes: Incomes
+    starts: IntArray
+    units: FloatArray
+    real: FloatArray
+    opening: FloatArray
+    new: FloatArray
+
+    def expected(self, benefits: Benefits) -> FloatArray:
+        """[age, scenario]: the total for all members of each age."""
+        totals, new, accounts = self.opening.copy(), self.new, self.incomes.accounts
         if bonus := benefits.bonus:
-            opening, new = self._with_bonus(bonus, starts, real)
-            share = (
-                bonus.share if isinstance(bonus.share, float) else bonus.share[self.accounts, None]
-            )
+            opening, varied = self._with_bonus(bonus)
+            share = bonus.share if isinstance(bonus.share, float) else bonus.share[accounts, None]
             totals += bonus.opening_share * (opening - totals)
-            each += share * (new - each)
-        for row, total in zip(self.rows, np.einsum("axs,axs->as", first, each), strict=True):
+            new = new + share * (varied - new)
+        paid = np.einsum("axs,axs->as", benefits.for_life[accounts] * self.units, new)
+        for row, total in zip(self.incomes.rows, paid, strict=True):
             totals[row] += total
         return totals
 
-    def _with_bonus(
-        self, bonus: Bonus, starts: IntArray, real: FloatArray
-    ) -> tuple[FloatArray, FloatArray]:
-        """The totals of `opening`, and of `weights`, were all of each pension variable.
+    def _with_bonus(self, bonus: Bonus) -> tuple[FloatArray, FloatArray]:
+        """`opening` and `new`, were all of each pension variable.
 
         Going back a year at a time, each later payment is multiplied by that year's factor. A ratio
         of running products would not do, since a factor can be zero.
         """
-        years, payments = len(bonus.factors), self.opening.shape[1]
-        grown, new = real.copy(), np.empty((*self.weights.shape[:2], real.shape[1]))
+        years, payments = len(bonus.factors), self.incomes.opening.shape[1]
+        weights, grown, new = self.incomes.weights, self.real.copy(), np.empty_like(self.new)
         grown[years:] *= bonus.beyond ** np.arange(1.0, payments + 1)[:, None]
         for date in reversed(range(years)):
-            paid, starting = slice(date, date + payments), starts == date
+            paid, starting = slice(date, date + payments), self.starts == date
             if not bonus.in_first_year:
-                new[starting] = self.weights[starting, :, paid] @ grown[paid]
+                new[starting] = weights[starting, :, paid] @ grown[paid]
             grown[paid] *= bonus.factors[date]
             if bonus.in_first_year:
-                new[starting] = self.weights[starting, :, paid] @ grown[paid]
-        return self.opening @ grown[:payments], new
+                new[starting] = weights[starting, :, paid] @ grown[paid]
+        return self.incomes.opening @ grown[:payments], new

@@ -11,6 +11,7 @@ import numpy as np
 from nursery.arrays import FloatArray, zeros
 from nursery.kernels import kernel
 from nursery.mechanisms.annuities import RATE_GAP, TRACKING, Annuities
+from nursery.mechanisms.past import Past
 from nursery.mechanisms.payout.pensions import Pensions, by_year
 from nursery.mechanisms.payout.settings import PayoutSettings
 from nursery.mechanisms.payout.valuation import AnnuityValues
@@ -87,12 +88,12 @@ class PayoutFund:
         self.gains, self.costs, self.closing = self._history[3:]
         self.assets, self._year = np.full(paths.scenarios, terms.opening_assets), 0
 
-    def run(self, premiums: FloatArray) -> "PayoutFund":
+    def run(self, premiums: FloatArray, past: Past | None = None) -> "PayoutFund":
         """Every year, for members who each bring `premiums` [converting account, scenario]."""
         dates, members = self.cohorts.conversion_year, self.cohorts.converting.sum(1)
         due, years = slice(len(premiums)), self.paths.years
         self.premiums[:] = by_year(dates[due], members[due], premiums, years)
-        self.pensions.run(self.convert(premiums), self._share_profits)
+        self.pensions.run(self.convert(premiums), self._share_profits, past)
         self.earn(years)
         return self
 

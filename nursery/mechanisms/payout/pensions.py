@@ -7,6 +7,7 @@ import numpy as np
 
 from nursery.arrays import FloatArray, IntArray, zeros
 from nursery.kernels import kernel
+from nursery.mechanisms.past import Past
 from nursery.mechanisms.payout.valuation import AnnuityPrices, AnnuityValues
 from nursery.membership.cohorts import Cohorts
 
@@ -62,19 +63,23 @@ class Pensions:
         first = self.tables.first[date]
         return self._units[:, first : first + self.tables.slots]
 
-    def run(self, first: FloatArray, adjust: Adjustment | None = None) -> Self:
+    def run(
+        self, first: FloatArray, adjust: Adjustment | None = None, past: Past | None = None
+    ) -> Self:
         """Every year, for members with `first` pensions [converting account, sex, scenario].
 
-        `adjust` is needed if any part is variable.
+        `adjust` is needed if any part is variable. The years that the `past` holds are not run.
         """
         tables, values, years = self.tables, self.values, self.paths.years
         self._first = first
         units = first / values.index[self._dates, None] if tables.indexed else first
         starts = np.searchsorted(self._dates, np.arange(years + 1)).tolist()
         members = [share * self._members for share in self._shares]
-        now, spare = values.room(), values.room()
-        values.on(0, now)
-        for date in range(years):
+        state = [self._units, self.totals, *((self.bonus, self.owed) if self.variable else ())]
+        state += [] if self.bonus_value is None else [self.bonus_value]
+        now, spare = None, values.room()
+        for date in (past or Past()).years("pensions", years, *state):
+            now = values.on(date, values.room()) if now is None else now
             new, later = slice(starts[date], starts[date + 1]), values.on(date + 1, spare)
             for index, part in enumerate(self._in_payment(date)):
                 varies = self.variable and index + 1 == len(members)

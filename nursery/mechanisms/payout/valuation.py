@@ -30,11 +30,12 @@ class AnnuityValues:
         lengths = max(int(tables.guarantee.max()), 1) + 1
         certain = np.pad(curve.mix[:, : lengths - 1].cumsum(1), ((0, 0), (1, 0), (0, 0)))
         self._mix = np.concatenate([tables.life[: paths.years + 1] @ curve.mix, certain], axis=1)
+        self.quoted: dict[bytes, AnnuityPrices] = {}
 
     def under(self, normals: FloatArray) -> Self:
         """The same market, with the longevity trend of other `normals`."""
         other = copy.copy(self)
-        other.trend = self.tables.trend(normals)
+        other.trend, other.quoted = self.tables.trend(normals), {}
         return other
 
     def room(self) -> FloatArray:
@@ -69,7 +70,7 @@ class AnnuityPrices:
     slots: IntArray
 
     @classmethod
-    def of(cls, valuation: AnnuityValues, cohorts: Cohorts) -> Self:
+    def of(cls, valuation: AnnuityValues, cohorts: Cohorts) -> "AnnuityPrices":
         tables, due = valuation.tables, slice(cohorts.converted_within(valuation.paths.years))
         dates, ages = cohorts.conversion_year[due], cohorts.conversion_age[due]
 
@@ -77,10 +78,12 @@ class AnnuityPrices:
             prices = valuation.annuities(dates, slots)
             return prices / valuation.index[dates, None] if tables.indexed else prices
 
-        own = priced(slots := tables.slots_at(dates, ages))
-        if tables.terms is None:
-            return cls(own, own, slots)
-        return cls(own, priced(tables.slots_at(dates, ages, for_life=True)), slots)
+        if (starts := dates.tobytes() + ages.tobytes()) not in valuation.quoted:
+            own = life = priced(slots := tables.slots_at(dates, ages))
+            if tables.terms is not None:
+                life = priced(tables.slots_at(dates, ages, for_life=True))
+            valuation.quoted[starts] = cls(own, life, slots)
+        return valuation.quoted[starts]
 
 
 @kernel
