@@ -45,14 +45,15 @@ def take_the_long_way(monkeypatch):
 
 
 def assert_same(short, long):
+    """Money is set against the payroll, since a fund's loss can be nothing but rounding."""
+    payroll = assemble(long.plan).cohorts.payroll
     for name, table in long.tables.items():
         for column, values in table.select_dtypes("number").items():
+            money = column.startswith(("buffer", "payout_fund", "fund", "sponsor"))
             # Percentiles are kept in single precision, and an error is the root of a difference.
             rough = column in ("p5", "p95") or column.endswith("standard_error")
-            scale = table[column.removesuffix("_standard_error")].abs().max()
-            np.testing.assert_allclose(
-                short.tables[name][column], values, 0, (1e-6 if rough else 1e-8) * max(scale, 1)
-            )
+            tolerance = (1e-7 if rough else 1e-9) * (payroll if money else 1)
+            np.testing.assert_allclose(short.tables[name][column], values, 0, tolerance)
 
 
 @pytest.mark.parametrize("name", PLANS)
