@@ -93,6 +93,7 @@ OWN_WORDS = {
     "jp_jmd": "Male",
     "glidepath": "false none",
     "census": "birth sex salary",
+    "--transfers": "levelling floor buffer capital",  # Its table folds a key at the dot.
     "table a.toml": "age male female",
 }
 """By a word in the command, the words that come from a file or that the user is told to type."""
@@ -168,8 +169,10 @@ def test_no_english_is_left(line, cli, folder, request, monkeypatch):
     for file in Path("出力").glob("*"):
         read = {".html": report_texts, ".xlsx": workbook_texts}.get(file.suffix)
         texts += read(file) if read else ()
-    typed = re.findall(r"--(?:set|vary) (\S+)", line)
-    own = " ".join([*typed, *(words for cue, words in OWN_WORDS.items() if cue in line)])
+    # What was typed may be quoted back. The same word in a sentence is English that was left.
+    for key, value in re.findall(r"--(?:set|vary) (\S+)=(\S+)", line):
+        texts = [re.sub(rf'(?a)"{re.escape(value)}"|\b{key}\b', "", text) for text in texts]
+    own = " ".join(words for cue, words in OWN_WORDS.items() if cue in line)
     assert english(texts, but=own) == {}
 
 

@@ -47,12 +47,14 @@ def faults(browser, report, style=""):
     for number, page in enumerate(pages.split("<page ")[1:]):
         width, height = re.match(r'width="(\d+)[.\d]*" height="(\d+)', page).groups()
         assert (int(width), int(height)) == pytest.approx(A4, abs=2)
-        for left, right, word in re.findall(r'xMin="(.*?)".*xMax="(.*?)".*">([^<]*)', page):
+        for *box, word in re.findall(r'xMin="(.*?)".*?"(.*?)".*?"(.*?)".*?"(.*?)">([^<]*)', page):
+            left, top, right, bottom = map(float, box)
             # A turned Japanese character is given its font's whole box, far wider than its ink.
-            if float(right if word.isascii() else left) > RIGHT_MARGIN + 2:
+            turned = not word.isascii() and (len(word) == 1 or bottom - top > right - left)
+            if (left if turned else right) > RIGHT_MARGIN + 2:
                 found.add("off the page")
             for mark in re.findall(r"@(\w\d+[az])@", word):
-                places.setdefault(mark, (number, float(right)))
+                places.setdefault(mark, (number, right))
     # Chromium shrinks every page to make room for one that is too wide.
     if len(places) < 2 * count or places["B0z"][1] < RIGHT_MARGIN - 2:
         found.add("off the page")
@@ -104,3 +106,11 @@ def test_each_fault_is_found_when_the_rules_for_paper_are_broken(browser, result
     found, _ = faults(browser, report, broken)
     assert found == {"more than a page for the board", "a chart cut in two"}
     assert faults(browser, report, "th { min-width: 100mm }")[0] == {"off the page"}
+
+
+def test_a_line_of_japanese_that_runs_into_the_margin_is_found(browser, tmp_path):
+    page = Page("Title", findings=["年金" * 100])
+    (report := tmp_path / "report.html").write_text(render(page), encoding="utf-8")
+    assert not faults(browser, report)[0]
+    clipped = "ul { overflow: clip } li { white-space: nowrap; font-size: 27pt }"
+    assert faults(browser, report, clipped)[0] == {"off the page"}
