@@ -121,14 +121,14 @@ class Worksheet:
         """A link that floats over the sheet, and so is in none of its cells."""
         look = {
             "width": 190,
-            "height": 44,
+            "height": 20,
             "x_offset": 12,
             "fill": {"color": INK},
-            "font": {"color": "#FFFFFF", "bold": True, "size": 12},
+            "font": {"color": "#FFFFFF", "bold": True},
             "align": {"vertical": "middle", "horizontal": "center"},
             "url": f"internal:{other.reference}A1",
         }
-        self.sheet.insert_textbox(1, column, self.book.words(text), look)
+        self.sheet.insert_textbox(0, column, self.book.words(text), look)
 
     def link(self, row: int, column: int, other: "Worksheet") -> None:
         target, look = f"internal:{other.reference}A1", self.book.format(_LINK)

@@ -95,7 +95,7 @@ def _cohorts(result: SweepResult) -> Text:
     gains = (new / old - 1).dropna()
     further = say("`nursery compare` sets any two designs side by side, cohort by cohort.")
     if other == top or gains.empty or after.plan is None:
-        return Board.GAINS(further)
+        return further
     moved = say(
         "From the design with {before} to the best on average, with {after}, the certainty "
         "equivalent changes by {most} at best, for {winners}, and by {least} at worst, for "
@@ -107,21 +107,22 @@ def _cohorts(result: SweepResult) -> Text:
         least=signed(gains.min()),
         losers=cohort(after.plan, gains.index[int(gains.argmin())]),
     )
-    return Board.GAINS(moved, further)
+    return sentences(moved, further)
 
 
 def findings(result: SweepResult) -> list[str]:
     if not (metrics := _metrics(result)):
         return [Board.ANSWER(say("No design can work."))]
     parts = {ANY_CALL: Board.COST, BUFFER_CALL: Board.COST, LOW: Board.GAINS, TRANSFER: Board.GAINS}
-    told: list[str] = [parts.get(m, Board.ANSWER)(_span(result, m)) for m in metrics]
+    told = [parts.get(m, Board.ANSWER)(_span(result, m)) for m in metrics]
     if {ANY_CALL, BUFFER_CALL}.isdisjoint(metrics):
         told.append(Board.COST(say("No design calls on the sponsor.")))
     cost = say(
         "That leaves out the contributions and any opening capital, which a design may change."
     )
     basis = Board.BASIS(_basis(result))
-    return [*told, _cohorts(result), Board.COST(cost), basis, rests_on(result.plan)]
+    told += [Board.GAINS(_cohorts(result)), Board.COST(cost)]
+    return [*sorted(told, key=lambda text: text.part.value), basis, rests_on(result.plan)]
 
 
 def tornado(effects: Effects, metric: Metric) -> Chart:

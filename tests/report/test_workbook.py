@@ -1,6 +1,7 @@
 import io
 import json
 import re
+import zipfile
 
 import openpyxl
 import pandas as pd
@@ -12,7 +13,7 @@ from nursery.report.by_scenario import csv_notices
 from nursery.report.columns import contents
 from nursery.report.layouts import Layout, analyses, public, run, search
 from nursery.report.page import Page
-from nursery.report.sheets import workbook_bytes
+from nursery.report.sheets import csv_bytes, workbook_bytes
 from nursery.wording import say
 from tests.plans import SMALL
 from tests.release.surface import PINS
@@ -121,3 +122,17 @@ def test_a_csv_file_too_long_for_excel_is_pointed_out(result):
         return csv_notices(type(result)(**vars(result) | {"plan": plan}))
 
     assert not notices(10_485) and "at most 10,485 scenarios" in notices(10_486)[0]
+
+
+@pytest.mark.parametrize("start", ["=", "+", "-", "@", "\t", "\r"])
+def test_text_that_a_spreadsheet_would_work_out_is_marked_in_csv(start):
+    table = pd.DataFrame({f"{start}key": [f"{start}1"], "figure": [-1]})
+    read = pd.read_csv(io.BytesIO(csv_bytes(table)))
+    assert read.to_dict("records") == [{f"'{start}key": f"'{start}1", "figure": -1}]
+
+
+def test_a_button_on_the_first_sheet_leads_to_the_summary(result, tmp_path):
+    nursery.write_report(result, tmp_path, language="ja")
+    with zipfile.ZipFile(tmp_path / "results.xlsx") as parts:
+        assert "drawing1.xml" in parts.read("xl/worksheets/_rels/sheet1.xml.rels").decode()
+        assert "#'概要'!A1" in parts.read("xl/drawings/_rels/drawing1.xml.rels").decode()

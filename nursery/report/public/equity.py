@@ -144,7 +144,7 @@ def transfers_page(result: Transfers) -> Page:
         style.bars(born, cohorts["effective_transfer"], own, style.SKY),
     ]
     years = style.axis(say("Year of birth"), "d", tickvals=born.tolist()[:: len(born) // 15 + 1])
-    chart = style.chart(traces, years, style.axis(say("Transfer to a household")))
+    chart = style.chart(traces, years, style.axis(say("Transfer to a household"), ",.12~r"))
     formats = {
         "birth_year": Column(say("Year of birth"), "d"),
         "contributions": Column(say_in("public", "Contributions"), ",.0f"),
