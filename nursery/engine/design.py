@@ -65,6 +65,10 @@ class Steps:
     funded_by: str = "all"
 
 
+CallsOf = Callable[[Outcome], FloatArray]
+"""From an outcome at `Detail.BENEFITS` to calls [year, scenario], made at each year's start."""
+
+
 @dataclass(frozen=True)
 class Design(ABC):
     """A plan with its terms worked out, ready to be sent to any thread or machine."""
@@ -89,6 +93,13 @@ class Design(ABC):
     @abstractmethod
     def project(self, scenarios: Scenarios, wanted: Wanted) -> Outcome:
         """Run the design through one block."""
+
+    def other_calls(self, scenarios: Scenarios, block: Block) -> CallsOf | None:
+        """A way to the calls of funds other than the `backer` without running them, if it has one.
+
+        It pays only over several plans that differ in their levelling alone.
+        """
+        return None
 
     def on(self, model: Model) -> Self:
         """The same terms, for fewer members or on other annuity tables."""

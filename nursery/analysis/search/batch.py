@@ -23,6 +23,9 @@ from nursery.plan.store import stage_keys
 from nursery.progress import listening
 from nursery.wording import from_json, to_json
 
+_LEVELLING = ("levelling.", "buffer.", "reserve.")
+"""Keys that change what members bring to the payout fund, and nothing else about it."""
+
 
 @dataclass(frozen=True)
 class Measures:
@@ -61,13 +64,14 @@ Record = dict[str, Any]
 
 
 def _measure(
-    evaluator: Evaluator, measures: Measures, threads: int, plan: Plan
+    evaluator: Evaluator, measures: Measures, shared: bool, threads: int, plan: Plan
 ) -> Record | InputError:
     try:
         with listening(None):
             evaluation = evaluator.evaluate(
                 plan,
                 payout=measures.payout,
+                shared=shared,
                 transfers=may_transfer(plan) if measures.transfers is None else measures.transfers,
                 against_best=measures.against_best,
                 threads=threads,
@@ -98,19 +102,19 @@ class _Abroad:
 
     _lock = threading.Lock()
 
-    def __init__(self, measures: Measures, packed: dict[str, bytes | None]) -> None:
-        self.measures, self.packed = measures, packed
+    def __init__(self, measures: Measures, shared: bool, packed: dict[str, bytes | None]) -> None:
+        self.measures, self.shared, self.packed = measures, shared, packed
         self._opened: tuple[Evaluator, files.Copies] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Abroad, (self.measures, self.packed)
+        return _Abroad, (self.measures, self.shared, self.packed)
 
     def __call__(self, plan: Plan) -> Record | InputError:
         with self._lock:
             if self._opened is None:
                 self._opened = Evaluator(self.measures.risk_aversion), files.Copies(self.packed)
         evaluator, copies = self._opened
-        found = _measure(evaluator, self.measures, 1, copies.plan(plan))
+        found = _measure(evaluator, self.measures, self.shared, 1, copies.plan(plan))
         if isinstance(found, InputError):
             cause, fix = copies.restored(found.cause), copies.restored(found.fix)
             return InputError(cause, fix, found.file and copies.restored(found.file), found.place)
@@ -137,7 +141,7 @@ class Batches:
         except InputError as error:
             return error
 
-    def _work_out(self, plans: list[Plan], task: str) -> dict[int, InputError]:
+    def _work_out(self, plans: list[Plan], shared: bool, task: str) -> dict[int, InputError]:
         """Save each plan's record. Returns the errors, by position, of those that have none."""
         errors = {}
 
@@ -149,10 +153,10 @@ class Batches:
                 self._journal.save(plans[at], self.measures, found | {"notices": notices})
 
         if is_remote():
-            keep_each(_Abroad(self.measures, files.pack(plans)), plans, keep, task)
+            keep_each(_Abroad(self.measures, shared, files.pack(plans)), plans, keep, task)
         else:
             inner = max(self.threads // len(plans), 1)
-            work = functools.partial(_measure, self.evaluator, self.measures, inner)
+            work = functools.partial(_measure, self.evaluator, self.measures, shared, inner)
             keep_each(work, plans, keep, task, self.threads)
         return errors
 
@@ -179,7 +183,9 @@ class Batches:
             else:
                 self.resumed += names[at] not in self._seen
             self._seen.add(names[at])
-        failed = self._work_out(list(todo.values()), task) if todo else {}
+        # This goes by the keys, and not by how many designs are left, so resuming moves no figure.
+        shared = all(key.startswith(_LEVELLING) for parameters in changes for key in parameters)
+        failed = self._work_out(list(todo.values()), shared, task) if todo else {}
         errors = {name: failed[at] for at, name in enumerate(todo) if at in failed}
 
         designs = []

@@ -18,7 +18,7 @@ from nursery.analysis.search.metrics import (
 )
 from nursery.analysis.shortfall import best_dc
 from nursery.analysis.welfare import RISK_AVERSION, UtilitySums, Welfare, check_risk_aversion
-from nursery.analysis.yearly import call_sums, real_calls
+from nursery.analysis.yearly import call_sums, real_calls, significant
 from nursery.designs import prepare
 from nursery.engine import cuts, ledger
 from nursery.engine.design import Design, Purpose
@@ -34,10 +34,12 @@ from nursery.wording import say
 
 
 def _block(
-    design: Design, welfare: Welfare, payout: bool, fan: bool, block: Block
+    design: Design, welfare: Welfare, payout: bool, shared: bool, fan: bool, block: Block
 ) -> tuple[Reduced, UtilitySums]:
     model, generations, scenarios = design.model, welfare.generations, draw(design.model, block)
-    outcome = design.project(scenarios, Wanted(Detail.SPONSOR if payout else Detail.BENEFITS))
+    other_calls = design.other_calls(scenarios, block) if payout and shared else None
+    detail = Detail.SPONSOR if payout and not other_calls else Detail.BENEFITS
+    outcome = design.project(scenarios, Wanted(detail))
     paths, backers = (
         outcome.paths,
         [fund for fund in outcome.funds if fund.name == design.backer],
@@ -60,10 +62,14 @@ def _block(
         samples["cut"] = outcome.adjustment.cut.max(0)
     if payout:
         ledger.check(outcome)
+    if other_calls:
+        samples["other_calls"] = significant(model, other_calls(outcome) / paths.prices[:-1]).sum(0)
+    elif payout:
         others = [
             real_calls(model, outcome, f.name) for f in outcome.sponsored if f.name != design.backer
         ]
         samples["other_calls"] = sum(others, 0 * calls).sum(0)
+    if payout and not shared:
         seeded = (fund.capital for fund in outcome.funds if fund.provider == SPONSOR)
         samples["opening_capital"] = np.array([sum(seeded)], dtype=float)
     reduced = Reduced(call_sums(calls), {"replacement_rate": rates}) if fan else Reduced()
@@ -104,6 +110,7 @@ class Evaluator:
         plan: Plan,
         *,
         payout: bool = False,
+        shared: bool = False,
         transfers: bool = False,
         against_dc: bool = False,
         against_best: bool = False,
@@ -115,7 +122,9 @@ class Evaluator:
     ) -> Evaluation:
         """The plan's metrics. Raises `InputError` if it is infeasible.
 
-        `payout` adds calls by the payout fund, which must then be run again for every change.
+        `payout` adds calls by the payout fund, which must then be run again for every change,
+        unless its work is `shared` among plans that differ only in their levelling. That moves
+        a call by rounding, at single precision, and leaves the opening capital out of the tally.
         `transfers` adds the largest transfer to or from a cohort, from the generational accounts.
         `against_dc` adds the gain over individual DC with the plan's glide path and margin, and
         `against_best` that over the best DC. `risk_aversion` replaces the evaluator's own.
@@ -132,7 +141,7 @@ class Evaluator:
 
             todo = projection_blocks(model, Stream.CONFIRMATION if fresh else Stream.PROJECTION)
             work, tally = (
-                functools.partial(_block, design, welfare, payout, fan),
+                functools.partial(_block, design, welfare, payout, shared, fan),
                 Tally(generations),
             )
             utilities = []

@@ -99,7 +99,7 @@ def _notices(designs: Sequence[Design], batches: Batches) -> Iterator[str]:
         yield (
             say(
                 "Only levelling and the buffer vary, so calls on the sponsor are the buffer's "
-                "alone. --payout-risk adds the payout fund's, and takes several times as long."
+                "alone. --payout-risk adds the payout fund's, and takes longer."
             )
         )
     if "simulation.seed" in designs[0].parameters:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 from nursery.arrays import FloatArray
-from nursery.designs.nursery import results, variants
+from nursery.designs.nursery import results, top_ups, variants
 from nursery.designs.nursery.portfolio_limits import lending_notices
 from nursery.designs.nursery.saving import Saving, accumulate, buffer_capital
 from nursery.designs.nursery.terms import Terms, ceiling_notices, set_terms
@@ -13,7 +14,7 @@ from nursery.designs.nursery.values import AccountFlows, account_values
 from nursery.designs.nursery.workings import nursery_workings
 from nursery.designs.portfolio import account_charges
 from nursery.designs.retirement import Purchase, at_conversion, exit_flows
-from nursery.engine.design import Design, Purpose, Results, Steps, UserRule
+from nursery.engine.design import CallsOf, Design, Purpose, Results, Steps, UserRule
 from nursery.engine.draws import Block, Scenarios
 from nursery.engine.generations import Generations
 from nursery.engine.outcome import (
@@ -130,7 +131,10 @@ class Nursery(Design):
             results.Insides(saving, buffer, purchase),
         )
 
-    @property
+    def other_calls(self, scenarios: Scenarios, block: Block) -> CallsOf | None:
+        return top_ups.payout_calls(self.model, scenarios, block)
+
+    @cached_property
     def _releases(self) -> bool:
         plan = self.model.plan
         return "buffer.surplus_to" not in plan.unused() and plan.buffer.surplus_to == "sponsor"

@@ -15,7 +15,7 @@ import numpy as np
 
 from nursery.arrays import BoolArray, FloatArray, IntArray
 from nursery.kernels import kernel
-from nursery.mechanisms.levelling.strikes import roll_up
+from nursery.mechanisms.levelling.strikes import roll_up, totals
 from nursery.mechanisms.returns import implied_rates
 
 REPLICATE = 256
@@ -161,8 +161,10 @@ class Pricer:
         both, rises = np.vstack([grown, rising[exact]]), np.arange(len(accounts))
         rises[exact] = np.arange(len(accounts), len(both))
         sums = [
-            _replicate_sums(side, both @ b.base, rises, accounts, rows, b.balance, b.gains, b.index)
-            for b in self.blocks
+            _replicate_sums(side, rolled, rises, accounts, rows, b.balance, b.gains, b.index)
+            for b, rolled in zip(
+                self.blocks, totals(both, (b.base for b in self.blocks)), strict=True
+            )
         ]
         payoff, cross, slope = np.concatenate(sums, axis=2) * bounded[:, None] / REPLICATE
         duration = (rising @ self._base) / np.maximum(grown @ self._base, 1e-300)

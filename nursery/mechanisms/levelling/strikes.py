@@ -5,11 +5,15 @@
 On the nominal basis the price index I is left out.
 """
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from nursery.arrays import FloatArray, IntArray
 from nursery.kernels import kernel
 from nursery.market.paths import Paths
+
+_BAND = 10
 
 
 def strike_indices(paths: Paths, real: bool) -> tuple[FloatArray, FloatArray]:
@@ -28,6 +32,23 @@ def roll_up(schedule: FloatArray, terms: IntArray, rates: FloatArray) -> FloatAr
     return np.asarray(schedule * (1 + rates[:, None]) ** years_left)
 
 
+def totals(grown: FloatArray, bases: Iterable[FloatArray]) -> Iterator[FloatArray]:
+    """grown @ base, for each base [year, scenario].
+
+    A career spans a part of the years, so each few accounts take only those in which they pay.
+    """
+    bands = []
+    for first in range(0, len(grown), _BAND):
+        rows = slice(first, first + _BAND)
+        paying = np.flatnonzero(grown[rows].any(0))
+        bands.append((rows, slice(paying[0], paying[-1] + 1) if len(paying) else slice(0)))
+    for base in bases:
+        total = np.empty((len(grown), base.shape[1]))
+        for rows, years in bands:
+            np.matmul(grown[rows, years], base[years], out=total[rows])
+        yield total
+
+
 def strikes(
     schedule: FloatArray, terms: IntArray, rates: FloatArray, paths: Paths, real: bool
 ) -> FloatArray:
@@ -40,7 +61,7 @@ def strikes(
     finite = np.where(unbounded, 0.0, rates)
     schedule = np.ascontiguousarray(schedule[:, : paths.years])
     if rates.ndim == 1:
-        total = roll_up(schedule, terms, finite) @ base[: paths.years]
+        (total,) = totals(roll_up(schedule, terms, finite), [base])
     else:
         total = _roll_up_by_scenario(schedule, terms, finite, base)
     total *= index[terms]

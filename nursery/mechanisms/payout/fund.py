@@ -81,9 +81,9 @@ class PayoutFund:
         self.pensions = Pensions(values, cohorts, terms.opening, variable, valued)
         self.prices = self.pensions.prices
         self.value_kept = terms.value_kept(cohorts, normals)
-        self._tracking = np.exp(error * normals[:, TRACKING] - error**2 / 2)
+        self.tracking = np.exp(error * normals[:, TRACKING] - error**2 / 2)
         self._cash = np.ascontiguousarray(paths.returns[:, 0])
-        self._history = zeros(6, *self._tracking.shape)
+        self._history = zeros(6, *self.tracking.shape)
         self.premiums, self.assets_before, self.top_ups = self._history[:3]
         self.gains, self.costs, self.closing = self._history[3:]
         self.assets, self._year = np.full(paths.scenarios, terms.opening_assets), 0
@@ -118,7 +118,7 @@ class PayoutFund:
 
     def earn(self, until: int) -> None:
         """Bring the fund to the start of the year `until`. The pensions must have got that far."""
-        flows = self.pensions.totals, self._tracking, self._cash
+        flows = self.pensions.totals, self.tracking, self._cash
         _earn(self._year, until, self.assets, *flows, self.terms.cost, self._history)
         self._year = until
 
