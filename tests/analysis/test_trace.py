@@ -348,6 +348,7 @@ def test_the_formulas_agree_with_the_engine_under_random_plans(design, data):
     assert worked.get("lump_sum", 0) == pytest.approx(engines_lump_sum(result), rel=1e-9)
 
 
+@pytest.mark.quick
 def test_a_riskless_pension_and_its_lump_sum_by_hand(tmp_path):
     plan = riskless(tmp_path, {"levelling.rule": "none", "conversion.lump_sum": 0.25})
     (results,) = nursery.trace(plan).tables["results"].to_dict("records")
