@@ -1,6 +1,5 @@
 """The `nursery` command: gathers the commands and turns bad input into exit status 2."""
 
-import ctypes
 import gc
 import importlib
 import pkgutil
@@ -77,22 +76,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.exit(2)
 
 
-def _keep_freed_memory() -> None:
-    """Each block frees what the next will ask for. Left alone, the GNU C library hands it back to
-    the system in between, and mapping it again costs a tenth of a run.
-    """
-    if sys.platform == "linux" and (tune := getattr(ctypes.CDLL(None), "mallopt", None)):
-        trim_threshold, top_pad, mmap_threshold = -1, -2, -3
-        for setting, megabytes in ((trim_threshold, 256), (top_pad, 64), (mmap_threshold, 32)):
-            tune(setting, megabytes << 20)
-
-
 def console() -> None:
     """The command as a process of its own, which may tune the interpreter to suit."""
     # The libraries make a million objects that never die. Searching them for garbage again and
     # again as they load, and once more at exit, would cost a fifth of a default run.
     gc.set_threshold(200_000)
-    _keep_freed_memory()
     try:
         main()
     finally:

@@ -10,6 +10,7 @@ from contextlib import AbstractContextManager, closing, contextmanager
 from contextvars import ContextVar
 from typing import Any, Protocol, TypeVar
 
+from nursery.engine.heap import keep_freed_memory
 from nursery.errors import InputError
 from nursery.progress import track
 from nursery.provenance import joining
@@ -58,7 +59,10 @@ def _libraries() -> Any:
 
 
 class _BlasLimit:
-    """The limit is the whole process's, so the first holder sets it and the last one lifts it."""
+    """The limit is the whole process's, so the first holder sets it and the last one lifts it.
+
+    Meanwhile the process keeps the memory that it frees.
+    """
 
     def __init__(self) -> None:
         # Re-entrant, since the collector may close an abandoned generator of results at any time.
@@ -70,6 +74,7 @@ class _BlasLimit:
             self._holders += 1
             if self._limit is None:
                 self._limit = _libraries().limit(limits=1, user_api="blas")
+                keep_freed_memory(True)
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
@@ -77,6 +82,7 @@ class _BlasLimit:
             if not self._holders:
                 limit, self._limit = self._limit, None
                 limit.restore_original_limits()
+                keep_freed_memory(False)
 
 
 _blas_limit = _BlasLimit()
