@@ -80,7 +80,7 @@ def console() -> None:
     """The command as a process of its own, which may tune the interpreter to suit."""
     # The libraries make a million objects that never die. Searching them for garbage again and
     # again as they load, and once more at exit, would cost a fifth of a default run.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     try:
         main()
     finally:

@@ -10,9 +10,9 @@ annuity is held as a polynomial in ε, exact at ε = 0. An error in the trend's 
 amount to each of a scenario's steps.
 """
 
+import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -102,11 +102,11 @@ class Annuities:
     def slots(self) -> int:
         return int(self.guarantee.shape[1])
 
-    @cached_property
+    @functools.cached_property
     def _starts(self) -> dict[tuple[bytes, bytes, bool], IntArray]:
         return {}
 
-    @cached_property
+    @functools.cached_property
     def _places(self) -> dict[PensionGroup, int]:
         return {group: place for place, group in reversed(list(enumerate(self.groups)))}
 
@@ -254,13 +254,15 @@ class AnnuityBasis:
         deviation = np.sqrt(dates + (drift_error * dates) ** 2)
         reach, risk = 4.5 * deviation + 12, longevity_risk * risk
         pooled &= for_life.astype(bool)
-        death, revision = self._polynomials(q, risk, reach, pooled * prices)
+        with np.errstate(divide="ignore"):
+            on_trend = functools.partial(self._on_trend, np.log1p(-q), risk, pooled * prices)
+        nodes = _NODES if risk.any() else [0.0]
+        death, revision = _polynomials([on_trend(node * reach) for node in nodes])
         death = np.where(for_life, death, q[:, :, :1] * np.eye(1, DEGREE + 1))
         fit_error = 0.0
         # These lie about halfway between two nodes, where the fit is at its worst.
         for walk in (-1.5 * deviation, 1.5 * deviation) if drift_error else ():
-            revised = 1 - (1 - q) ** np.exp(risk * walk[:, None, None])
-            exact = (life_payments(revised, self.settings.timing) * pooled * prices).sum(2)
+            exact = on_trend(walk)[1]
             powers = np.vander(walk / reach, DEGREE + 1, increasing=True)
             fitted = np.einsum("dsk,dk->ds", revision, powers) * (life * prices).sum(2)
             fit_error = max(fit_error, (np.abs(fitted - exact) / np.maximum(price, 1e-300)).max())
@@ -285,20 +287,29 @@ class AnnuityBasis:
             terms=terms,
         )
 
-    def _polynomials(
-        self, q: FloatArray, risk: FloatArray, reach: FloatArray, prices: FloatArray
+    def _on_trend(
+        self, log_survival: FloatArray, risk: FloatArray, prices: FloatArray, walk: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
-        deaths, values = [], []
-        with np.errstate(divide="ignore"):
-            log_survival = np.log1p(-q)
-        for node in _NODES if risk.any() else [0.0]:
-            revised = -np.expm1(log_survival * np.exp(risk * (node * reach[:, None, None])))
-            deaths.append(revised[:, :, 0])
-            values.append((life_payments(revised, self.settings.timing) * prices).sum(2))
-        table = values[len(values) // 2]
-        ratios = [np.divide(v, table, out=np.ones_like(v), where=table > 0) for v in values]
-        if len(values) == 1:
-            fit = np.eye(1, DEGREE + 1)
-        else:
-            fit = np.linalg.inv(np.vander(_NODES, increasing=True)).T
-        return np.stack(deaths, 2) @ fit, np.stack(ratios, 2) @ fit
+        """The year's death rate and D, [date, slot], if the trend has reached `walk` [date]."""
+        alive = risk * walk[:, None, None]
+        np.exp(alive, out=alive)
+        alive *= log_survival
+        death = -np.expm1(alive[:, :, 0])
+        np.exp(np.cumsum(alive, axis=2, out=alive), out=alive)
+        # Deaths are spread evenly, so those paid are a mix of the living at the year's two ends.
+        at_end = np.einsum("dsp,dsp->ds", alive, prices)
+        at_start = prices[:, :, 0] + np.einsum("dsp,dsp->ds", alive[:, :, :-1], prices[:, :, 1:])
+        time = PAYMENT_TIME[self.settings.timing]
+        return death, (1 - time) * at_start + time * at_end
+
+
+def _polynomials(at_nodes: list[tuple[FloatArray, FloatArray]]) -> tuple[FloatArray, FloatArray]:
+    """Those of the death rate, and of D over the table's D, through their values at the nodes."""
+    deaths, values = (np.stack(each, 2) for each in zip(*at_nodes, strict=True))
+    table = values[:, :, [len(at_nodes) // 2]]
+    ratios = np.divide(values, table, out=np.ones_like(values), where=table > 0)
+    if len(at_nodes) == 1:
+        fit = np.eye(1, DEGREE + 1)
+    else:
+        fit = np.linalg.inv(np.vander(_NODES, increasing=True)).T
+    return deaths @ fit, ratios @ fit

@@ -60,12 +60,17 @@ def _style(heading: Heading, values: list[Any]) -> str:
 
 def _fill(sheet: Worksheet, top: int, column: int, values: list[Any], style: str) -> int:
     """Write `values` down a column. Returns the width that they need."""
-    look, widest = number_format(style), 0
+    look, widest, largest = number_format(style), 0, 0.0
+    number, shown = sheet.sheet.write_number, sheet.book.format(look) if look else None
     for row, value in enumerate(values, top):
-        sheet.write(row, column, value, LEFT if isinstance(value, str) else look)
-        if isinstance(value, str):
+        if isinstance(value, float) and math.isfinite(value):  # Nearly every cell, so it is short.
+            number(row, column, value, shown)
+            largest = max(largest, abs(value))
+        elif isinstance(value, str):
+            sheet.write(row, column, value, LEFT)
             widest = max(widest, sheet.width(value))
-    largest = max((abs(v) for v in values if isinstance(v, float) and math.isfinite(v)), default=0)
+        else:
+            sheet.write(row, column, value, look)
     return max(widest, len(f"{largest:,.0f}") + 1) + 3
 
 

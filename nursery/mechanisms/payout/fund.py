@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nursery.arrays import FloatArray, zeros
+from nursery.arrays import FloatArray, empty
 from nursery.kernels import kernel
 from nursery.mechanisms.annuities import RATE_GAP, TRACKING, Annuities
 from nursery.mechanisms.past import Past
@@ -83,7 +83,7 @@ class PayoutFund:
         self.value_kept = terms.value_kept(cohorts, normals)
         self.tracking = np.exp(error * normals[:, TRACKING] - error**2 / 2)
         self._cash = np.ascontiguousarray(paths.returns[:, 0])
-        self._history = zeros(6, *self.tracking.shape)
+        self._history = empty(6, *self.tracking.shape)
         self.premiums, self.assets_before, self.top_ups = self._history[:3]
         self.gains, self.costs, self.closing = self._history[3:]
         self.assets, self._year = np.full(paths.scenarios, terms.opening_assets), 0
