@@ -5,7 +5,8 @@ smoothly with maturity, the second part of each of some sixty prices is a fixed 
 about 14 bonds. An annuity then costs 14 exponentials and products, and not sixty.
 
 The bonds and the mix come from a pivoted QR factorisation, on a grid that covers every state in the
-block. A price is then out by less than `ERROR` of itself. With more factors every bond is kept.
+block. A price is then out by less than `ERROR` of itself. It is exact when the factors are zero, as
+at launch, so that no fund opens with a deficit by this error. With more factors every bond is kept.
 """
 
 import functools
@@ -56,6 +57,7 @@ def _fitted(edges: tuple[tuple[float, ...], ...]) -> tuple[IntArray, FloatArray]
     for count in range(1, len(upper) + 1):
         mix = np.empty((len(edges), count))
         mix[order] = solve_triangular(upper[:count, :count], upper[:count]).T
+        mix /= mix.sum(1, keepdims=True)
         if np.abs(prices[:, order[:count]] @ mix.T / prices - 1).max() < ERROR / 2:
             return order[:count], mix
     return np.arange(len(edges)), np.eye(len(edges))

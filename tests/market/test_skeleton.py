@@ -17,4 +17,5 @@ def test_a_few_bonds_give_every_price_within_the_stated_error(keys, real):
     skeleton, exact = Skeleton.of(paths, MATURITIES, real), paths.bond_prices(MATURITIES, real)
     for date in range(101):
         assert np.abs(skeleton.mix[date] @ skeleton.bonds[date] / exact(date) - 1).max() < ERROR
+    assert skeleton.mix[0] @ skeleton.bonds[0] == pytest.approx(exact(0), rel=1e-14, abs=0)
     assert skeleton.bonds.shape[1] < len(MATURITIES) / 2
