@@ -51,7 +51,8 @@ def run(
 
     def text() -> list[Block]:
         page = run_page(result)
-        return [[page.title, page.subtitle], *page.findings, bonds_ahead(outlook(design))]
+        bonds = "" if design.scenarios.file else bonds_ahead(outlook(design))
+        return [[page.title, page.subtitle], *page.findings, bonds]
 
     finish(result, json, text, report, notices=csv_notices(result) * csv)
 
