@@ -2,6 +2,7 @@
 
 import gc
 import importlib
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -81,6 +82,8 @@ def console() -> None:
     # The libraries make a million objects that never die. Searching them for garbage again and
     # again as they load, and once more at exit, would cost a fifth of a default run.
     gc.set_threshold(1_000_000)
+    # The work has threads of its own. Those of BLAS would only spin beside them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         main()
     finally:

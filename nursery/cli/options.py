@@ -139,3 +139,8 @@ def rate_from(text: str, option: str, low: float = -0.2, high: float = 0.5) -> f
     except ValidationError as error:
         context = error.errors()[0]["ctx"]
         raise InputError(context["cause"], context["fix"], place=option) from None
+
+
+def optional(metavar: str, text: str) -> Any:
+    """An option with no default to show."""
+    return typer.Option(metavar=metavar, help=text, show_default=False)

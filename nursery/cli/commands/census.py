@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from nursery.cli.ending import Block, finish
-from nursery.cli.options import Decimal, Encoding, Json
+from nursery.cli.options import Decimal, Encoding, Json, optional
 from nursery.cli.reading import Columns, DateOrder, HeaderRows, Range, entries
 from nursery.report.page import Section, texts
 from nursery.report.text import Column
@@ -29,36 +29,36 @@ _COLUMNS = {
 _BAND = 10
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=False)
-
-
 def census(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A census, in CSV or a workbook.")],
     year: Annotated[
         int, typer.Option(min=1900, max=2100, metavar="YEAR", help="The year of launch, for ages.")
     ] = 2026,
     date: Annotated[
-        str | None, _option("YYYY-MM-DD", "The day that leaving and end dates are set against.")
+        str | None, optional("YYYY-MM-DD", "The day that leaving and end dates are set against.")
     ] = None,
-    sheet: Annotated[list[str] | None, _option("NAME", "A sheet to read. May be repeated.")] = None,
+    sheet: Annotated[
+        list[str] | None, optional("NAME", "A sheet to read. May be repeated.")
+    ] = None,
     cells: Range = None,
     header_rows: HeaderRows = None,
     columns: Columns = None,
     status_codes: Annotated[
         list[str] | None,
-        _option("STATUS=CODE,...", "The file's codes, as in active=A,pensioner=R."),
+        optional("STATUS=CODE,...", "The file's codes, as in active=A,pensioner=R."),
     ] = None,
     sex_codes: Annotated[
-        list[str] | None, _option("SEX=CODE,...", "The file's codes, as in male=1,female=0.")
+        list[str] | None, optional("SEX=CODE,...", "The file's codes, as in male=1,female=0.")
     ] = None,
-    sex: Annotated[str | None, _option("male|female", "Everyone's, if there is no column.")] = None,
+    sex: Annotated[
+        str | None, optional("male|female", "Everyone's, if there is no column.")
+    ] = None,
     scale: Annotated[
-        list[str] | None, _option("AMOUNT=N,...", "What turns an amount into currency a year.")
+        list[str] | None, optional("AMOUNT=N,...", "What turns an amount into currency a year.")
     ] = None,
-    amounts: Annotated[str | None, _option("average|total", "What a group's amounts are.")] = None,
+    amounts: Annotated[str | None, optional("average|total", "What a group's amounts are.")] = None,
     point_value: Annotated[
-        float | None, _option("MONEY", "What a point is worth, to read contributions from points.")
+        float | None, optional("MONEY", "What a point is worth, to read contributions from points.")
     ] = None,
     date_order: DateOrder = None,
     decimal: Decimal = None,

@@ -1,12 +1,12 @@
 """`nursery table`: show what was read from a mortality table."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from nursery.cli.ending import Block, finish
-from nursery.cli.options import Decimal, Encoding, Json, Sheet
+from nursery.cli.options import Decimal, Encoding, Json, Sheet, optional
 from nursery.cli.reading import Columns, HeaderRows, Range, entries
 from nursery.report.page import Section
 from nursery.report.text import Column
@@ -29,47 +29,49 @@ _COLUMNS = {
 }
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=False)
-
-
 def table(
     file: Annotated[
         str, typer.Argument(metavar="FILE", help="A file, soa:ID, japan or japan-1947.")
     ],
-    sex: Annotated[str | None, _option("male|female", "Whose rates, if it has both.")] = None,
-    year: Annotated[int | None, _option("YEAR", "The rates of this calendar year.")] = None,
-    birth_year: Annotated[int | None, _option("YEAR", "The rates of those born this year.")] = None,
+    sex: Annotated[str | None, optional("male|female", "Whose rates, if it has both.")] = None,
+    year: Annotated[int | None, optional("YEAR", "The rates of this calendar year.")] = None,
+    birth_year: Annotated[
+        int | None, optional("YEAR", "The rates of those born this year.")
+    ] = None,
     sheet: Sheet = None,
     cells: Range = None,
     header_rows: HeaderRows = None,
     columns: Columns = None,
-    column: Annotated[str | None, _option("WORDS", "The column's heading or number.")] = None,
-    quantity: Annotated[str | None, _option("q|m|l|p", "What the figures are.")] = None,
+    column: Annotated[str | None, optional("WORDS", "The column's heading or number.")] = None,
+    quantity: Annotated[str | None, optional("q|m|l|p", "What the figures are.")] = None,
     unit: Annotated[
-        str | None, _option("UNIT", "decimal, percent, per-thousand or per-100000.")
+        str | None, optional("UNIT", "decimal, percent, per-thousand or per-100000.")
     ] = None,
     age_groups: Annotated[
-        str | None, _option("whole|yearly|at-age", "What a five-year group's rate is for.")
+        str | None, optional("whole|yearly|at-age", "What a five-year group's rate is for.")
     ] = None,
     year_basis: Annotated[
-        str | None, _option("calendar|birth", "What the years in the file are.")
+        str | None, optional("calendar|birth", "What the years in the file are.")
     ] = None,
     projection: Annotated[
-        str | None, _option("lee-carter|period", "How to go beyond the file's last year.")
+        str | None, optional("lee-carter|period", "How to go beyond the file's last year.")
     ] = None,
-    fit_years: Annotated[int | None, _option("N", "Fit Lee-Carter to the last N years.")] = None,
-    select_age: Annotated[int | None, _option("AGE", "Follow a life selected at this age.")] = None,
-    improvement: Annotated[str | None, _option("FILE", "An improvement scale to apply.")] = None,
+    fit_years: Annotated[int | None, optional("N", "Fit Lee-Carter to the last N years.")] = None,
+    select_age: Annotated[
+        int | None, optional("AGE", "Follow a life selected at this age.")
+    ] = None,
+    improvement: Annotated[str | None, optional("FILE", "An improvement scale to apply.")] = None,
     base_year: Annotated[
-        int | None, _option("YEAR", "The year that improvement starts from.")
+        int | None, optional("YEAR", "The year that improvement starts from.")
     ] = None,
-    younger: Annotated[str | None, _option("FILE", "A table for the ages below its first.")] = None,
+    younger: Annotated[
+        str | None, optional("FILE", "A table for the ages below its first.")
+    ] = None,
     improvement_reading: Annotated[
-        list[str] | None, _option("OPTION=VALUE,...", "How to read the scale, as in unit=percent.")
+        list[str] | None, optional("OPTION=VALUE,...", "How to read the scale, as in unit=percent.")
     ] = None,
     younger_reading: Annotated[
-        list[str] | None, _option("OPTION=VALUE,...", "How to read the table of younger ages.")
+        list[str] | None, optional("OPTION=VALUE,...", "How to read the table of younger ages.")
     ] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
