@@ -8,7 +8,6 @@ A leaver's pension is frozen on the salary of their last year. They take its mar
 it to be paid at retirement. What an opening balance bought keeps its value on leaving.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -23,7 +22,7 @@ from nursery.engine.generations import Generations
 from nursery.engine.workings import Subject, Workings
 from nursery.kernels import kernel
 from nursery.market.paths import Paths
-from nursery.mechanisms.annuities import banded_product
+from nursery.market.skeleton import PresentValues, present_values
 from nursery.membership.cohorts import Year
 from nursery.plan.model import Model
 
@@ -123,7 +122,7 @@ class DefinedBenefit(Sponsored):
 
     def formula(self, paths: Paths, net: FloatArray) -> Formula:
         maturities = np.arange(float(self.payments.ahead)) + self.model.annuities.payment_time
-        return FinalSalary(self, paths, paths.bond_prices(maturities))
+        return FinalSalary(self, paths, present_values(paths, maturities))
 
 
 @kernel
@@ -145,16 +144,14 @@ def _worth(
 
 
 class FinalSalary(Formula):
-    """`curve` gives a date's prices [year, scenario] of the payments ahead.
+    """`value` prices the payments ahead.
 
     By account, `opening` holds the units bought at launch and `yearly` those earned in a year.
     `frozen` [account, scenario] is a leaver's pension, which no longer follows pay.
     """
 
-    def __init__(
-        self, terms: DefinedBenefit, paths: Paths, curve: Callable[[int], FloatArray]
-    ) -> None:
-        self.terms, self.cohorts, self.curve = terms, terms.model.cohorts, curve
+    def __init__(self, terms: DefinedBenefit, paths: Paths, value: PresentValues) -> None:
+        self.terms, self.cohorts, self.value = terms, terms.model.cohorts, value
         self.pay, self.growth = paths.wages * paths.prices, pay_growth(terms.model)
         self.yearly = terms.accrual * final_salaries(terms.model)
         self.opening = np.where(self.cohorts.left, 0.0, terms.opening)
@@ -163,9 +160,9 @@ class FinalSalary(Formula):
     def advance(self, date: int, year: Year) -> Earned:
         cohorts, rows, frozen, pay = self.cohorts, year.accounts, self.frozen, self.pay
         last, service = cohorts.conversion_year[rows] - 1, date + 1 - cohorts.entry_year[rows]
-        curve = self.curve(date + 1)
-        payments = self.terms.payments.mixed[rows, date + 1 : date + 1 + len(curve)]
-        price, known = banded_product(payments, curve), np.minimum(date + 1, last)
+        unit = self.terms.payments
+        price = self.value(date + 1, unit.mixed[rows, date + 1 : date + 1 + unit.ahead])
+        known = np.minimum(date + 1, last)
         rise, units = (
             self.growth ** (last - known),
             self.opening[rows] + self.yearly[rows] * service,

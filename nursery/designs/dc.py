@@ -16,7 +16,7 @@ from nursery.designs.retirement import Purchase, exit_flows, retirement_value
 from nursery.designs.workings.dc import dc_workings
 from nursery.engine.design import Design, Purpose, Results, UserRule
 from nursery.engine.draws import Block, Scenarios
-from nursery.engine.estimates import by_replicate
+from nursery.engine.estimates import REPLICATE, product_means
 from nursery.engine.generations import Generations
 from nursery.engine.outcome import (
     INSURER,
@@ -104,7 +104,7 @@ class IndividualDc(Design):
         accounts = Accounts(model.cohorts, paths, wanted.values, wanted.balances_on)
         charges = plan.costs.by_asset(paths.assets) + plan.dc.extra_cost
         gains, costs = np.zeros((2, paths.years, paths.scenarios))
-        market, charged = np.zeros((2, *accounts.exits.received.shape))
+        market, charged = np.zeros((2, len(accounts.exits.received), paths.scenarios // REPLICATE))
         for date, year in enumerate(model.calendar[: paths.years]):
             weights, returns = self.glide.held(*model.ages_and_paying(date)), paths.returns[date]
             invested = accounts.contribute(date, year)
@@ -114,9 +114,10 @@ class IndividualDc(Design):
             costs[date] = charges @ (holdings * returns)
             if wanted.values:
                 before, after = paths.deflator[date : date + 2]
-                gross, members = invested * (weights @ returns), year.members[:, None]
-                market[year.accounts] += members * (gross * after - invested * before)
-                charged[year.accounts] += members * (invested * growth - gross) * after
+                means = product_means(invested, np.vstack([returns * after, before]))
+                held, members = means[:, :-1] * weights[..., None], year.members[:, None]
+                market[year.accounts] += members * (held.sum(1) - means[:, -1])
+                charged[year.accounts] -= members * (charges @ held)
             accounts.close(date, year, invested, growth)
 
         balance = accounts.balance[: model.cohorts.converted_within(paths.years)]
@@ -125,8 +126,9 @@ class IndividualDc(Design):
         taken, values = purchase.benefits(), None
         if wanted.values:
             retired = retirement_value(model, taken, purchase.prices, paths)
-            lines = {"costs": by_replicate(charged)}
-            values = Values(accounts.exits.received, retired, market, by_replicate(market), lines)
+            # Nothing is transferred, so there is nothing for a control to explain.
+            received, control = accounts.exits.received, np.zeros((0, paths.scenarios))
+            values = Values(received, retired, control, market, {"costs": charged})
             values = purchase.valued(values)
         if plan.dc.payout == "drawdown" and not plan.conversion.lump_sum:
             taken = Benefits(taken.balance, taken.pension, taken.pension)

@@ -11,12 +11,16 @@ at launch, so that no fund opens with a deficit by this error. With more factors
 
 import functools
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from nursery.arrays import FloatArray, IntArray, empty
 from nursery.market.paths import Paths
+
+PresentValues = Callable[[int, FloatArray], FloatArray]
+"""From a date and payments [row, maturity] to their value then, [row, scenario]."""
 
 ERROR = 1e-10
 _MOST_FACTORS, _GRID = 2, np.cos(np.linspace(0, np.pi, 21))
@@ -34,16 +38,33 @@ class Skeleton:
     @classmethod
     def of(cls, paths: Paths, maturities: FloatArray, real: bool) -> "Skeleton":
         intercepts, loadings = paths.terms(maturities, paths.years + 1, real)
-        rows, mix = np.arange(len(maturities)), np.eye(len(maturities))
-        if len(used := np.flatnonzero(loadings.any(0))) <= _MOST_FACTORS:
-            largest = np.abs(loadings[:, used]).max(0)
-            moves = largest * np.abs(paths.factors).max(2).max(0)[used]
-            edges = loadings[:, used] * np.ceil(moves / _STEP) * _STEP / largest
-            rows, mix = _fitted(tuple(map(tuple, edges.tolist())))
+        rows, mix = _chosen(paths, loadings)
         bonds = np.matmul(
             loadings[rows], paths.factors, empty(len(intercepts), len(rows), paths.scenarios)
         )
         return cls(np.exp(intercepts)[:, :, None] * mix, np.exp(bonds, out=bonds))
+
+
+def present_values(paths: Paths, maturities: FloatArray) -> PresentValues:
+    """Of payments in money, due at `maturities`. No date's bonds are kept."""
+    intercepts, loadings = paths.terms(maturities, paths.years + 1, False)
+    rows, mix = _chosen(paths, loadings)
+
+    def on(date: int, payments: FloatArray) -> FloatArray:
+        bonds = np.exp(loadings[rows] @ paths.factors[date])
+        return np.asarray((payments * np.exp(intercepts[date])) @ mix @ bonds)
+
+    return on
+
+
+def _chosen(paths: Paths, loadings: FloatArray) -> tuple[IntArray, FloatArray]:
+    """The bonds to keep and the mix [maturity, bond], for every state of the `paths`."""
+    if len(used := np.flatnonzero(loadings.any(0))) > _MOST_FACTORS:
+        return np.arange(len(loadings)), np.eye(len(loadings))
+    largest = np.abs(loadings[:, used]).max(0)
+    moves = largest * np.abs(paths.factors).max(2).max(0)[used]
+    edges = loadings[:, used] * np.ceil(moves / _STEP) * _STEP / largest
+    return _fitted(tuple(map(tuple, edges.tolist())))
 
 
 @functools.lru_cache(32)

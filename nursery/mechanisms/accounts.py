@@ -26,7 +26,9 @@ class Exits:
         if year.leavers.any():
             np.dot(year.leavers, on_leaving, self.leaver_benefits[date])
         if self.valued:
-            paid = year.deaths[:, None] * on_death + year.leavers[:, None] * on_leaving
+            paid = year.deaths[:, None] * on_death
+            if year.leavers.any():
+                paid += year.leavers[:, None] * on_leaving
             self.received[year.accounts] += paid * self.paths.deflator[date + 1]
 
     def hold(self, year: Year, amounts: FloatArray) -> None:

@@ -22,6 +22,7 @@ from nursery.engine.draws import Scenarios
 from nursery.engine.outcome import Wanted
 from nursery.kernels import kernel
 from nursery.market.paths import Paths
+from nursery.mechanisms.annuities import banded_product
 from nursery.membership.cohorts import Year
 from nursery.plan.designs import RiskSharingSettings
 from nursery.plan.model import Model
@@ -143,8 +144,8 @@ class Bases:
             self._last = {review: self.lowered(review, 0.0)}
         return self._last[review]
 
-    def prices(self, date: int) -> FloatArray:
-        return self.on(date).prices
+    def value(self, date: int, payments: FloatArray) -> FloatArray:
+        return banded_product(payments, self.on(date).prices)
 
 
 def _price_risk(settings: RiskSharingSettings, assets: tuple[str, ...]) -> FloatArray:
@@ -191,7 +192,7 @@ class ValuedFormula(Scheme):
         self.bases = Bases(rates, settings.review_years, payments.ahead, expected.set_aside)
         self.formula: FinalSalary | NotionalAccounts
         if isinstance(terms, DefinedBenefit):
-            self.formula = FinalSalary(terms, paths, self.bases.prices)
+            self.formula = FinalSalary(terms, paths, self.bases.value)
         else:
             self.formula = terms.formula(paths, fund_returns(model, weights[0], paths)[1])
             if model.plan.cash_balance.credit != "fund":
