@@ -65,8 +65,17 @@ class Steps:
     funded_by: str = "all"
 
 
-CallsOf = Callable[[Outcome], FloatArray]
-"""From an outcome at `Detail.BENEFITS` to calls [year, scenario], made at each year's start."""
+@dataclass(frozen=True)
+class OtherFund:
+    """Its `calls` [year, scenario] at each year's start, and its `surplus` after the last."""
+
+    name: str
+    calls: FloatArray
+    surplus: FloatArray
+
+
+CallsOf = Callable[[Outcome], OtherFund]
+"""From an outcome at `Detail.BENEFITS`."""
 
 
 @dataclass(frozen=True)
@@ -97,7 +106,7 @@ class Design(ABC):
     def other_calls(self, scenarios: Scenarios, block: Block) -> CallsOf | None:
         """A way to the calls of funds other than the `backer` without running them, if it has one.
 
-        It pays only over several plans that differ in their levelling alone.
+        It pays only over several outcomes that differ in nothing but what members convert.
         """
         return None
 

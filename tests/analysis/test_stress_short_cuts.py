@@ -7,6 +7,7 @@ from nursery.analysis.stress import effects
 from nursery.analysis.stress.incomes import Incomes
 from nursery.analysis.stress.stress import stress
 from nursery.designs import prepare
+from nursery.designs.nursery.design import Nursery
 from nursery.engine.draws import Block, Scenarios, Stream, draw, draw_paths
 from nursery.engine.outcome import Wanted, real_pension
 from nursery.mechanisms.past import Past
@@ -26,6 +27,7 @@ PLANS = {
     **{design: LEAVERS.as_design(design, {}) for design in OWN_KEYS if design != "nursery"},
     "nursery": LEAVERS,
     "reserve": LEAVERS.replace({"levelling.rule": "reserve", "conversion.form": "term"}),
+    "indexed": LEAVERS.replace({"conversion.indexation": "prices", "conversion.risk_margin": 0}),
     "flat": flat(5, simulation__scenarios=24, levelling__pricing_scenarios=2048),
     "with-profits": LEAVERS.replace(
         {"payout.variable_share": 0.3, "conversion.indexation": "prices"}
@@ -34,14 +36,15 @@ PLANS = {
 
 
 def take_the_long_way(monkeypatch):
-    """Every shock's paths are drawn afresh, and every run starts at launch with no store."""
+    """Every shock's paths are drawn afresh, and every fund is run from launch with no store."""
 
     def drawn(self, block, paths, shock):
         return draw_paths(self._model, block, self.years, shock)
 
     monkeypatch.setattr(effects.Experiment, "_shocked", drawn)
     monkeypatch.setattr(effects, "Past", lambda year: Past())
-    monkeypatch.setattr(effects, "Store", lambda: None)
+    monkeypatch.setattr(effects, "Store", lambda *limit: None)
+    monkeypatch.setattr(Nursery, "other_calls", lambda *_: None)
 
 
 def assert_same(short, long):
@@ -75,6 +78,13 @@ def test_annuity_values_shared_across_the_longevity_jump_are_noticed(monkeypatch
     monkeypatch.setattr(Scenarios, "risks_label", property(lambda _: None, lambda *_: None))
     with pytest.raises(AssertionError):
         assert_same(stress(LEAVERS, longevity=0.2, year=2033), right)
+
+
+def test_an_indexed_funds_profits_shared_across_a_jump_in_prices_are_noticed(monkeypatch):
+    right = stress(PLANS["indexed"], inflation=0.1, year=2033)
+    monkeypatch.setattr(effects.Experiment, "_moves_profits", lambda *_: False)
+    with pytest.raises(AssertionError):
+        assert_same(stress(PLANS["indexed"], inflation=0.1, year=2033), right)
 
 
 def test_a_later_run_takes_up_the_first_ones_state():

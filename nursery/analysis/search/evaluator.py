@@ -63,7 +63,9 @@ def _block(
     if payout:
         ledger.check(outcome)
     if other_calls:
-        samples["other_calls"] = significant(model, other_calls(outcome) / paths.prices[:-1]).sum(0)
+        samples["other_calls"] = significant(
+            model, other_calls(outcome).calls / paths.prices[:-1]
+        ).sum(0)
     elif payout:
         others = [
             real_calls(model, outcome, f.name) for f in outcome.sponsored if f.name != design.backer

@@ -8,7 +8,7 @@ from nursery.analysis.stress.incomes import Incomes
 from nursery.analysis.stress.shocks import LongevityJump, market_shock
 from nursery.analysis.yearly import significant
 from nursery.arrays import FloatArray
-from nursery.engine.design import Design
+from nursery.engine.design import CallsOf, Design
 from nursery.engine.draws import Block, Scenarios, draw_paths, payout_normals
 from nursery.engine.outcome import Detail, Wanted
 from nursery.market.paths import Paths, Shock
@@ -18,6 +18,8 @@ from nursery.plan.scenarios.sources import shocked
 from nursery.plan.store import Store
 
 _COLUMNS = {"payout": "payout_fund"}
+_PAYOUT_MEMORY = 128 * 2**20
+"""Bytes. Profits that need more, as with many accounts, take longer than running the fund."""
 
 
 @dataclass(frozen=True)
@@ -59,21 +61,40 @@ class Experiment:
     def _model(self) -> Model:
         return next(iter(self.designs.values())).model
 
+    def _other_calls(self, block: Block, scenarios: Scenarios) -> list[CallsOf | None]:
+        """By design, any way round running its payout fund. No earlier block's is kept."""
+        scenarios, alone = replace(scenarios, store=Store(_PAYOUT_MEMORY)), replace(block, index=0)
+        return [design.other_calls(scenarios, alone) for design in self.designs.values()]
+
     def _standings(
-        self, scenarios: Scenarios, pasts: list[Past], discount: FloatArray
+        self,
+        scenarios: Scenarios,
+        pasts: list[Past],
+        others: list[CallsOf | None],
+        discount: FloatArray,
     ) -> list[Standing]:
         worth = discount / scenarios.paths.prices
         streams = self.incomes.on(self._model, scenarios.paths)
 
-        def standing(design: Design, past: Past) -> Standing:
-            outcome = design.project(replace(scenarios, past=past), Wanted(Detail.SPONSOR))
-            calls = (outcome.calls(to_last_valuation=True).by_date() * worth)[self.year + 1 :]
-            funds = *outcome.sponsored, *outcome.pooled
-            positions = {_COLUMNS.get(f.name, f.name): f.left(worth) for f in funds}
-            positions["sponsor"] = -significant(design.model, calls).sum(0)
+        def standing(design: Design, past: Past, other_calls: CallsOf | None) -> Standing:
+            wanted = Wanted(Detail.BENEFITS if other_calls else Detail.SPONSOR)
+            outcome = design.project(replace(scenarios, past=past), wanted)
+            calls = outcome.calls(to_last_valuation=True).by_date()
+            left = {f.name: f.left(worth) for f in (*outcome.sponsored, *outcome.pooled)}
+            if other_calls:
+                other = other_calls(outcome)
+                calls[:-1] += other.calls
+                left[other.name] = other.surplus * worth[-2]
+            positions = {_COLUMNS.get(name, name): spare for name, spare in left.items()}
+            later = slice(self.year + 1, None)
+            positions["sponsor"] = -significant(design.model, calls[later] * worth[later]).sum(0)
             return Standing(streams.expected(outcome.benefits), positions)
 
-        return [*map(standing, self.designs.values(), pasts)]
+        return [*map(standing, self.designs.values(), pasts, others)]
+
+    def _moves_profits(self, shock: Shock) -> bool:
+        """Whether it changes what a payout fund makes on a premium. The fund holds no equities."""
+        return bool(shock.real_rate or (shock.prices and self._model.annuities.indexed))
 
     def _shocked(self, block: Block, paths: Paths, shock: Shock) -> Paths:
         """Only a shock to rates needs the block's `paths` to be drawn again."""
@@ -91,15 +112,19 @@ class Experiment:
         discount = paths.deflator * paths.prices
         discount /= discount[self.year + 1].copy()
         scenarios = Scenarios(paths, lambda: calm, Store())
-        before, after = self._standings(scenarios, pasts, discount), {}
+        unmoved, after = self._other_calls(block, scenarios), {}
+        before = self._standings(scenarios, pasts, unmoved, discount)
         # The longevity jump comes first, while the store holds the unshocked accounts.
         if "longevity" in self.sizes:
             scenarios = replace(scenarios, draw_risks=lambda: jumped, risks_label="jumped")
-            after["longevity"] = self._standings(scenarios, pasts, discount)
+            others = self._other_calls(block, scenarios)
+            after["longevity"] = self._standings(scenarios, pasts, others, discount)
         for shock, size in self.sizes.items():
             if market := market_shock(model, shock, size, self.year):
                 scenarios = Scenarios(self._shocked(block, paths, market), lambda: calm, Store())
-                after[shock] = self._standings(scenarios, pasts, discount)
+                moved = self._moves_profits(market)
+                others = self._other_calls(block, scenarios) if moved else unmoved
+                after[shock] = self._standings(scenarios, pasts, others, discount)
         pairs = [list(zip(before, after[shock], strict=True)) for shock in self.sizes]
         losses = [[_fall(old.incomes, new.incomes) for old, new in row] for row in pairs]
         measures = [[_measures(*pair) for pair in row] for row in pairs]

@@ -103,14 +103,15 @@ class Profits:
             assets, carried, now, spare = carried, assets, later, now
         return profits
 
-    def top_ups(self, premiums: FloatArray, returns: FloatArray) -> FloatArray:
-        """[year, scenario], for members who each bring `premiums` [converting account, scenario].
+    def run(self, premiums: FloatArray, returns: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The top-ups [year, scenario], and the surplus after the last year's.
 
-        `returns` [year, asset, scenario] are those of the fund's paths.
+        Members each bring `premiums` [converting account, scenario]. `returns` [year, asset,
+        scenario] are those of the fund's paths.
         """
         top_ups, profits = np.empty_like(self.opening), (self.opening, self.accounts, self.books)
-        _top_ups(*profits, self.members, self.opening_assets, premiums, returns, top_ups)
-        return top_ups
+        grown = _top_ups(*profits, self.members, self.opening_assets, premiums, returns, top_ups)
+        return top_ups, grown / returns[-1, 0]
 
 
 @kernel
@@ -171,7 +172,7 @@ def _top_ups(
     premiums: FloatArray,
     returns: FloatArray,
     top_ups: FloatArray,
-) -> None:
+) -> FloatArray:
     """surplus += opening + Σ premiums × profits. A deficit is topped up; a surplus earns cash."""
     years, scenarios = top_ups.shape
     surplus, received = np.zeros(scenarios), np.zeros(scenarios)
@@ -190,3 +191,4 @@ def _top_ups(
             # Rounding is no deficit.
             top_up = deficit if deficit > 1e-10 * (opening_assets + received[s]) else 0.0
             top_ups[year, s], surplus[s] = top_up, (top_up - deficit) * returns[year, 0, s]
+    return surplus

@@ -30,7 +30,7 @@ def matches_the_fund(plan):
     fund = PayoutFund(terms, model.cohorts, AnnuityValues(model.annuities, paths, normals), normals)
     paid = model.cohorts.schedule.sum(1)[: len(fund.value_kept), None]
     premiums = paid * np.random.default_rng(0).uniform(0, 3, (len(paid), paths.scenarios))
-    found = Profits.of(fund).top_ups(premiums, paths.returns)
+    found = Profits.of(fund).run(premiums, paths.returns)[0]
     fund.run(premiums)
     assert (abs(found - fund.top_ups) <= 1e-8 * np.maximum.accumulate(fund.pensions.owed)).all()
     return found
