@@ -15,7 +15,7 @@ from nursery.engine import ledger
 from nursery.engine.design import Purpose
 from nursery.engine.draws import FEWEST_VALUED, Stream, blocks, draw, projection_blocks
 from nursery.engine.outcome import Detail, Wanted
-from nursery.mechanisms.accounts import Exits
+from nursery.mechanisms.accounts import Accounts, Exits
 from nursery.membership.cohorts import Deferral
 from nursery.plan.model import assemble
 from tests.plans import OWN_KEYS, SMALL, employers_plans, priced
@@ -84,17 +84,21 @@ def test_everyone_who_joins_is_accounted_for(plan):
 
 
 def forget_the_leavers(monkeypatch):
-    pay = Exits.pay
-    monkeypatch.setattr(Exits, "pay", lambda *args: pay(*args[:-1], args[-1] * (1 - 1e-4)))
+    def close(accounts, date, *rest):
+        sound(accounts, date, *rest)
+        accounts.exits.leaver_benefits[date] *= 1 - 1e-4
+
+    sound = Accounts.close
+    monkeypatch.setattr(Accounts, "close", close)
 
 
 def credit_leavers_to_nobody(monkeypatch):
-    def pay(exits, date, year, on_death, on_leaving):
-        sound(exits, date, year, on_death, on_leaving)
-        exits.received *= 1 - 1e-7
+    def hold(exits, *rest):
+        exits.received *= 1 - 1e-6
+        sound(exits, *rest)
 
-    sound = Exits.pay
-    monkeypatch.setattr(Exits, "pay", pay)
+    sound = Exits.hold
+    monkeypatch.setattr(Exits, "hold", hold)
 
 
 def overweight_those_who_defer(monkeypatch):

@@ -138,7 +138,7 @@ def real_world(
     """The last of the `designs` is the best individual DC."""
     welfare, generations = welfares[0], welfares[0].generations
     tallies, totals, worst = (
-        [Tally(each.generations) for each in welfares],
+        [Tally(each.generations, threads) for each in welfares],
         list[UtilitySums](),
         0.0,
     )
