@@ -136,7 +136,7 @@ def _tables(
         raise InputError(cause, say("Choose an earlier year."), place="--year")
     designs = {name: design.on(jump.prepare(design.model)) for name, design in designs.items()}
     work = functools.partial(Experiment.on, Experiment(designs, sizes, jump, incomes, year, years))
-    by_age, by_party, spread = _Moments(), _Moments(), Spread()
+    by_age, by_party, spread = _Moments(), _Moments(), Spread(threads)
     for losses, measures in each(
         work, projection_blocks(model), say("Applying the shocks"), threads
     ):
