@@ -30,6 +30,7 @@ from nursery.engine.draws import Scenarios
 from nursery.engine.generations import Generations
 from nursery.engine.outcome import Adjustment, Wanted
 from nursery.engine.workings import Subject, Workings
+from nursery.kernels import kernel
 from nursery.market.paths import Paths
 from nursery.mechanisms.annuities import banded_product
 from nursery.mechanisms.payout.valuation import AnnuityPrices
@@ -235,32 +236,50 @@ class AccruedPensions(Scheme):
     def earn(self, date: int, year: Year, level: FloatArray, net: FloatArray) -> Earned:
         """Those who go at the year's end take their units' value at its start, with its return."""
         design, rows, cohorts = self.design, year.accounts, self.cohorts
-        by_sex = banded_product(self._expected.reshape(-1, len(self.prices)), self.prices).reshape(
-            len(rows), 2, self.paths.scenarios
-        )
-        heads = cohorts.members[rows, :, date]
-        price, pay = mean_of_sexes(heads, by_sex), self.pay[date] / level
+        heads, pay = cohorts.members[rows, :, date], self.pay[date] / level
+
+        def priced(among: FloatArray) -> FloatArray:
+            """A unit's mean price `among` some members [account, sex]."""
+            return banded_product(mean_of_sexes(among, self._expected), self.prices)
+
+        def owed(among: FloatArray, units: FloatArray) -> FloatArray:
+            return priced(among) * units * net
+
+        invested, shown = None, date in self.wanted.balances_on
         if design.accrual is None:
-            self.units[rows] += _bought(np.outer(cohorts.contributions[rows, date], pay), price)
+            paid = np.outer(cohorts.contributions[rows, date], pay)
+            self.units[rows] = units = self.units[rows] + _bought(paid, priced(heads))
         else:
-            self.units[rows] += np.outer(design.accrual * cohorts.salary[rows, date], pay)
-        units = self.units[rows]
-        invested, grown = units * price, units * net
-        if date in self.wanted.balances_on:
-            self.snapshots[date], self.unit_prices[date] = level * invested, price
+            units = _accrued(self.units, rows, design.accrual * cohorts.salary[rows, date], pay)
+        if shown or self.wanted.values or len(self.weights) > 1:
+            invested = units * (price := priced(heads))
+            if shown:
+                self.snapshots[date], self.unit_prices[date] = level * invested, price
         going = design.careers.ahead(date, rows, heads, 1)
-        on_death = on_leaving = staying = grown * mean_of_sexes(going.dying[:, :, 0], by_sex)
+        on_death = on_leaving = staying = owed(going.dying[:, :, 0], units)
         if year.leavers.any():
-            on_leaving = grown * mean_of_sexes(going.cashing[:, :, 0], by_sex)
+            on_leaving = owed(going.cashing[:, :, 0], units)
         if year.deferral:
             year.deferral.apply(self.units, units)
         if date + 1 == self.paths.years:
-            survivors = cohorts.members[rows, :, date + 1]
-            staying = self.units[rows] * net * mean_of_sexes(survivors, by_sex)
+            staying = owed(cohorts.members[rows, :, date + 1], self.units[rows])
         return Earned(on_death, on_leaving, staying, invested)
 
     def beyond(self) -> FloatArray:
         return self.growth
+
+
+@kernel
+def _accrued(
+    units: FloatArray, accounts: IntArray, rates: FloatArray, pay: FloatArray
+) -> FloatArray:
+    """Add rates × pay to units[accounts], and return those rows."""
+    after = np.empty((len(accounts), len(pay)))
+    for row in range(len(accounts)):
+        held, rate = units[accounts[row]], rates[row]
+        for s in range(len(pay)):
+            after[row, s] = held[s] = held[s] + rate * pay[s]
+    return after
 
 
 def _bought(money: FloatArray, price: FloatArray) -> FloatArray:

@@ -102,7 +102,7 @@ class Pooled(Design):
             surplus[date] = pool.assets - owed[date]
             end = scheme.accrue(date, year, level)
             gross[date] = end.fund.gross
-            scheme.settle(date, year, end, level, pool.earn(date, end.fund.net, end.due))
+            scheme.settle(date, year, end, level, pool.earn(date, end.fund.net, end.due.sum(0)))
 
         flows = (
             Flow("contributions", MEMBERS, "fund", contributions),

@@ -6,7 +6,7 @@ need each year.
 
 import numpy as np
 
-from nursery.arrays import FloatArray, IntArray
+from nursery.arrays import FloatArray, IntArray, empty, zeros
 from nursery.engine.draws import Scenarios
 from nursery.kernels import kernel
 from nursery.mechanisms.annuities import banded_product
@@ -16,7 +16,7 @@ ALL = slice(None)
 
 
 class Pensioners:
-    """Each year: `open`, `grant` the new pensions, value them, `pay`, and `pass_year`.
+    """Each year: `open`, `grant` the new pensions, value them, and `pay`.
 
     `units` [slot, scenario] are those in payment, and `index` is what one is in money. `groups` are
     their places among all groups. `prices` [payment, scenario] are the basis's, for a unit.
@@ -28,8 +28,9 @@ class Pensioners:
         self._indices = paths.prices if tables.indexed else np.ones_like(paths.prices)
         self._pay_day = paths.bond_prices(tables.maturities[:1], tables.indexed)
         self.launch_ages = np.array([group.age for group in tables.groups])
-        self._units = np.zeros((tables.first[paths.years] + tables.slots, paths.scenarios))
+        self._units = zeros(tables.first[paths.years] + tables.slots, paths.scenarios)
         self._units[: tables.slots] = model.opening_pensions[:, None]
+        self.dying = empty(tables.slots, paths.scenarios)
 
     def __len__(self) -> int:
         return len(self._units)
@@ -57,14 +58,12 @@ class Pensioners:
         heads = self.cohorts.converting[account, :, None]
         self.units[self.slots(account)] += heads * pension / self.index
 
-    def _revised(self, amounts: FloatArray, slots: IntArray | slice) -> FloatArray:
-        return _times(amounts, self.tables.revision[self.date, slots], self._trend, np.inf)
-
     def payments(self) -> FloatArray:
         """[payment, scenario]: the units that all are expected to be paid, times the discount."""
-        expected = banded_product(self._life.T.copy(), self._revised(self.units, ALL))
-        certain = self._certain[self._guaranteed].T
-        expected[: len(certain)] += certain @ self.units[self._guaranteed]
+        revised = _times(self.units, self.tables.revision[self.date], self._trend)
+        expected = banded_product(self._life.T.copy(), revised)
+        certain = self._certain[self._guaranteed].T.copy()
+        expected[: len(certain)] += banded_product(certain, self.units[self._guaranteed])
         return expected
 
     def annuity(
@@ -73,38 +72,54 @@ class Pensioners:
         """[slot, scenario]: the value of a unit's payments, from the one numbered `first`."""
         life = self._life[slots, first:] @ prices[first : self._life.shape[1]]
         certain = self._certain[slots, first:] @ prices[first : self._certain.shape[1]]
-        return np.asarray(certain + self._revised(life, slots))
+        revision = self.tables.revision[self.date, slots]
+        return np.asarray(certain + _times(life, revision, self._trend))
 
     def pay(self) -> FloatArray:
-        """Count the year's deaths, and set its payments aside. Returns their market value."""
+        """Set the year's payments aside, and return their value. The `dying` leave `units`."""
         tables, date = self.tables, self.date
-        self._dying = _times(self.units, tables.death[date], self._trend, 1.0)
-        self._missed = tables.payment_time * (tables.guarantee[date] == 0)
+        self._share = 1 - tables.payment_time * (tables.guarantee[date] == 0)
         self._price = self._pay_day(date)[0] * self.index
-        return np.asarray((self.units.sum(0) - self._missed @ self._dying) * self._price)
+        due = _age(self.units, tables.death[date], self._trend, self._share, self.dying)
+        return np.asarray(due * self._price)
 
     def paid(self) -> FloatArray:
         """[slot, scenario]: what `pay` set aside."""
-        return np.asarray((self.units - self._missed[:, None] * self._dying) * self._price)
+        return np.asarray((self.units + self._share[:, None] * self.dying) * self._price)
 
     def guarantees(self, prices: FloatArray) -> tuple[slice, FloatArray]:
         """Some slots, and the value now of the guaranteed payments left to those who die."""
-        left = self._certain[self._guaranteed, 1:] @ prices[1 : self._certain.shape[1]]
-        left *= self._dying[self._guaranteed]
+        later = self._certain[self._guaranteed] * (np.arange(self._certain.shape[1]) > 0)
+        left = banded_product(later, prices[: later.shape[1]])
+        left *= self.dying[self._guaranteed]
         return self._guaranteed, left
-
-    def pass_year(self) -> None:
-        self.units -= self._dying
 
 
 @kernel
-def _times(amounts: FloatArray, powers: FloatArray, trend: FloatArray, most: float) -> FloatArray:
-    """amounts × each row's polynomial in the `trend`, held from 0 to `most`."""
+def _times(amounts: FloatArray, powers: FloatArray, trend: FloatArray) -> FloatArray:
+    """amounts × each row's polynomial in the `trend`, which is never less than 0."""
     product = np.empty(amounts.shape)
     for slot in range(len(amounts)):
         f0, f1, f2, f3, f4 = powers[slot]
         held, scaled = amounts[slot], product[slot]
         for s in range(len(trend)):
             e = trend[s]
-            scaled[s] = held[s] * min(max(f0 + e * (f1 + e * (f2 + e * (f3 + e * f4))), 0.0), most)
+            scaled[s] = held[s] * max(f0 + e * (f1 + e * (f2 + e * (f3 + e * f4))), 0.0)
     return product
+
+
+@kernel
+def _age(
+    units: FloatArray, death: FloatArray, trend: FloatArray, share: FloatArray, dying: FloatArray
+) -> FloatArray:
+    """Move the year's deaths from `units` to `dying`. Returns Σ units + share × dying."""
+    due = np.zeros(len(trend))
+    for slot in range(len(units)):
+        f0, f1, f2, f3, f4 = death[slot]
+        held, gone, part = units[slot], dying[slot], share[slot]
+        for s in range(len(trend)):
+            e, before = trend[s], held[s]
+            died = before * min(max(f0 + e * (f1 + e * (f2 + e * (f3 + e * f4))), 0.0), 1.0)
+            held[s], gone[s] = before - died, died
+            due[s] += before - died + part * died
+    return due

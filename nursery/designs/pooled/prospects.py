@@ -103,6 +103,22 @@ def _follow(
     return retiring
 
 
+class Multiples(NamedTuple):
+    """A final-salary formula's payments, as multiples that are the same in every scenario.
+
+    of_pay     [year of payment, payment]           of today's pay index
+    of_frozen  [year of payment, account, payment]  of what is frozen in the accounts `left`
+    """
+
+    of_pay: FloatArray
+    of_frozen: FloatArray
+    left: IntArray
+
+
+Known = dict[tuple[int, int, bool], tuple[Multiples, FloatArray, float]]
+"""What one block has worked out for all, by date, rows of benefits and whether for an entrant."""
+
+
 class Prospects:
     """For one block, in which `formula` holds what has been earned so far."""
 
@@ -112,48 +128,56 @@ class Prospects:
         careers: Careers,
         payments: UnitPayments,
         formula: FinalSalary | NotionalAccounts,
+        known: Known,
     ) -> None:
         self.model, self.careers, self.payments, self.formula = model, careers, payments, formula
-        self.cash = model.plan.conversion.lump_sum
+        self.cash, self.known = model.plan.conversion.lump_sum, known
         self.rises = pay_growth(model) ** np.arange(careers.longest)
 
     def members(self, date: int, pay: FloatArray, basis: Basis, years: int) -> Projected:
         """Those who have not retired by `date`, with the benefits in `years` rows."""
-        rows = self.model.calendar[date].accounts
-        heads = self.model.cohorts.members[rows, :, date]
-        return self._project(date, rows, heads, pay, basis, years)
+        return self._project(date, pay, basis, years, new=False)
 
     def entrant(self, pay: FloatArray, basis: Basis, years: int) -> Projected:
         """One new member, of the plan's mix of sexes and ages, on launch's mortality."""
-        cohorts, settings = self.model.cohorts, self.model.plan.members
-        rows = np.flatnonzero(cohorts.hired & (cohorts.entry_year == 0))
-        ages = zip(cohorts.age[rows], cohorts.conversion_age[rows], strict=True)
-        shares = [settings.hiring_shares[at] * self.model.membership.shares[to] for at, to in ages]
-        heads = np.outer(shares, [1 - settings.female_share, settings.female_share])
-        return self._project(0, rows, heads, pay, basis, years, new=True)
+        return self._project(0, pay, basis, years, new=True)
 
-    def _project(
-        self,
-        date: int,
-        rows: IntArray,
-        heads: FloatArray,
-        pay: FloatArray,
-        basis: Basis,
-        years: int,
-        new: bool = False,
-    ) -> Projected:
-        careers, span = self.careers, self.careers.longest
+    def _ahead(self, date: int, new: bool) -> tuple[IntArray, Decrements, FloatArray, FloatArray]:
+        """The accounts, and by [account, year ahead] those serving and what each pays in."""
+        cohorts, settings, careers = self.model.cohorts, self.model.plan.members, self.careers
+        rows, span = self.model.calendar[date].accounts, careers.longest
+        heads = cohorts.members[rows, :, date]
+        if new:
+            rows = np.flatnonzero(cohorts.hired & (cohorts.entry_year == 0))
+            ages = zip(cohorts.age[rows], cohorts.conversion_age[rows], strict=True)
+            shares = [
+                settings.hiring_shares[at] * self.model.membership.shares[to] for at, to in ages
+            ]
+            heads = np.outer(shares, [1 - settings.female_share, settings.female_share])
         going = careers.ahead(date, rows, heads, span)
         serving = going.serving[:, :, :-1].sum(1) * (careers.salary[rows, date : date + span] > 0)
-        credits = careers.contributions[rows, date : date + span] * self.rises
-        if isinstance(formula := self.formula, FinalSalary):
-            benefits = self._final_salary(formula, date, rows, going, pay, basis, years)
-        else:
+        return rows, going, serving, careers.contributions[rows, date : date + span] * self.rises
+
+    def _project(
+        self, date: int, pay: FloatArray, basis: Basis, years: int, new: bool
+    ) -> Projected:
+        if not isinstance(formula := self.formula, FinalSalary):
+            rows, going, serving, credits = self._ahead(date, new)
             held = formula.balance(rows) * (not new)
             held += self.model.cohorts.opening[rows, None] * (not date)
             amounts = credits, 0 * credits, held, pay, basis.credit
             benefits = self._cash_balance(formula, date, rows, going, amounts, basis, years)
-        return Projected(benefits, (serving * credits).sum(0), float(serving.sum()))
+            return Projected(benefits, (serving * credits).sum(0), float(serving.sum()))
+        if (date, years, new) not in self.known:
+            rows, going, serving, credits = self._ahead(date, new)
+            multiples = self._final_salary(formula, date, rows, going, years)
+            self.known[date, years, new] = multiples, (serving * credits).sum(0), serving.sum()
+        (of_pay, of_frozen, left), contributions, member_years = self.known[date, years, new]
+        benefits = banded_product(of_pay, basis.prices)
+        benefits *= pay
+        if len(left):
+            benefits += np.einsum("yas,as->ys", of_frozen @ basis.prices, formula.frozen[left])
+        return Projected(benefits, contributions, member_years)
 
     def _cash_balance(
         self,
@@ -180,18 +204,9 @@ class Prospects:
         return by_year(values, years)
 
     def _final_salary(
-        self,
-        formula: FinalSalary,
-        date: int,
-        rows: IntArray,
-        going: Decrements,
-        pay: FloatArray,
-        basis: Basis,
-        years: int,
-    ) -> FloatArray:
-        """A pension is a multiple of today's pay index plus one of what is frozen. The multiples
-        are the same in every scenario, so they are followed as if they were two scenarios.
-        """
+        self, formula: FinalSalary, date: int, rows: IntArray, going: Decrements, years: int
+    ) -> Multiples:
+        """The two multiples are followed as if they were two scenarios."""
         cohorts, span, count = self.model.cohorts, self.careers.longest, len(rows)
         waits, served = cohorts.conversion_year[rows] - date, date - cohorts.entry_year[rows]
         unit = self.rises[waits - 1]
@@ -207,8 +222,8 @@ class Prospects:
         cashed = exits[:, 1:] + self.payments.mix[rows, :, None, None] * exits[:, :1]
         cashed[np.arange(count), :, waits] += self.cash * retiring
         cashed = by_year(np.moveaxis(cashed, 2, 0), years)
-        payments = self.payments.by_sex[rows, :, date : date + basis.years]
-        in_year = by_year(np.eye(basis.years), years)[:, None]
+        payments = self.payments.by_sex[rows, :, date : date + self.payments.ahead]
+        in_year = by_year(np.eye(self.payments.ahead), years)[:, None]
 
         def valued(part: int, accounts: BoolArray) -> FloatArray:
             """[year of payment, account, payment]: the pensions paid then, or given up for cash."""
@@ -217,9 +232,4 @@ class Prospects:
             return np.asarray(given_up + in_year * np.einsum("ax,axk->ak", kept, unit))
 
         left = cohorts.left[rows] & going.serving[:, :, 0].any(1)
-        benefits = banded_product(valued(0, ~left).sum(1), basis.prices)
-        benefits *= pay
-        if left.any():
-            frozen = valued(1, left) @ basis.prices
-            benefits += np.einsum("yas,as->ys", frozen, formula.frozen[rows[left]])
-        return benefits
+        return Multiples(valued(0, ~left).sum(1), valued(1, left), rows[left])

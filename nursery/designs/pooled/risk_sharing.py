@@ -8,6 +8,7 @@ Rules are those of the DB ordinance (確定給付企業年金法施行規則).
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -18,6 +19,7 @@ from nursery.designs.db import DefinedBenefit, UnitPayments, unit_values
 from nursery.designs.pooled.careers import Careers
 from nursery.designs.pooled.design import Insides, Pooled
 from nursery.designs.pooled.expectations import Expectations, central_path
+from nursery.designs.pooled.prospects import Known
 from nursery.designs.pooled.scheme import Scheme
 from nursery.designs.pooled.valuation import LONG_RUN, Launch, ValuedFormula
 from nursery.designs.pooled.workings import risk_sharing_workings
@@ -56,9 +58,13 @@ class RiskSharing(Pooled):
         design = cls(*shared, payments, formula, Launch(model.plan.risk_sharing))
         return design.launched(central_path(model, 1))
 
+    @cached_property
+    def _known(self) -> Known:
+        return {}
+
     def scheme(self, scenarios: Scenarios, wanted: Wanted) -> ValuedFormula:
         formula = replace(self.formula, model=self.model)
-        terms = self.careers, self.expectations, self.payments, formula, self.launch
+        terms = self.careers, self.expectations, self.payments, formula, self.launch, self._known
         return ValuedFormula(self.model, self.weights, scenarios, wanted, *terms)
 
     def _priced(self, scenarios: Scenarios, formula: DefinedBenefit) -> DefinedBenefit:

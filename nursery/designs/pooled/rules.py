@@ -12,8 +12,12 @@ from nursery.kernels import kernel
 from nursery.wording import say
 
 
+@kernel
 def _over(amount: FloatArray, divisor: FloatArray, otherwise: float) -> FloatArray:
-    return np.divide(amount, divisor, out=np.full_like(amount, otherwise), where=divisor > 0)
+    ratio = np.empty(len(amount))
+    for s in range(len(amount)):
+        ratio[s] = amount[s] / divisor[s] if divisor[s] > 0 else otherwise
+    return ratio
 
 
 class AdjustmentRate:

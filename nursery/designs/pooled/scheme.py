@@ -32,7 +32,7 @@ class Returns(NamedTuple):
 
 @dataclass(frozen=True)
 class YearEnd:
-    """The `fund`'s returns, and all that is `due` to those who die or leave.
+    """The `fund`'s returns, and what is `due` [(deaths, leavers, guarantees), scenario].
 
     `later` [slot, scenario] is the value at the year's start of pensioners' later payments, where
     it is needed, and `growth` what such a value becomes by the year's end.
@@ -132,7 +132,7 @@ class Scheme(ABC):
         retired = self._returns(date, pensioners.launch_ages[pensioners.groups])
         earned, later = self.earn(date, year, level, saving.net), None
         if by_age or self.wanted.values:
-            later = pensioners.units * pensioners.annuity(self.prices, first=1)
+            later = (pensioners.units + pensioners.dying) * pensioners.annuity(self.prices, first=1)
         if by_age:
             assert earned.invested is not None and later is not None
             owed = np.vstack([year.members[:, None] * earned.invested, later]) + 1e-300
@@ -141,19 +141,20 @@ class Scheme(ABC):
         growth = np.broadcast_to(self.unwind(date, retired.net), pensioners.units.shape)
         slots, guarantees = pensioners.guarantees(self.prices)
         guarantees *= growth[slots]
-        due = year.deaths @ earned.on_death + year.leavers @ earned.on_leaving + guarantees.sum(0)
+        exits = year.deaths @ earned.on_death, year.leavers @ earned.on_leaving
+        due = np.array([*exits, guarantees.sum(0)])
         return YearEnd(fund, due, earned, saving, retired, later, growth, slots, guarantees)
 
     def settle(
         self, date: int, year: Year, end: YearEnd, level: FloatArray, last_level: FloatArray
     ) -> None:
-        """Pay those who died or left, and let the pensioners age."""
-        earned = end.earned
-        self.exits.pay(date, year, last_level * earned.on_death, last_level * earned.on_leaving)
-        self.guarantee_benefits[date] = last_level * end.guarantees.sum(0)
+        """Pay those who died or left."""
+        exits, earned, paid = self.exits, end.earned, last_level * end.due
         if self.wanted.values:
+            exits.pay(date, year, last_level * earned.on_death, last_level * earned.on_leaving)
             self._allot(date, year, end, level, last_level)
-        self.pensioners.pass_year()
+        exits.death_benefits[date], exits.leaver_benefits[date] = paid[:2]
+        self.guarantee_benefits[date] = paid[2]
 
     def _allot(
         self, date: int, year: Year, end: YearEnd, level: FloatArray, last_level: FloatArray

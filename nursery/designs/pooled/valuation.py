@@ -14,8 +14,8 @@ from nursery.designs.cash_balance import CashBalance, NotionalAccounts
 from nursery.designs.db import DefinedBenefit, FinalSalary, UnitPayments, expected_rises, pay_growth
 from nursery.designs.pooled.careers import Careers
 from nursery.designs.pooled.expectations import Expectations
-from nursery.designs.pooled.prospects import Basis, Prospects
-from nursery.designs.pooled.rules import AdjustmentRate
+from nursery.designs.pooled.prospects import Basis, Known, Prospects
+from nursery.designs.pooled.rules import AdjustmentRate, compounded
 from nursery.designs.pooled.scheme import Scheme
 from nursery.designs.sponsored import Earned, fund_returns
 from nursery.engine.draws import Scenarios
@@ -184,6 +184,7 @@ class ValuedFormula(Scheme):
         payments: UnitPayments,
         terms: DefinedBenefit | CashBalance,
         launch: Launch,
+        known: Known,
     ) -> None:
         super().__init__(model, weights, scenarios, wanted)
         paths, settings = self.paths, model.plan.risk_sharing
@@ -197,7 +198,7 @@ class ValuedFormula(Scheme):
             self.formula = terms.formula(paths, fund_returns(model, weights[0], paths)[1])
             if model.plan.cash_balance.credit != "fund":
                 self.bases.credits = self.formula.credits
-        self.prospects = Prospects(model, careers, payments, self.formula)
+        self.prospects = Prospects(model, careers, payments, self.formula, known)
         steps = (1, 0) if model.plan.adjustment_rule else (settings.phasing_years, settings.delay)
         self.rule = AdjustmentRate(paths.scenarios, *steps)
         years, count = paths.years, paths.scenarios
@@ -273,7 +274,8 @@ class ValuedFormula(Scheme):
             )
         record.benefits[date], record.risk[date] = benefits, self._risk_parts.sum(0)
         left = self.launch.instalments(date + 20)[:, date:]
-        record.instalments[date] = left @ (1 + basis.rate) ** -np.arange(20.0)[:, None]
+        discount = compounded(np.ones((20, len(basis.rate))), 1 / (1 + basis.rate))
+        record.instalments[date] = left @ discount
         self.to_come[date] = record.all_to_come(date, self.launch, self.settings.risk_funded)
         return np.asarray(self.to_come[date])
 
