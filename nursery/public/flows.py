@@ -17,11 +17,9 @@ def half_year_growth(rate: FloatArray, compound: bool = False) -> FloatArray:
     return np.sqrt(1 + rate) if compound else 1 + rate / 2
 
 
-def investment_income(
-    opening: FloatArray, cash_flow: FloatArray, rate: FloatArray, compound: bool = False
-) -> FloatArray:
-    """I = r F + (r / 2) D, with F the opening reserve and D the net cash flow, or its compound."""
-    return rate * opening + (half_year_growth(rate, compound) - 1) * cash_flow
+def investment_income(opening: FloatArray, cash_flow: FloatArray, rate: FloatArray) -> FloatArray:
+    """I = r F + (r / 2) D, with F the opening reserve and D the net cash flow."""
+    return rate * opening + (half_year_growth(rate) - 1) * cash_flow
 
 
 def discount_factors(returns: FloatArray, compound: bool = False) -> tuple[FloatArray, FloatArray]:

@@ -25,7 +25,7 @@ def revision_before_slide(prices: FloatArray, wages: FloatArray, basis: Basis) -
     if basis == "separate":
         return np.stack([wages, prices])
     new = wages if basis == "2021" else np.maximum(wages, np.minimum(prices, 1))
-    return np.stack([new, np.minimum(prices, new)])
+    return np.array([new, np.minimum(prices, new)])
 
 
 def apply_slide(
@@ -49,9 +49,7 @@ def _slide_to(
 
 def share_needed(deficit: FloatArray, saving: FloatArray) -> FloatArray:
     """The share of this year's slide that balances the fund, 1 if all of it is not enough."""
-    partial = (deficit > 0) & (deficit < saving)
-    share: FloatArray = np.divide(deficit, saving, out=(deficit > 0) * 1.0, where=partial)
-    return share
+    return np.asarray(np.maximum(deficit, 0) / np.maximum(np.maximum(deficit, saving), 1e-300))
 
 
 def take_share(

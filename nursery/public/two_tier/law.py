@@ -44,7 +44,7 @@ class Indices:
     premium         the National Pension premium's index, which rises by W(t-1)
     prices, wages   nominal indices, 1 in the base year like `premium`
     payroll         the mean of last year's and this year's wage index
-    owed            [years, 3, scenarios] what W(t+1) to W(t+3) will pass on of wages up to t-1
+    owed            what W(t+1) to W(t+3) will pass on of wages up to t-1
     """
 
     wage_rule: FloatArray
@@ -53,7 +53,7 @@ class Indices:
     prices: FloatArray
     wages: FloatArray
     payroll: FloatArray
-    owed: FloatArray
+    owed: tuple[FloatArray, ...]
     fund_return: FloatArray
 
     @classmethod
@@ -65,7 +65,10 @@ class Indices:
             return series[base - years : end - years]
 
         def index(factors: FloatArray) -> FloatArray:
-            return np.asarray(np.cumprod(factors, axis=0) / factors[0])
+            levels = np.ones_like(factors)
+            for year in range(1, len(factors)):  # Several times as fast as `cumprod` down columns.
+                np.multiply(levels[year - 1], factors[year], levels[year])
+            return levels
 
         prices, wages = 1 + paths.inflation, 1 + paths.wage_growth
         thirds = np.cbrt(wages / prices)
@@ -78,6 +81,6 @@ class Indices:
             prices=index(prices[base:]),
             wages=wage_index,
             payroll=wage_index * (1 + 1 / wages[base:]) / 2,
-            owed=np.stack([w1 * w2 * w3, w1 * w2, w1], axis=1),
+            owed=(w1 * w2 * w3, w1 * w2, w1),
             fund_return=paths.fund_return[base:],
         )

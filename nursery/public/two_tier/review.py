@@ -6,12 +6,13 @@ worked out once on the expected path and serve every scenario.
 """
 
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
 from nursery.arrays import FloatArray
 from nursery.public.flows import discount_factors
-from nursery.public.indexation import revision_before_slide, share_needed
+from nursery.public.indexation import share_needed
 from nursery.public.two_tier.cohorts import Floor
 from nursery.public.two_tier.law import (
     BASE_YEAR,
@@ -38,20 +39,21 @@ from nursery.public.two_tier.years import Position, Rule
 def _known(indices: Indices) -> FloatArray:
     """[year, index, scenario]: what each of `INDEXED` will grow from, as the year begins."""
     wages, prices = (np.vstack([past[:1], past[:-1]]) for past in (indices.wages, indices.prices))
-    premium = indices.premium * indices.wage_rule * indices.owed.prod(1)
+    premium = reduce(np.multiply, indices.owed, indices.premium * indices.wage_rule)
     return np.stack([premium, wages, prices, np.ones_like(prices)], axis=1)
 
 
 def _coming_revisions(indices: Indices, expected: Indices) -> tuple[FloatArray, FloatArray]:
     """[year, scenario]: how far past wages will take new and existing pensions off their course.
 
-    Revisions lag, so the next three are partly known.
+    Revisions lag, so the next three are partly known. Existing pensions follow the lower rule.
     """
-    count = len(indices.owed)
-    rows = (np.arange(count)[:, None] + [1, 2, 3]).clip(max=len(expected.owed) - 1)
-    prices, wages = expected.price_rule[rows], expected.wage_rule[rows]
-    coming = revision_before_slide(prices, wages * indices.owed / expected.owed[:count], "2021")
-    new, existing = (coming / revision_before_slide(prices, wages, "2021")).prod(2)
+    count, (new, existing) = len(indices.prices), np.ones((2, *indices.prices.shape))
+    for ahead, (owed, usual) in enumerate(zip(indices.owed, expected.owed, strict=True), 1):
+        rows = (np.arange(count) + ahead).clip(max=len(usual) - 1)
+        prices, wages = expected.price_rule[rows], expected.wage_rule[rows]
+        new *= (off_course := owed / usual[:count])
+        existing *= np.minimum(prices, wages * off_course) / np.minimum(prices, wages)
     return new, existing
 
 
@@ -134,8 +136,7 @@ class Review:
 
     def rule(self, indices: Indices) -> Rule:
         """Take as much of each year's slide as closes the gap, the National Pension's first."""
-        count = len(indices.owed)
-        others = self.others[:count] @ _known(indices)
+        others = self.others[: len(indices.prices)] @ _known(indices)
         new, existing = _coming_revisions(indices, self.expected)
 
         def decide(at: Position) -> FloatArray:
@@ -160,6 +161,6 @@ class Review:
             national, employees = self.later[t]
             to_come = left * np.interp(deficit[NATIONAL] / left, national, employees)
             related = share_needed(deficit[EMPLOYEES] - to_come, saving[RELATED, EMPLOYEES])
-            return np.stack([basic, related])
+            return np.array([basic, related])
 
         return decide

@@ -6,13 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from nursery.arrays import FloatArray
-from nursery.public.flows import half_year_growth, investment_income
+from nursery.public.flows import half_year_growth
 from nursery.public.two_tier.cohorts import Floor, Pensions
-from nursery.public.two_tier.law import (
-    BASE_RATES,
-    IN_ARREARS,
-    Indices,
-)
+from nursery.public.two_tier.law import BASE_RATES, COHORTS, IN_ARREARS, Indices
 from nursery.public.two_tier.system import (
     BASIC,
     EMPLOYEES,
@@ -73,7 +69,7 @@ def _payable(available: FloatArray, due: FloatArray) -> FloatArray:
         return np.repeat((available / due.sum(1)).clip(0, 1), 2, axis=0)
     basic = (available[NATIONAL] / due[NATIONAL, BASIC]).clip(0, 1)
     left = available[EMPLOYEES] - basic * due[EMPLOYEES, BASIC]
-    return np.stack([basic, (left / due[EMPLOYEES, RELATED]).clip(0, 1)])
+    return np.array([basic, (left / due[EMPLOYEES, RELATED]).clip(0, 1)])
 
 
 def project(
@@ -91,33 +87,36 @@ def project(
     An empty account borrows at the fund's return or, with `pay_as_you_go`, pays only what its
     income covers. The result keeps the first so many `cohorts`.
     """
-    count, accounts = len(indices.prices), len(system.pooling)
+    (count, paths), accounts = indices.prices.shape, len(system.pooling)
     kept = Trajectory(
-        index=np.empty((count, cohorts, indices.prices.shape[1])),
+        index=np.empty((count, cohorts, paths)),
         levels=np.empty((count, 2, cohorts, scenarios)),
         payable=np.ones((count, 2, scenarios)),
         pensions=np.empty((count, 2, scenarios)),
         reserves=np.empty((count, accounts, scenarios)),
     )
     costs, rights = system.pension_outgo(NET), system.rights.swapaxes(1, 2)
+    # This year's levels also pay next year's arrears, when each cohort is a row further down.
+    older = np.roll(rights, -1, 0) @ np.eye(COHORTS)[(np.arange(COHORTS) - 1).clip(0)]
+    paying = np.concatenate([(1 - IN_ARREARS) * rights, IN_ARREARS * older], axis=2)
+    arrears = IN_ARREARS * rights[0].sum((0, 2))[:, None]
     income = -system.other_outgo(NET)[:count] @ index_levels(indices)
     reserves = (system.pooling @ system.reserves)[:, None]
-    state = Pensions(count, indices.prices.shape[1], scenarios, floor)
-    for t in range(count):
+    state = Pensions(count, scenarios, floor)
+    for t, earned in enumerate(indices.fund_return):
         state.grow_older()
-        arrears = IN_ARREARS * (rights[t] @ state.levels).sum(0)
         if t:
             state.revise(indices.price_rule[t], indices.wage_rule[t], system.slide[t])
             state.take(rule(Position(t, reserves, arrears, state.levels, state.slid)))
 
-        pensions = arrears + (1 - IN_ARREARS) * (rights[t] @ state.levels).sum(0)
-        earned = indices.fund_return[t]
+        paid = (paying[t] @ state.levels).sum(0)
+        pensions, arrears = arrears + paid[:2], paid[2:]
+        growth = half_year_growth(earned, compound=True)  # The flows fall at mid-year.
+        available = reserves * growth + income[t]
         if pay_as_you_go:
-            available = reserves * half_year_growth(earned, compound=True) + income[t]
             kept.payable[t] = _payable(available, costs[t, :, :, None] * pensions)
             pensions *= kept.payable[t]
-        cash_flow = income[t] - costs[t] @ pensions
-        reserves = reserves + cash_flow + investment_income(reserves, cash_flow, earned, True)
-        kept.index[t], kept.levels[t] = state.index[:cohorts], state.levels[:, :cohorts]
-        kept.pensions[t], kept.reserves[t] = pensions, reserves
+        kept.reserves[t] = reserves = (available - costs[t] @ pensions) * growth
+        kept.index[t], kept.levels[t] = state.index[:cohorts, :paths], state.levels[:, :cohorts]
+        kept.pensions[t] = pensions
     return kept
