@@ -7,6 +7,7 @@ import numpy as np
 
 from nursery.arrays import FloatArray, IntArray
 from nursery.engine.generations import Generations
+from nursery.engine.workers import one_blas_thread
 from nursery.errors import InputError
 from nursery.market.paths import Paths
 from nursery.plan.model import Model
@@ -145,7 +146,8 @@ class TwoTierPension:
         years = ages - at_launch
 
         case, last_year = Inputs().case(), launch + int(years.max())
-        simulation = Simulation.of(case, expected_by_plan(case, model, last_year), last_year)
+        with one_blas_thread():
+            simulation = Simulation.of(case, expected_by_plan(case, model, last_year), last_year)
         # Rates up to the year before launch give the wage level at launch.
         wage_level = Indices.of(case.paths(launch - 1)).wages[-1, 0]
         amounts = np.empty((len(accounts), 2))
