@@ -136,7 +136,7 @@ def _close(
         for s in range(len(kept)):
             grown = invested[row, s] * growth[row, s]
             kept[s] = held = max(grown, 0.0)
-            losses[s] += count * (held - grown)
+            losses[s] += count * max(-grown, 0.0)
             on_death[s] += died * held
             closing[s] += (count - died - left) * held
         if left:

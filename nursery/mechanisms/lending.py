@@ -97,9 +97,11 @@ class Portfolios:
         """Net the orders of accounts whose `members` each invest `invested` [account, scenario]."""
         assets, orders, scenarios = len(self.costs), len(self.columns), invested.shape[1]
         room = empty(orders + 2 * assets + 4, scenarios)
-        totals, trades = room[:orders], room[orders:]
-        _net(np.matmul(self.exposure.T * members, invested, totals), self.columns, trades)
-        return Position(trades[:assets], trades[assets:-4], trades[-4], trades[-3], trades[-2])
+        totals = np.matmul(self.exposure.T * members, invested, room[:orders])
+        holdings, basket = room[orders : orders + assets], room[orders + assets : -4]
+        lent, served, used, supply = room[-4], room[-3], room[-2], room[-1]
+        _net(totals, self.columns, supply, holdings, basket, lent, served, used)
+        return Position(holdings, basket, lent, served, used)
 
     def growth(self, position: Position, returns: FloatArray) -> FloatArray:
         """[account, scenario]: what a unit invested becomes, after costs and lending."""
@@ -116,16 +118,26 @@ class Portfolios:
 
 
 @kernel
-def _net(totals: FloatArray, columns: IntArray, trades: FloatArray) -> None:
+def _net(
+    totals: FloatArray,
+    columns: IntArray,
+    supply: FloatArray,
+    holdings: FloatArray,
+    basket: FloatArray,
+    lent: FloatArray,
+    served: FloatArray,
+    used: FloatArray,
+) -> None:
     """lent = min(demand, supply), and holdings = own + served × tilt - used × hedges.
 
-    `totals` are the orders by column. `trades` get the fields of `Position`, and then the supply.
+    `totals` are the orders by column, of which any loan is the last. The rest are filled in.
     """
-    assets, scenarios = len(trades) // 2 - 2, range(trades.shape[1])
-    lent, served, used, supply = trades[-4], trades[-3], trades[-2], trades[-1]
-    for row in range(len(trades)):
+    scenarios = range(len(supply))
+    for s in scenarios:
+        supply[s] = lent[s] = served[s] = used[s] = 0.0
+    for asset in range(len(holdings)):
         for s in scenarios:
-            trades[row, s] = 0.0
+            holdings[asset, s] = basket[asset, s] = 0.0
     for column in range(len(columns)):
         if columns[column, 0] == _HEDGE:
             for s in scenarios:
@@ -138,11 +150,11 @@ def _net(totals: FloatArray, columns: IntArray, trades: FloatArray) -> None:
             used[s] = lent[s] / supply[s] if supply[s] > 0 else 0.0
     for column in range(len(columns)):
         kind, asset, total = columns[column, 0], columns[column, 1], totals[column]
-        held, basket = trades[asset], trades[assets + asset]
+        held, share = holdings[asset], basket[asset]
         if kind == _HEDGE:
             for s in scenarios:
                 held[s] -= used[s] * total[s]
-                basket[s] = total[s] / supply[s] if supply[s] > 0 else 0.0
+                share[s] = total[s] / supply[s] if supply[s] > 0 else 0.0
         elif kind != _LOAN:
             for s in scenarios:
                 held[s] += total[s] if kind == _OWN else served[s] * total[s]

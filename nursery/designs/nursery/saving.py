@@ -101,10 +101,10 @@ class Saving:
         return Step(date, year, portfolios, position, invested, growth)
 
     def close(self, step: Step) -> None:
-        held = (
-            (step.closing, np.ones_like(step.growth)) if step.levy else (step.invested, step.growth)
-        )
-        self.accounts.close(step.date, step.year, *held)
+        invested, growth = step.invested, step.growth
+        if step.levy:  # It came out of balances that had already grown.
+            invested, growth = step.closing, np.ones_like(growth)
+        self.accounts.close(step.date, step.year, invested, growth)
         self.finished = step.date + 1 == self.paths.years
         if self.observer:
             self.observer(step)

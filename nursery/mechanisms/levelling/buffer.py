@@ -11,6 +11,8 @@ from nursery.kernels import kernel
 from nursery.parameters import Section, number, rate
 from nursery.wording import say
 
+_LEFT_OUT = np.zeros((0, 0))
+
 
 class BufferSettings(Section):
     """The fund that pays subsidies up to the floor."""
@@ -92,15 +94,15 @@ class Buffer:
 
     def run(self, balance: FloatArray, losses: FloatArray) -> None:
         """`settle` and `earn` in every year."""
-        self._run(0, 2 * len(losses), balance, losses)
+        self._run(0, len(losses), balance, losses)
 
     def settle(self, year: int, balance: FloatArray) -> None:
         """Move the year's accounts from `balance` to `levelled`, which the fund may have to cut."""
-        self._run(2 * year, 2 * year + 1, balance, self.rescues)
+        self._run(year, year + 1, balance, _LEFT_OUT)
 
     def earn(self, year: int, losses: FloatArray) -> None:
         """Earn a year's interest, and take the `losses` of accounts that fell below zero."""
-        self._run(2 * year + 1, 2 * year + 2, self.levelled, losses)
+        self._run(year, year + 1, _LEFT_OUT, losses)
 
     def _run(self, start: int, stop: int, balance: FloatArray, losses: FloatArray) -> None:
         accounts = self._starts, self.members, balance, self.levelled, self.cut
@@ -141,35 +143,34 @@ def _run(
     losses: FloatArray,
     history: FloatArray,
 ) -> None:
-    """The steps from `start` to `stop`, of which a year has two.
+    """The years from `start` to `stop`. Each has two halves, and one with no rows is left out.
 
-    First fund -= Σ members × (levelled - balance); a shortfall is a top-up, or cuts subsidies.
-    Then fund = max(fund × cash return - losses, 0), and the sponsor rescues the rest.
+    balance  fund -= Σ members × (levelled - balance); a shortfall is a top-up, or cuts subsidies
+    losses   fund = max(fund × cash return - losses, 0), and the sponsor rescues the rest
     """
     top_ups, interest, rescues, closing = history[0], history[1], history[2], history[3]
-    for step in range(start, stop):
-        t = step // 2
-        if step % 2:
+    for t in range(start, stop):
+        if len(balance):
+            accounts = range(starts[t], starts[t + 1])
+            for a in accounts:
+                for s in range(len(fund)):
+                    fund[s] -= members[a] * (levelled[a, s] - balance[a, s])
+            for s in range(len(fund)):
+                if fund[s] < 0:
+                    if sponsored:
+                        top_ups[t, s] = -fund[s]
+                    else:
+                        subsidies = 0.0
+                        for a in accounts:
+                            subsidies += members[a] * max(levelled[a, s] - balance[a, s], 0.0)
+                        unpaid = min(-fund[s] / subsidies, 1.0)
+                        for a in accounts:
+                            cut[a, s] = unpaid * max(levelled[a, s] - balance[a, s], 0.0)
+                            levelled[a, s] -= cut[a, s]
+                    fund[s] = 0.0
+        if len(losses):
             for s in range(len(fund)):
                 interest[t, s] = fund[s] * (cash_return[t, s] - 1)
                 after = fund[s] * cash_return[t, s] - losses[t, s]
                 rescues[t, s] = max(-after, 0.0)
                 closing[t, s] = fund[s] = max(after, 0.0)
-            continue
-        accounts = range(starts[t], starts[t + 1])
-        for a in accounts:
-            for s in range(len(fund)):
-                fund[s] -= members[a] * (levelled[a, s] - balance[a, s])
-        for s in range(len(fund)):
-            if fund[s] < 0:
-                if sponsored:
-                    top_ups[t, s] = -fund[s]
-                else:
-                    subsidies = 0.0
-                    for a in accounts:
-                        subsidies += members[a] * max(levelled[a, s] - balance[a, s], 0.0)
-                    unpaid = min(-fund[s] / subsidies, 1.0)
-                    for a in accounts:
-                        cut[a, s] = unpaid * max(levelled[a, s] - balance[a, s], 0.0)
-                        levelled[a, s] -= cut[a, s]
-                fund[s] = 0.0
