@@ -129,6 +129,23 @@ def test_a_shorter_horizon_is_the_start_of_the_same_scenarios(risky, sized):
     assert short.risk_margin < sized.risk_margin
 
 
+def test_rounding_is_no_deficit_once_a_closed_plan_has_run_off():
+    risks = ("longevity_risk", "rate_gap_volatility", "tracking_error")
+    plan = SMALL.replace(
+        {
+            "simulation.scenarios": 64,
+            "simulation.years": 90,
+            "members.entrants": {2026: 100, 2028: 0},
+            "levelling.rule": "none",
+            "conversion.risk_margin": 0,
+            **{f"payout.{risk}": 0 for risk in risks},
+        }
+    )
+    summary = size(plan).summary()
+    for fund in summary["guaranteed"], summary["with_profits"]:
+        assert fund["risk_margin"] == fund["fresh_chance"] == fund["stated_chance"] == 0
+
+
 def test_confirmation_can_fail():
     assert verdict(np.arange(10_000) < 550, 0.05)["confirmed"]
     assert not verdict(np.arange(10_000) < 650, 0.05)["confirmed"]

@@ -9,6 +9,7 @@ from nursery.arrays import FloatArray
 from nursery.designs.nursery.design import Nursery
 from nursery.designs.nursery.results import Insides
 from nursery.designs.nursery.sizing.capital import ran_out
+from nursery.designs.nursery.sizing.margin import fell_short
 from nursery.designs.nursery.terms import Terms
 from nursery.engine import ledger
 from nursery.engine.draws import Block, Stream, draw, projection_blocks
@@ -33,8 +34,10 @@ def _block(
         scenarios = draw(model, block, years, store=store)
         outcome = Nursery(model, Terms(collar)).project(scenarios, Wanted(Detail.SPONSOR))
         ledger.check(outcome)
-        outcomes["buffer"] = ran_out(model, Insides.of(outcome).buffer).astype(float)
-        outcomes[name] = outcome.calls("payout").at_start.any(0).astype(float)
+        insides = Insides.of(outcome)
+        assert insides.purchase.fund is not None
+        outcomes["buffer"] = ran_out(model, insides.buffer).astype(float)
+        outcomes[name] = fell_short(insides.purchase.fund).astype(float)
         if bonus := outcome.benefits.bonus:
             lowest = np.cumprod(bonus.factors[:PENSION_YEARS], axis=0).min(0)
             outcomes["pension_cut"] = bonus.opening_share * np.maximum(1 - lowest, 0)

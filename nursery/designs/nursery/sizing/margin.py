@@ -46,6 +46,18 @@ def _unaided(fund: PayoutFund) -> FloatArray:
     return np.asarray(fund.surplus * deflator - np.cumsum(fund.top_ups * deflator, axis=0))
 
 
+def _funded(fund: PayoutFund) -> FloatArray:
+    """The deflated value of all pensions so far taken on."""
+    premiums = np.cumsum(fund.premiums * fund.paths.deflator[:-1], axis=0)
+    return np.asarray(fund.terms.opening_liability + premiums)
+
+
+def fell_short(fund: PayoutFund) -> BoolArray:
+    """By scenario. Rounding outlives the pensions of a closed plan, and is no deficit."""
+    topped_up = np.cumsum(fund.top_ups * fund.paths.deflator[:-1], axis=0)
+    return np.asarray((topped_up > _ROUNDING * _funded(fund)).any(0))
+
+
 @dataclass(frozen=True)
 class MarginNeeds:
     """`terms` have no margin, and only the risks that are being sized."""
@@ -76,7 +88,7 @@ class MarginNeeds:
         fund = PayoutFund(self.terms, self.model.cohorts, values, normals).run(premiums)
         if not self.terms.settings.variable_share:
             return self._guaranteed(fund, premiums, normals)
-        needs, short = np.full_like(fund.top_ups, np.nan), fund.top_ups.any(0)
+        needs, short = np.full_like(fund.top_ups, np.nan), fell_short(fund)
         needs[-1] = 0.0
         if short.any():
             premiums, normals = (part.compress(short, axis=-1) for part in (premiums, normals))
@@ -87,8 +99,7 @@ class MarginNeeds:
         self, fund: PayoutFund, premiums: FloatArray, normals: FloatArray
     ) -> FloatArray:
         """With u = m / (1 - m), S(m) ≥ 0 is  fixed u² + slope u - deficit ≥ 0."""
-        paths, opening, fixed = fund.paths, float(self.terms.opening_liability), 0.0
-        funded = opening + np.cumsum(fund.premiums * paths.deflator[:-1], axis=0)
+        funded, opening, fixed = _funded(fund), float(self.terms.opening_liability), 0.0
         deficit, slope = -_unaided(fund), funded
         if self.model.plan.members.census and opening:
             values = fund.pensions.values
@@ -108,7 +119,6 @@ class MarginNeeds:
             terms = replace(
                 self.terms, risk_margin=margins, opening=np.outer(self.terms.opening, kept)
             )
-            fund = PayoutFund(terms, self.model.cohorts, values, normals).run(premiums)
-            return np.asarray(fund.top_ups.any(0))
+            return fell_short(PayoutFund(terms, self.model.cohorts, values, normals).run(premiums))
 
         return least_enough(fails, paths.scenarios, MAX_MARGIN)
