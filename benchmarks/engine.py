@@ -14,17 +14,18 @@ from nursery.engine import ledger
 from nursery.engine.draws import Block, Stream, blocks, draw, market_normals, payout_normals
 from nursery.engine.outcome import Wanted
 from nursery.engine.workers import each
+from nursery.market.skeleton import Skeleton
 from nursery.plan.model import Model, assemble
 
 THREADS = 2
 
 
-def _floor(model: Model, block: Block) -> None:
+def _floor(model: Model, bonds: int, block: Block) -> None:
     """Only the block's normals and exponentials."""
     market_normals(block, model.years, model.market.normals_per_year)
     payout_normals(model, block, model.years)
-    # A year has a bond price for each payment, three indices, the assets and three payout factors.
-    count = len(model.annuities.maturities) + 3 + len(model.market.assets) + 3
+    # A year has its bond prices, three indices, the assets and three payout factors.
+    count = bonds + 3 + len(model.market.assets) + 3
     logs, out = np.full((count, block.scenarios), -0.3), np.empty((count, block.scenarios))
     for _ in range(model.years):
         np.exp(logs, out=out)
@@ -48,13 +49,21 @@ def rows() -> Iterator[Row]:
         with threadpool_limits(1, "blas"):
             plain.simulate(model, collar, *plain.draw(model, scenarios))
 
-    two, one, floor, baseline = medians(
+    def floor(bonds: int) -> None:
+        list(each(functools.partial(_floor, model, bonds), todo, "", 1))
+
+    maturities = model.annuities.maturities
+    used = Skeleton.of(draw(model, todo[0]).paths, maturities, False).bonds.shape[1]
+    two, one, whole_curve, own, baseline = medians(
         lambda: engine(THREADS),
         lambda: engine(1),
-        lambda: list(each(functools.partial(_floor, model), todo, "", 1)),
+        lambda: floor(len(maturities)),
+        lambda: floor(used),
         whole_arrays,
         repeats=9,
     )
     yield Row("Engine, one thread", "plain NumPy, one thread", one, baseline, 5)
-    yield Row("The same", "its normals and exponentials alone", one, floor, 4, within=True)
+    every = f"its normals and exponentials alone, with all {len(maturities)} bonds"
+    yield Row("The same", every, one, whole_curve, 4, within=True)
+    yield Row("The same", f"those, with only the {used} bonds it uses", one, own, 4, within=True)
     yield Row("Two threads", "one", two, one, 1.8)
