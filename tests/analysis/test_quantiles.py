@@ -5,8 +5,8 @@ from scipy.stats import norm
 from nursery.engine.quantiles import FAN, Spread, percentile_error
 
 
-def gathered(values):
-    spread = Spread()
+def gathered(values, threads=1):
+    spread = Spread(threads)
     for start in range(0, values.shape[1], 1280):
         spread.add(values[:, start : start + 1280])
     return spread
@@ -16,6 +16,14 @@ def test_percentiles_are_numpys_up_to_the_limit():
     values = np.random.default_rng(0).lognormal(size=(3, 25_600))
     found = np.array(list(gathered(values).percentiles().values()))
     assert found == pytest.approx(np.percentile(values, FAN, axis=1), rel=1e-12)
+
+
+@pytest.mark.parametrize("count", [100, 30_000])
+def test_rows_keep_their_order_when_sorted_on_threads(count):
+    rows = np.arange(70.0)
+    values = rows[:, None] + np.random.default_rng(0).uniform(0, 1, (len(rows), count))
+    for found in gathered(values, threads=2).percentiles().values():
+        assert np.array_equal(np.floor(found), rows)
 
 
 @pytest.mark.parametrize("count", [25_601, 25_631, 51_217, 300_000])
