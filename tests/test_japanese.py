@@ -176,6 +176,16 @@ def test_no_english_is_left(line, cli, folder, request, monkeypatch):
     assert english(texts, but=own) == {}
 
 
+@pytest.mark.parametrize("plan", ["a.toml", "b.toml"])
+def test_a_history_is_in_calendar_years(plan, cli, folder, data):
+    years = "--first-year", 1950, "--last-year", 1960
+    cli("history", data / "market/JSTdatasetR6.xlsx", plan, *years, "--out", "out", "--language=ja")
+    report, workbook = Path("out/report.html"), Path("out/results.xlsx")
+    for texts in (set(report_texts(report)), set(workbook_texts(workbook))):
+        assert {"年", "退職年"} <= texts
+        assert not {"年度", "退職年度", "退職年度別"} & texts
+
+
 def test_every_command_is_tried_and_has_the_option():
     leaves = {name: about for name, about in commands().items() if "--language" in about["options"]}
     assert commands().keys() - leaves.keys() == {"", "public", "scenarios"}

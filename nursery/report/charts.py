@@ -9,12 +9,14 @@ from nursery.market.assets import asset_words
 from nursery.report import style
 from nursery.report.style import Chart, axis, bars, chart, fan, line
 from nursery.report.text import Scale
-from nursery.wording import Text, say
+from nursery.wording import Text, say, say_in
 
 if TYPE_CHECKING:
     from nursery.plan.schema import Plan
 
 YEAR, RETIREMENT, BORN = say("Year"), say("Year of retirement"), say("Year of birth")
+PAST_YEAR, PAST_RETIREMENT = say_in("history", "Year"), say_in("history", "Year of retirement")
+"""A record's years are calendar years, where Japanese takes a projection's as fiscal."""
 SALARY_SHARE, SCENARIO_SHARE = say("First pension, % of final salary"), say("Share of scenarios")
 _BOND_BLUES = ("#C6DBEF", "#7FB5DA", "#2F7FBC", "#0B4F8A")
 _RISKY = {

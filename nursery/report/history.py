@@ -10,7 +10,7 @@ from nursery.market.history import SERIES_NAMES
 from nursery.plan.saving import plan_text
 from nursery.report import style
 from nursery.report.bundle import Bundle
-from nursery.report.charts import RETIREMENT, YEAR
+from nursery.report.charts import PAST_RETIREMENT, PAST_YEAR
 from nursery.report.labels import design_name, subject
 from nursery.report.layouts.analyses import HISTORY
 from nursery.report.page import Board, Page, Section, texts
@@ -22,7 +22,7 @@ from nursery.wording import Text, recognised, say, say_count, sentences
 
 _WITHOUT = say("Without levelling")
 _COHORTS = {
-    "retirement_year": Column(RETIREMENT, "d"),
+    "retirement_year": Column(PAST_RETIREMENT, "d"),
     "replacement_rate": Column(say("Replacement rate"), ".1%"),
     "unlevelled_replacement_rate": Column(_WITHOUT, ".1%"),
     "real_return": Column(say("Real return"), ".2%"),
@@ -193,7 +193,7 @@ def _by_cohort(result: HistoryResult, column: str, title: str) -> Chart:
         ring = {"symbol": "circle-open", "size": 8, "color": GREY}
         name, at = say("Career has a filled year"), filled["retirement_year"]
         traces.append(line(at, filled[column], name, GREY, mode="markers", marker=ring))
-    return chart(traces, axis(RETIREMENT, "d"), axis(title, ".1~%", rangemode="tozero"))
+    return chart(traces, axis(PAST_RETIREMENT, "d"), axis(title, ".1~%", rangemode="tozero"))
 
 
 def cohort_section(result: HistoryResult) -> Section:
@@ -230,7 +230,7 @@ def _sections(result: HistoryResult) -> Iterator[Section]:
         yield Section(
             subject(fund),
             say("It serves every cohort from launch, those who retire before the first shown too."),
-            [chart(traces, axis(YEAR, "d"), y)],
+            [chart(traces, axis(PAST_YEAR, "d"), y)],
         )
     rates = [
         line(x, years["long_yield"], say("Long yield"), BLUE),
@@ -243,7 +243,7 @@ def _sections(result: HistoryResult) -> Iterator[Section]:
             "long yield from ten years on.",
             source=result.source,
         ),
-        [chart(rates, axis(YEAR, "d"), axis(say("Rate a year"), ".0%"))],
+        [chart(rates, axis(PAST_YEAR, "d"), axis(say("Rate a year"), ".0%"))],
         result.gaps.assign(series=texts(SERIES_NAMES[name] for name in result.gaps["series"]))
         if len(result.gaps)
         else None,

@@ -8,7 +8,7 @@ import pandas as pd
 
 from nursery.plan.schema import Plan
 from nursery.report import style
-from nursery.report.charts import SCENARIO_SHARE, YEAR
+from nursery.report.charts import PAST_YEAR, SCENARIO_SHARE, YEAR
 from nursery.report.page import Board, Section, Topic
 from nursery.report.style import Chart, axis, chart, fan, line
 from nursery.report.text import Column, Scale, chance, money, percent, rate, signed
@@ -286,7 +286,7 @@ def replayed(plan: Plan, years: pd.DataFrame) -> tuple[Text, Section]:
     traces = [line(years["year"], level, level_title(plan), style.BLUE)]
     y = axis(level_title(plan), ".0%", rangemode="tozero")
     section = Section(
-        say("How benefits were adjusted"), cut_means(plan), [chart(traces, axis(YEAR, "d"), y)]
+        say("How benefits were adjusted"), cut_means(plan), [chart(traces, axis(PAST_YEAR, "d"), y)]
     )
     return sentences(cuts, real if compounds(plan) else None), section
 

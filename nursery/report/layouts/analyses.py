@@ -24,7 +24,7 @@ from nursery.report.layouts import (
     Unit,
 )
 from nursery.report.layouts.run import PARTIES
-from nursery.wording import say
+from nursery.wording import say, say_in
 
 _LINES = {
     "status": Heading(say("Status at the horizon"), codes=codes.STATUSES),
@@ -313,5 +313,9 @@ HISTORY = Layout(
                 "rule": Heading(say("What stands in")),
             },
         ),
-    }
+    },
+    {
+        "year": Heading(say_in("history", "Year"), WHOLE),
+        "retirement_year": Heading(say_in("history", "Year of retirement"), WHOLE),
+    },
 )
