@@ -29,6 +29,16 @@ PLANS = {
     "reserve": LEAVERS.replace({"levelling.rule": "reserve", "conversion.form": "term"}),
     "indexed": LEAVERS.replace({"conversion.indexation": "prices", "conversion.risk_margin": 0}),
     "flat": flat(5, simulation__scenarios=24, levelling__pricing_scenarios=2048),
+    "accounts wiped out": LEAVERS.replace(
+        {
+            "lending.max_leverage": 3,
+            "lifecycle.risk_aversion": {50: 0.1, 54: 0.1, 55: np.inf},
+            "market.equity_premium": 0.1,
+            "market.domestic_equity_volatility": 0.4,
+            "market.foreign_equity_volatility": 0.4,
+            "levelling.floor": -0.02,
+        }
+    ),
     "with-profits": LEAVERS.replace(
         {"payout.variable_share": 0.3, "conversion.indexation": "prices"}
     ),
@@ -64,6 +74,15 @@ def test_shared_work_gives_what_whole_separate_runs_give(name, monkeypatch):
     short = stress(PLANS[name])
     take_the_long_way(monkeypatch)
     assert_same(short, stress(PLANS[name]))
+
+
+def test_the_opening_capital_from_one_scenario_is_the_buffer_and_the_margin():
+    plan = LEAVERS.replace({"buffer.capital": 0.5, "conversion.risk_margin": 0.2})
+    model = assemble(plan)
+    pensions = model.annuities.opening @ model.opening_pensions
+    capital = 0.5 * model.cohorts.payroll + pensions * 0.2 / 0.8
+    assert pensions > 0
+    assert stress(plan, crash=0.4, year=2026).opening_capital == pytest.approx(capital)
 
 
 def test_a_past_that_takes_in_the_shock_is_noticed(monkeypatch):

@@ -28,6 +28,14 @@ def test_a_plan_has_the_figures_that_a_run_gives_it():
     assert row["top_ups_p99"] == pytest.approx(run["sponsor_call"]["p99"])
 
 
+def test_plans_that_differ_in_their_annuities_each_get_their_own_prices():
+    changes = {}, {"conversion.indexation": "prices"}, {"conversion.pooling_age": 70}
+    plans = [SMALL.replace({"levelling.floor": -0.01} | each) for each in changes]
+    medians = compare(*plans).designs["replacement_rate_p50"][: len(plans)]
+    alone = [simulate(plan).summary()["replacement_rate"]["p50"] for plan in plans]
+    assert list(medians) == pytest.approx(alone)
+
+
 def test_a_floor_with_no_cap_costs_its_black_scholes_value():
     """Single premiums of 1 for three years, of which the last converts on the horizon's day."""
     plan = flat(1, simulation__years=4, members__start="empty", levelling__cap="none")
