@@ -31,7 +31,7 @@ def _floor(model: Model, bonds: int, block: Block) -> None:
         np.exp(logs, out=out)
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Row | str]:
     """Each side draws its normals, projects 10,000 scenarios by 100 years and checks the ledger."""
     model = assemble(Plan())
     design, scenarios = prepare(model), model.plan.simulation.scenarios
@@ -49,15 +49,16 @@ def rows() -> Iterator[Row]:
         with threadpool_limits(1, "blas"):
             plain.simulate(model, collar, *plain.draw(model, scenarios))
 
-    def floor(bonds: int) -> None:
-        list(each(functools.partial(_floor, model, bonds), todo, "", 1))
+    def floor(bonds: int, threads: int = 1) -> None:
+        list(each(functools.partial(_floor, model, bonds), todo, "", threads))
 
     maturities = model.annuities.maturities
     used = Skeleton.of(draw(model, todo[0]).paths, maturities, False).bonds.shape[1]
-    two, one, whole_curve, own, baseline = medians(
+    two, one, whole_curve, shared, own, baseline = medians(
         lambda: engine(THREADS),
         lambda: engine(1),
         lambda: floor(len(maturities)),
+        lambda: floor(len(maturities), THREADS),
         lambda: floor(used),
         whole_arrays,
         repeats=9,
@@ -67,3 +68,7 @@ def rows() -> Iterator[Row]:
     yield Row("The same", every, one, whole_curve, 4, within=True)
     yield Row("The same", f"those, with only the {used} bonds it uses", one, own, 4, within=True)
     yield Row("Two threads", "one", two, one, 1.8)
+    yield (
+        "The normals and exponentials, which hardly need the interpreter, are "
+        f"{whole_curve / shared:.2f} times as fast on two threads."
+    )
