@@ -2,11 +2,10 @@
 
 import functools
 import tempfile
-import time
 from collections.abc import Iterator
 
 import nursery
-from benchmarks.timing import Row, medians, python
+from benchmarks.timing import Row, python, timings
 from nursery.plan.designs import DESIGNS, POOLED
 
 MEMORY_LIMIT = 1e9
@@ -20,7 +19,7 @@ def _peak_memory(design: str) -> float:
 def rows() -> Iterator[Row | str]:
     plans = [nursery.Plan(design=design) for design in ("nursery", *POOLED)]
     runs = (functools.partial(nursery.simulate, plan, threads=1) for plan in plans)
-    theirs, *ours = medians(*runs, clock=time.process_time)
+    theirs, *ours = timings(*runs)[1]
     lines = ["| Whole `nursery run` | Peak memory, GB | Limit, GB | |", "|---" * 4 + "|"]
     for design, seconds in zip(POOLED, ours, strict=True):
         name, memory = DESIGNS[design].name, _peak_memory(design)

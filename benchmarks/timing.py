@@ -1,11 +1,13 @@
 """Timing two pieces of work against each other, and measuring a child process."""
 
-import statistics
+import resource
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+
+import numpy as np
 
 Work = Callable[[], object]
 
@@ -35,20 +37,28 @@ class Row:
         )
 
 
-def medians(
-    *works: Work,
-    repeats: int = 5,
-    warm_up: bool = True,
-    clock: Callable[[], float] = time.perf_counter,
-) -> list[float]:
-    """Median seconds of each work. They take turns, after one round to `warm_up`."""
-    times: list[list[float]] = [[] for _ in works]
-    for _ in range(repeats + warm_up):
-        for work, seconds in zip(works, times, strict=True):
-            start = clock()
+def _clocks() -> tuple[float, float]:
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.perf_counter(), time.process_time() + children.ru_utime + children.ru_stime
+
+
+def timings(*works: Work, repeats: int = 5, warm_up: bool = True) -> list[list[float]]:
+    """Median seconds of each work: by the clock, and then in processor time, children's included.
+
+    They take turns, after one round to `warm_up`.
+    """
+    times = np.empty((repeats + warm_up, len(works), 2))
+    for turn in times:
+        for work, seconds in zip(works, turn, strict=True):
+            start = _clocks()
             work()
-            seconds.append(clock() - start)
-    return [statistics.median(seconds[-repeats:]) for seconds in times]
+            seconds[:] = np.subtract(_clocks(), start)
+    return [row.tolist() for row in np.median(times[-repeats:], axis=0).T]
+
+
+def medians(*works: Work, repeats: int = 5) -> list[float]:
+    """Those by the clock."""
+    return timings(*works, repeats=repeats)[0]
 
 
 # A child inherits its parent's peak memory, so a small process in between does the measuring.

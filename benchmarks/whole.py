@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.timing import Row, medians, python
+from benchmarks.timing import Row, python, timings
 
 RELEASE = "f58dfab"
 PROJECT = Path(__file__).resolve().parents[1]
@@ -21,7 +21,8 @@ _seeds = itertools.count(2)
 
 def _install(commit: str, folder: Path) -> Path:
     """Both sides are installed alike, with bytecode, and share this environment's libraries."""
-    source = f"git+{PROJECT.as_uri()}@{commit}"
+    found = subprocess.check_output(["git", "rev-parse", commit], cwd=PROJECT, text=True)
+    source = f"git+{PROJECT.as_uri()}@{found.strip()}"
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", str(folder)]
     subprocess.run([*pip, source], check=True)
     return folder
@@ -39,16 +40,18 @@ def _command(installed: Path, name: str, compiling: bool = False) -> None:
         )
 
 
-def against_release() -> Iterator[Row]:
+def against_release() -> Iterator[Row | str]:
     """The last commit, and not the working tree, is what is timed."""
     with tempfile.TemporaryDirectory() as folder:
         both = [_install(commit, Path(folder, commit)) for commit in ("HEAD", RELEASE)]
-        for name, target in TARGETS.items():
-            times = medians(*(functools.partial(_command, each, name) for each in both), repeats=3)
-            yield Row(f"Whole `nursery {name}`, warm", "the release", *times, target, within=True)
-        first = (functools.partial(_command, each, "run", compiling=True) for each in both)
-        times = medians(*first, repeats=3, warm_up=False)
-        yield Row("First `nursery run`, compiling", "the release", *times, 0.6, within=True)
+        jobs = [(f"Whole `nursery {name}`, warm", name, False) for name in TARGETS]
+        shares = []
+        for work, name, cold in (*jobs, ("First `nursery run`, compiling", "run", True)):
+            sides = (functools.partial(_command, each, name, cold) for each in both)
+            (ours, theirs), (used, their_used) = timings(*sides, repeats=3, warm_up=not cold)
+            yield Row(work, "the release", ours, theirs, TARGETS[name], within=True)
+            shares.append(f"{used / their_used:.2f}")
+    yield f"In processor time, the commands take {', '.join(shares)} times as long as the release."
 
 
 def _run(scenarios: int) -> tuple[float, float]:
