@@ -231,3 +231,12 @@ def test_bad_options_are_named(options, place):
 def test_a_second_with_profits_rule_is_refused():
     with pytest.raises(InputError, match="would be ignored"):
         size(SMALL.replace({"payout.variable_share": 0.2}), variable_share=0.1)
+
+
+def test_the_guaranteed_margin_does_not_depend_on_the_with_profits_rule_beside_it():
+    """With no fixed part to scale up, guaranteed pensions have a run of their own."""
+    plan = SMALL.replace(RISKY)
+    scaled, own = (size(plan, variable_share=share).tables["risks"] for share in (0.4, 1.0))
+    assert own["guaranteed"].iloc[-1] > 0.01
+    for column in ("guaranteed", "guaranteed_standard_error"):
+        assert scaled[column].tolist() == pytest.approx(own[column].tolist(), nan_ok=True)

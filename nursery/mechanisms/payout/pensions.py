@@ -27,6 +27,7 @@ class Pensions:
     bonds_bought    the value of the later payments, which is the price of the bonds that match them
     bonds_held      what those bonds are worth at the year's end
     death_benefits  the guaranteed payments left to those who died, paid at the year's end
+    fixed           `totals` of the part that does not vary
     bonus_value     [group, scenario] all bonuses, deflated to launch; kept only if `valued`
     """
 
@@ -52,6 +53,7 @@ class Pensions:
             part[: tables.slots] = share * opening.reshape(tables.slots, -1)
         self.bonus_value = np.zeros(groups) if variable and valued else None
         self.totals = zeros(paths.years, 5, paths.scenarios)
+        self.fixed = zeros(*self.totals.shape) if variable else self.totals
         histories = self.totals.swapaxes(0, 1)
         self.liabilities, self.paid, self.bonds_bought = histories[:3]
         self.bonds_held, self.death_benefits = histories[3:]
@@ -75,7 +77,11 @@ class Pensions:
         units = first / values.index[self._dates, None] if tables.indexed else first
         starts = np.searchsorted(self._dates, np.arange(years + 1)).tolist()
         members = [share * self._members for share in self._shares]
-        state = [self._units, self.totals, *((self.bonus, self.owed) if self.variable else ())]
+        state = [
+            self._units,
+            self.totals,
+            *((self.fixed, self.bonus, self.owed) if self.variable else ()),
+        ]
         state += [] if self.bonus_value is None else [self.bonus_value]
         now, spare = None, values.room()
         for date in (past or Past()).years("pensions", years, *state):
@@ -83,7 +89,7 @@ class Pensions:
             new, later = slice(starts[date], starts[date + 1]), values.on(date + 1, spare)
             for index, part in enumerate(self._in_payment(date)):
                 varies = self.variable and index + 1 == len(members)
-                totals = np.zeros_like(self.totals[date]) if varies else self.totals[date]
+                totals = np.zeros_like(self.totals[date]) if varies else self.fixed[date]
                 if new.stop > new.start:
                     _add(part, self.prices.slots[new], members[index][new], units[new])
                 worth = self._worth(date, part) if varies and self.bonus_value is not None else None
@@ -114,10 +120,10 @@ class Pensions:
         worth: FloatArray | None,
     ) -> None:
         """Give the year's bonus to the variable `part`. Its `totals` are in proportion to it."""
-        self.owed[date] = self.liabilities[date] + totals[0]
+        self.owed[date] = self.fixed[date, 0] + totals[0]
         self.bonus[date] = factor = adjust(date, self.owed[date], totals[0])
         part *= factor
-        self.totals[date] += factor * totals
+        self.totals[date] = self.fixed[date] + factor * totals
         if worth is not None and self.bonus_value is not None:
             rise, first = (factor - 1) * self.paths.deflator[date], self.tables.first[date]
             self.bonus_value[first : first + len(worth)] += rise * worth

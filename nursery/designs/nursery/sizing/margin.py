@@ -78,22 +78,45 @@ class MarginNeeds:
         terms = replace(terms, settings=settings.model_copy(update=changes))
         return cls(bare, replace(terms, cost=terms.cost * ("costs" in risks)), "longevity" in risks)
 
-    def on(self, levelled: FloatArray, values: AnnuityValues, normals: FloatArray) -> FloatArray:
-        """The need up to each year, [year, scenario]; with with-profits, NaN before the last."""
+    def on(
+        self, levelled: FloatArray, values: AnnuityValues, normals: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """The need up to each year, [year, scenario], of guaranteed pensions and of with-profits.
+
+        The second is NaN before the last year.
+        """
         if not self.longevity:
             normals = normals.copy()
             normals[:, LONGEVITY] = 0.0
             values = values.under(normals)
         premiums = (1 - self.model.plan.conversion.lump_sum) * levelled
         fund = PayoutFund(self.terms, self.model.cohorts, values, normals).run(premiums)
-        if not self.terms.settings.variable_share:
-            return self._guaranteed(fund, premiums, normals)
+        guaranteed = self._guaranteed(
+            self._without_profits(fund, premiums, normals), premiums, normals
+        )
         needs, short = np.full_like(fund.top_ups, np.nan), fell_short(fund)
         needs[-1] = 0.0
         if short.any():
             premiums, normals = (part.compress(short, axis=-1) for part in (premiums, normals))
             needs[-1, short] = self._with_profits(premiums, only(values.paths, short), normals)
-        return np.asarray(needs)
+        return guaranteed, needs
+
+    def _without_profits(
+        self, fund: PayoutFund, premiums: FloatArray, normals: FloatArray
+    ) -> PayoutFund:
+        """Guaranteed pensions are the fixed part of `fund`'s, scaled up, if it has any."""
+        settings, pensions = (
+            self.terms.settings.model_copy(update={"variable_share": 0.0}),
+            fund.pensions,
+        )
+        terms = replace(self.terms, settings=settings)
+        plain = PayoutFund(terms, self.model.cohorts, pensions.values, normals)
+        if pensions.variable == 1:
+            return plain.run(premiums)
+        plain.premiums[:] = fund.premiums
+        np.divide(pensions.fixed, 1 - pensions.variable, out=plain.pensions.totals)
+        plain.earn(fund.paths.years)
+        return plain
 
     def _guaranteed(
         self, fund: PayoutFund, premiums: FloatArray, normals: FloatArray
@@ -103,7 +126,7 @@ class MarginNeeds:
         deficit, slope = -_unaided(fund), funded
         if self.model.plan.members.census and opening:
             values = fund.pensions.values
-            alone = PayoutFund(self.terms, self.model.cohorts, values, normals).run(0 * premiums)
+            alone = PayoutFund(fund.terms, self.model.cohorts, values, normals).run(0 * premiums)
             fixed, slope = opening, funded + _unaided(alone)
         short = deficit > _ROUNDING * funded
         root = slope + np.sqrt(slope**2 + 4 * fixed * deficit * short)

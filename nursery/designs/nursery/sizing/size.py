@@ -192,7 +192,7 @@ def size(
             )
     collar = price_collar(model, threads)
     bare = assemble(plan.replace({"conversion.risk_margin": 0}), store)
-    survey = Survey.of(bare, collar, shares, horizon, threads)
+    survey = Survey.of(bare, collar, shares[WITH_PROFITS], horizon, threads)
 
     multiple = _within(enough(survey.capital[-1], max_call), MAX_MULTIPLE)
     margins = {kind: _within(enough(survey.margin(kind), ruin), MAX_MARGIN) for kind in shares}

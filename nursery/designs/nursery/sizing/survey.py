@@ -27,14 +27,15 @@ Case = tuple[str, tuple[str, ...]]
 
 
 def _block(
-    capital: CapitalNeeds, margins: dict[Case, MarginNeeds], horizons: list[int], block: Block
+    capital: CapitalNeeds, margins: list[MarginNeeds], horizons: list[int], block: Block
 ) -> list[FloatArray]:
     years = horizons[-1] + 1
     paths = draw_paths(capital.empty, block, years)
     normals = payout_normals(capital.empty, block, years)
     needs, levelled = capital.on(paths)
     values = AnnuityValues(capital.empty.annuities, paths, normals)
-    return [needs[horizons], *(m.on(levelled, values, normals)[horizons] for m in margins.values())]
+    by_case = [need for margin in margins for need in margin.on(levelled, values, normals)]
+    return [each[horizons] for each in (needs, *by_case)]
 
 
 @dataclass(frozen=True)
@@ -51,19 +52,17 @@ class Survey:
         cls,
         bare: Model,
         collar: Collar | None,
-        shares: dict[str, float],
+        variable_share: float,
         horizon: int,
         threads: int | None,
     ) -> "Survey":
-        """From a model with no margin. `shares` holds each kind of pension's variable share."""
+        """From a model with no margin. `variable_share` is that of with-profits pensions."""
         risks, simulation = risks_of(bare), bare.plan.simulation
-        cases = {
-            (kind, on): MarginNeeds.of(bare, on, share)
-            for kind, share in shares.items()
-            for on in (risks, *((risk,) for risk in risks))
-        }
+        switched_on = list(dict.fromkeys((risks, *((risk,) for risk in risks))))
+        needs = [MarginNeeds.of(bare, on, variable_share) for on in switched_on]
+        cases = [(kind, on) for on in switched_on for kind in (GUARANTEED, WITH_PROFITS)]
         horizons = [*(years for years in _HORIZONS if years < horizon), horizon]
-        work = functools.partial(_block, CapitalNeeds.of(bare, collar), cases, horizons)
+        work = functools.partial(_block, CapitalNeeds.of(bare, collar), needs, horizons)
         todo = blocks(simulation.seed, Stream.PROJECTION, simulation.scenarios)
         capital, *margins = map(
             np.hstack, zip(*each(work, todo, say("Sizing"), threads), strict=True)
