@@ -15,14 +15,13 @@ from nursery.engine.generations import Generations
 from nursery.engine.workings import Subject, Workings
 from nursery.market.paths import Paths
 from nursery.mechanisms.accounts import Accounts
+from nursery.mechanisms.returns import internal_rates
 from nursery.membership.cohorts import Year
 from nursery.plan.model import Model
 
 
 def opening_rate(model: Model) -> float:
     """The one rate that gives a new pension its market price at launch; real if it is indexed."""
-    from scipy.optimize import brentq
-
     tables, members = model.annuities, model.plan.members
     mix = np.array([1 - members.female_share, members.female_share])
     age = min(
@@ -33,9 +32,7 @@ def opening_rate(model: Model) -> float:
     price = payments @ model.market.opening_prices(tables.maturities, tables.indexed)
     if not payments @ tables.maturities:
         return 0.0  # One payment, made at once, has the same price at any rate.
-    return float(
-        brentq(lambda r: payments @ (1 + r) ** -tables.maturities - price, -0.5, 1, xtol=1e-14)
-    )
+    return float(internal_rates(payments[None], -tables.maturities, np.array([price]))[0])
 
 
 @dataclass(frozen=True)
