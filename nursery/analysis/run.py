@@ -239,6 +239,9 @@ def simulate(
     summary |= {"terms": design.terms(generations), "checks": {"ledger_error": ledger_error}}
     summary |= {"notices": notices, "assumed": assumed_rows(model.assumed, named=True)}
     if income:
-        tables["public"], summary["public"] = income.table(tally), income.headlines(tally)
+        tables["public"], summary["public"] = (
+            income.table(tally, tables["cohorts"]),
+            income.headlines(tally),
+        )
     ordered = {name: tables[name] for name in _ORDER if name in tables} | tables
     return Result(plan, ordered, notices, summary, replay)

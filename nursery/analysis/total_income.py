@@ -59,7 +59,7 @@ class TotalIncome:
             "lost_to_slide": loss,
             "extra_contribution": np.where(self.proportional[:, None], extra, np.nan),
         }
-        sums = {_FURTHER + name: values.sum(1) for name, values in public.further.items()}
+        sums = {_FURTHER + name: each for name, each in public.further.items()}
         short = np.where(np.isnan(total), np.nan, total < plan.public.target)
         return figures, sums | {"short": short.sum(1)}
 
@@ -67,14 +67,15 @@ class TotalIncome:
         means = tally.means.items()
         return {name.removeprefix(_FURTHER): v for name, v in means if name.startswith(_FURTHER)}
 
-    def table(self, tally: Tally) -> pd.DataFrame:
+    def table(self, tally: Tally, cohorts: pd.DataFrame) -> pd.DataFrame:
+        """`cohorts` has the percentiles of the plan's own replacement rate."""
         spreads, confidence = tally.spreads, 100 * tally.model.plan.public.confidence
         (extra,) = spreads["extra_contribution"].percentiles([confidence]).values()
         return pd.DataFrame(
             {
                 **self.generations.columns(),
                 **spreads["public_replacement_rate"].percentiles((5, 50, 95), "public_"),
-                **spreads["replacement_rate"].percentiles((5, 50, 95), "nursery_"),
+                **{f"nursery_p{level}": cohorts[f"p{level}"].to_numpy() for level in (5, 50, 95)},
                 **spreads["total_replacement_rate"].percentiles(prefix="total_"),
                 "chance_below_target": tally.means["short"],
                 "mean_lost_to_slide": spreads["lost_to_slide"].mean,

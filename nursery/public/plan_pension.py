@@ -25,7 +25,7 @@ from nursery.wording import say
 class PublicRates:
     """[cohort, scenario]: the first public pension over the last salary, with and without slide.
 
-    `further` has figures of the same shape whose means over the scenarios are reported.
+    `further` has totals over the scenarios, by cohort, of figures whose means are reported.
     """
 
     paid: FloatArray

@@ -1,11 +1,12 @@
 """The two tiers of a plan's members, from their own pay and career, on the plan's scenarios."""
 
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from nursery.arrays import FloatArray, IntArray
+from nursery.arrays import BoolArray, FloatArray, IntArray
 from nursery.engine.generations import Generations
 from nursery.engine.workers import one_blas_thread
 from nursery.errors import InputError
@@ -32,6 +33,9 @@ from nursery.wording import say
 
 _LEAST_PAY = 500_000
 """Less than half the lowest pay that is insured, in yen a year. Pay below it is in another unit."""
+
+_one_block_at_a_time = threading.Lock()
+"""The tiers' years are many short steps. Two threads in them wait for the interpreter."""
 
 
 def _career_start(model: Model) -> int:
@@ -169,7 +173,8 @@ class TwoTierPension:
         generations, launch = self.generations, self.generations.model.plan.simulation.start_year
         rows, cohort = launch - BASE_YEAR + self.years, (self.ages - LAST_NEW_AGE).clip(0)
         economy = plan_rates(generations.model, paths)
-        indices, run = self.simulation.run(economy, launch, int(cohort.max()) + 1)
+        with _one_block_at_a_time:
+            indices, run = self.simulation.run(economy, launch, int(cohort.max()) + 1)
         # A year begins with the prices that the year before has left.
         prices = indices.prices[rows - 1] / indices.prices[launch - 1 - BASE_YEAR]
         salary = generations.final_salary(paths)
@@ -178,6 +183,10 @@ class TwoTierPension:
         def over_salary(yen: FloatArray) -> FloatArray:
             return generations.average(yen / prices) / salary
 
+        def times_by_then(happens: BoolArray) -> FloatArray:
+            """By cohort, in how many scenarios it has happened."""
+            return generations.average(np.logical_or.accumulate(happens).sum(1)[rows] * 1.0)
+
         paid = self.amounts[:, :, None] * run.levels[rows, :, cohort] * run.payable[rows]
         basic, related = over_salary(paid[:, 0]), over_salary(paid[:, 1])
         below, emptied = run.rates.sum(1) < REVIEW_RATE, (run.payable < 1).any(1)
@@ -185,11 +194,9 @@ class TwoTierPension:
             paid=basic + related,
             unslid=over_salary(self.amounts.sum(1)[:, None] * run.index[rows, cohort]),
             further={
-                "mean_basic": basic,
-                "mean_related": related,
-                "chance_below_half": generations.average(
-                    np.logical_or.accumulate(below)[rows] * 1.0
-                ),
-                "chance_empty": generations.average(np.logical_or.accumulate(emptied)[rows] * 1.0),
+                "mean_basic": basic.sum(1),
+                "mean_related": related.sum(1),
+                "chance_below_half": times_by_then(below),
+                "chance_empty": times_by_then(emptied),
             },
         )
