@@ -197,6 +197,6 @@ class TwoTierPension:
                 "mean_basic": basic.sum(1),
                 "mean_related": related.sum(1),
                 "chance_below_half": times_by_then(below),
-                "chance_empty": times_by_then(emptied),
+                "chance_empty": times_by_then(np.asarray(emptied)),
             },
         )
