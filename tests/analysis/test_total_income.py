@@ -55,6 +55,9 @@ def test_totals_and_chances_are_those_of_the_scenarios():
     assert table["total_p50"].to_numpy() == pytest.approx(
         total.groupby(rows["birth_year"]).median()
     )
+    own = rows.groupby("birth_year")["replacement_rate"]
+    for level in (5, 50, 95):
+        assert table[f"nursery_p{level}"].to_numpy() == pytest.approx(own.quantile(level / 100))
 
 
 def test_the_solved_rate_makes_up_for_the_slide_on_fresh_scenarios():
