@@ -70,7 +70,8 @@ def _arrays(part: Any) -> Iterator[np.ndarray[Any, Any]]:
     if isinstance(part, np.ndarray):
         yield part.base if isinstance(part.base, np.ndarray) else part
     elif isinstance(part, dict | list | tuple):
-        for inner in part.values() if isinstance(part, dict) else part:
+        # Copied in one step, since another thread may add to a shared table's cached values.
+        for inner in list(part.values() if isinstance(part, dict) else part):
             yield from _arrays(inner)
     elif hasattr(part, "__dict__") and not callable(part) and not isinstance(part, str | Store):
         yield from _arrays(vars(part))
